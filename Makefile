@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmark pins
+
+demo: .venv/.runtime
+	$(BIN)/index-factory demo --out demo
+
+test: lint
+	$(BIN)/index-factory test index_specs
+	$(BIN)/pytest --numprocesses auto
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The peers hold some libraries back, so they get an environment of their own.
+benchmark: .venv/.runtime .venv-peers/.peers
+	$(BIN)/python benchmarks/run.py --peers .venv-peers/bin/python
+
+# Needs uv.
+pins:
+	uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -o pins/runtime.txt
+	uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml --extra dev --extra cluster -c pins/runtime.txt -o pins/dev.txt
+	uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml --extra peers -o pins/peers.txt
+
+.venv/.runtime: pyproject.toml pins/runtime.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -r pins/runtime.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --editable .
+	touch $@
+
+.venv/.dev: .venv/.runtime pins/dev.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check -r pins/dev.txt
+	touch $@
+
+.venv-peers/.peers: pins/peers.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/pip install --quiet --disable-pip-version-check -r pins/peers.txt
+	touch $@

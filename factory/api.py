@@ -1,0 +1,218 @@
+"""The Python API: paths or DataFrames in, DataFrames out."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
+
+from factory.data.days import UNIX_EPOCH
+from factory.data.inputs import Inputs, ReadOptions, Source
+from factory.data.loading import load_market
+from factory.data.market import Market
+from factory.engine import history
+from factory.engine.families import member_named
+from factory.engine.history import Columns, Period
+from factory.engine.proforma import pro_forma
+from factory.engine.schedule import reviews_in
+from factory.errors import FactoryError, Notice, refuse, warning
+from factory.reports.announcement import Announcement
+from factory.reports.folders import publish
+from factory.reports.methodology import methodology
+from factory.runs import explaining, validation
+from factory.runs.job import Job, Output, announcement_output, history_output
+from factory.spec.library import Library
+from factory.spec.model import Definition
+
+StrPath: TypeAlias = str | PathLike[str]
+Table: TypeAlias = StrPath | pd.DataFrame
+Tables: TypeAlias = Mapping[str, Table | Sequence[Table]]
+Day: TypeAlias = str | date
+
+_DEFAULTS = ReadOptions()
+
+
+@dataclass(frozen=True, eq=False)
+class _Result:
+    notices: list[Notice]
+    _output: Callable[[bool], Output] = field(repr=False)
+
+    def write(self, out: StrPath, *, tables_only: bool = False) -> Path:
+        """Writes what the command would, and returns the folder."""
+        output = self._output(tables_only)
+        return publish(Path(out), output.folder, output.files)
+
+
+@dataclass(frozen=True, eq=False)
+class ProFormaResult(_Result):
+    announced: date
+    effective: date
+    constituents: pd.DataFrame
+    changes: pd.DataFrame
+    turnover: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class HistoryResult(_Result):
+    levels: pd.DataFrame
+    parent_levels: pd.DataFrame
+    reviews: pd.DataFrame
+    event_log: pd.DataFrame
+    holdings: pd.DataFrame
+
+
+def proforma(
+    spec: StrPath,
+    review: str,
+    *,
+    data: StrPath | None = None,
+    parent: Table | None = None,
+    universe: Table | None = None,
+    tables: Tables | None = None,
+    current: Table | None = None,
+    start: Day | None = None,
+    member: str | None = None,
+    options: ReadOptions = _DEFAULTS,
+) -> ProFormaResult:
+    """The pro forma of a review such as '2026-05'. `member` names one index of a family."""
+    definition, market = _load(
+        spec, _inputs(data, parent, universe, tables, current, options), member
+    )
+    result = pro_forma(definition, market, review, _day(start))
+    said = Announcement.of(result)
+    frames = said.tables()
+    return ProFormaResult(
+        said.notices,
+        lambda only: announcement_output(
+            said, Job(result.dates.label, Period(_day(start)), options, only)
+        ),
+        result.dates.announced,
+        result.dates.effective,
+        _frame(frames["constituents"]),
+        _frame(frames["changes"]),
+        said.turnover,
+    )
+
+
+def calculate(
+    spec: StrPath,
+    *,
+    data: StrPath | None = None,
+    tables: Tables | None = None,
+    current: Table | None = None,
+    start: Day | None = None,
+    end: Day | None = None,
+    currency: str = "USD",
+    base_level: float = history.BASE_LEVEL,
+    member: str | None = None,
+    options: ReadOptions = _DEFAULTS,
+) -> HistoryResult:
+    """Daily levels, reviews, the event log and the last holdings."""
+    definition, market = _load(spec, _inputs(data, None, None, tables, current, options), member)
+    period = Period(_day(start), _day(end), currency, base_level)
+    [found] = history.calculate([definition], market, period)
+    if isinstance(found, FactoryError):
+        raise found
+    return HistoryResult(
+        found.notices,
+        lambda only: history_output(found, market, Job(None, period, options, only)),
+        *map(
+            _frame,
+            (found.levels, found.parent_levels, found.reviews, found.event_log, found.holdings),
+        ),
+    )
+
+
+def explain(
+    spec: StrPath,
+    security: str,
+    review: str,
+    *,
+    data: StrPath | None = None,
+    parent: Table | None = None,
+    universe: Table | None = None,
+    tables: Tables | None = None,
+    current: Table | None = None,
+    start: Day | None = None,
+    options: ReadOptions = _DEFAULTS,
+) -> str:
+    """How one security came by its weight, or why it has none."""
+    inputs = _inputs(data, parent, universe, tables, current, options)
+    return explaining.explain(Path(spec), security, review, inputs, _day(start))[0]
+
+
+def validate(
+    *specs: StrPath,
+    data: StrPath | None = None,
+    tables: Tables | None = None,
+    options: ReadOptions = _DEFAULTS,
+) -> list[Notice]:
+    """Raises FactoryError with every problem; returns the notices."""
+    found = validation.validate(
+        [Path(spec) for spec in specs], _inputs(data, None, None, tables, None, options)
+    )
+    refuse(found.errors)
+    return [*found.notices, *(warning(str(problem)) for problem in found.warnings)]
+
+
+def calendar(spec: StrPath, year: int) -> pd.DataFrame:
+    """A year's reviews: review, announced, effective."""
+    rows = [
+        (r.label, pd.Timestamp(r.announced), pd.Timestamp(r.effective))
+        for r in reviews_in(Library().load(Path(spec)), year)
+    ]
+    return pd.DataFrame(rows, columns=["review", "announced", "effective"])
+
+
+def describe(spec: StrPath) -> str:
+    """The methodology, as Markdown."""
+    return methodology(Library().load(Path(spec)))
+
+
+def _load(spec: StrPath, inputs: Inputs, member: str | None) -> tuple[Definition, Market]:
+    definition = Library().load(Path(spec))
+    market = load_market(inputs)
+    return member_named(definition, market, member), market
+
+
+def _inputs(
+    data: StrPath | None,
+    parent: Table | None,
+    universe: Table | None,
+    tables: Tables | None,
+    current: Table | None,
+    options: ReadOptions,
+) -> Inputs:
+    def source(table: Table) -> Source:
+        return Path(table) if isinstance(table, str | PathLike) else table
+
+    if not isinstance(data, str | PathLike | None):
+        raise FactoryError("`data` is a folder. Give DataFrames by name under `tables`.")
+    named = [
+        (name, source(table))
+        for name, given in (tables or {}).items()
+        for table in (
+            given if isinstance(given, Sequence) and not isinstance(given, str) else [given]
+        )
+    ]
+    first, listed, held = (
+        None if table is None else source(table) for table in (parent, universe, current)
+    )
+    return Inputs(None if data is None else Path(data), first, listed, tuple(named), held, options)
+
+
+def _day(day: Day | None) -> date | None:
+    try:
+        return None if day is None else date.fromisoformat(str(day)[:10])
+    except ValueError:
+        raise FactoryError(f"'{day}' is no date. Write it as 2024-11-25.") from None
+
+
+def _frame(table: Columns) -> pd.DataFrame:
+    return pd.DataFrame({
+        name: (values - UNIX_EPOCH).astype("datetime64[D]") if values.dtype.kind == "i" else values
+        for name, values in table.items()
+    })  # fmt: skip

@@ -1,0 +1,109 @@
+"""The array types that every layer shares. A missing number is NaN; missing text is ''."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.signedinteger[Any]]
+Mask = NDArray[np.bool_]
+Texts = NDArray[np.object_]
+Values = NDArray[Any]  # Floats or Texts
+
+
+def texts(items: Iterable[str]) -> Texts:
+    return np.array(list(items), dtype=object)
+
+
+def is_text(values: Values) -> bool:
+    return bool(values.dtype == object)
+
+
+def is_missing(values: Values) -> Mask:
+    return np.asarray(values == "" if is_text(values) else np.isnan(values), dtype=bool)
+
+
+def blanks_like(values: Values, size: int) -> Values:
+    return np.full(size, "", dtype=object) if is_text(values) else np.full(size, np.nan)
+
+
+def pick(values: Values, rows: Ints) -> Values:
+    """`values[rows]`, missing where a row is -1."""
+    picked = blanks_like(values, len(rows))
+    picked[rows >= 0] = values[rows[rows >= 0]]
+    return picked
+
+
+def divide(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
+    quotient = np.full(len(top), otherwise)
+    np.divide(top, bottom, out=quotient, where=bottom != 0)
+    return quotient
+
+
+def sums(codes: Ints, values: Floats | Mask, size: int = 0) -> Floats:
+    """The total of the values that have each code."""
+    return np.asarray(np.bincount(codes, values, size), dtype=np.float64)
+
+
+def dot(first: Floats, second: Floats) -> float:
+    """Not through BLAS, whose last bits depend on how many threads it has."""
+    return float(np.einsum("i,i", first, second))
+
+
+def normalised(values: Floats) -> Floats:
+    return values / float(values.sum())
+
+
+@dataclass(frozen=True)
+class Labels:
+    """Text as dictionary codes, which makes a long column small and a sum by group one call."""
+
+    codes: Ints
+    names: Texts
+
+    @classmethod
+    def of(cls, items: Sequence[str] | Values) -> "Labels":
+        seen: dict[str, int] = {}
+        codes = [seen.setdefault(item, len(seen)) for item in items]
+        return cls(np.array(codes, dtype=np.int32), texts(seen))
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, rows: Ints | Mask) -> "Labels":
+        return Labels(self.codes[rows], self.names)
+
+    def name_at(self, row: int) -> str:
+        return str(self.names[self.codes[row]])
+
+    def spelled_out(self) -> Texts:
+        return self.names[self.codes]
+
+    def renamed(self, names: Sequence[str] | Texts) -> "Labels":
+        """The same rows under new names, which may join groups."""
+        joined = Labels.of(names)
+        if len(joined.names) == len(self.names):
+            return Labels(self.codes, joined.names)
+        return Labels(joined.codes[self.codes], joined.names)
+
+    def compacted(self) -> "Labels":
+        """Without the names that no row has."""
+        used = np.bincount(self.codes, minlength=len(self.names)) > 0
+        return Labels((np.cumsum(used) - 1)[self.codes], self.names[used])
+
+    def totals(self, values: Floats | Mask) -> Floats:
+        """One sum for each name."""
+        return sums(self.codes, values, len(self.names))
+
+    def shares(self, values: Floats) -> Floats:
+        """Each row's share of its group's sum."""
+        return divide(values, self.totals(values)[self.codes])
+
+    def members(self) -> list[tuple[str, Ints]]:
+        """Each name that has rows, with those rows in order."""
+        order = np.argsort(self.codes, kind="stable")
+        parts = np.split(order, np.flatnonzero(np.diff(self.codes[order])) + 1)
+        return [(self.name_at(rows[0]), rows) for rows in parts if len(rows)]

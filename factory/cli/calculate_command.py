@@ -1,0 +1,46 @@
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import click
+
+from factory.cli.options import day_option, from_option, with_inputs, with_outputs
+from factory.data.inputs import Inputs
+
+
+@click.command("calculate")
+@click.argument("specs", metavar="SPEC...", nargs=-1, required=True)
+@with_inputs
+@from_option
+@day_option("--to", "last", "The last day. Default: the last day with prices.")
+@click.option("--currency", default="USD", show_default=True, help="A currency's code, or 'local'.")
+@click.option(
+    "--base-level",
+    type=click.FloatRange(1e-6, 1e12),
+    default=100.0,
+    metavar="LEVEL",
+    help="The level on the first day. Default: 100.",
+)
+@with_outputs
+def command(
+    specs: tuple[str, ...],
+    inputs: Inputs,
+    first: date | None,
+    last: date | None,
+    currency: str,
+    base_level: float,
+    tables_only: bool,
+    templates: Path | None,
+    banner: str,
+    **running: Any,
+) -> None:
+    """Run indexes through time: levels, reviews, events and a factsheet."""
+    if not inputs:
+        raise click.UsageError("give the inputs: --data DIR.")
+    from factory.cli.running import run_and_publish
+    from factory.engine.history import Period
+    from factory.runs.job import Job, read_templates
+
+    period = Period(first, last, currency, base_level)
+    job = Job(None, period, inputs.options, tables_only, banner, read_templates(templates))
+    run_and_publish(specs, inputs, job, **running)

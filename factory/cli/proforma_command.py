@@ -1,0 +1,34 @@
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import click
+
+from factory.cli.options import from_option, need_inputs, review_option, with_inputs, with_outputs
+from factory.data.inputs import Inputs
+
+
+@click.command("proforma")
+@click.argument("specs", metavar="SPEC...", nargs=-1, required=True)
+@review_option()
+@with_inputs
+@from_option
+@with_outputs
+def command(
+    specs: tuple[str, ...],
+    review: str,
+    inputs: Inputs,
+    first: date | None,
+    tables_only: bool,
+    templates: Path | None,
+    banner: str,
+    **running: Any,
+) -> None:
+    """Compute a review and write its announcement."""
+    need_inputs(inputs)
+    from factory.cli.running import run_and_publish
+    from factory.engine.history import Period
+    from factory.runs.job import Job, read_templates
+
+    job = Job(review, Period(first), inputs.options, tables_only, banner, read_templates(templates))
+    run_and_publish(specs, inputs, job, **running)

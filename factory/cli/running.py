@@ -1,0 +1,56 @@
+"""What `proforma` and `calculate` share: load once, run every index, publish each result."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from factory.cli.console import progress_bar, refuse_warnings, say, show_error, show_notices
+from factory.data.inputs import Inputs
+from factory.data.loading import load_market
+from factory.engine.families import expand
+from factory.errors import Emptied, FactoryError, note
+from factory.reports.folders import publish
+from factory.runs.batches import run_all
+from factory.runs.job import Job
+from factory.spec.library import Library
+
+
+def run_and_publish(
+    specs: Sequence[str],
+    inputs: Inputs,
+    job: Job,
+    out: Path,
+    strict: bool,
+    jobs: int,
+    scheduler: str | None,
+) -> None:
+    definitions = Library().load_all(specs)
+    if inputs.current is not None and (len(definitions) > 1 or definitions[0].spec.for_each):
+        raise click.UsageError("--current describes one index. Give one SPEC.")
+    with progress_bar("Reading"):
+        market = load_market(inputs)
+    shown = set(market.notices)
+    show_notices(market.notices)
+    definitions, failed, written = expand(definitions, market), False, 0
+    with progress_bar("Computing") as progress:
+        for definition, result in run_all(definitions, market, job, progress, jobs, scheduler):
+            about = f"{definition.spec.id}: " if len(definitions) > 1 else ""
+            if isinstance(result, Emptied) and definition.family:
+                show_notices(
+                    [note("skipped, since it has no constituent on its first day.")], about=about
+                )
+                continue
+            try:
+                if isinstance(result, FactoryError):
+                    raise result
+                show_notices(result.notices, shown, about)
+                refuse_warnings(result.notices, strict, about)
+                say(f"{result.summary}\n  {publish(out, result.folder, result.files)}")
+                written += 1
+            except FactoryError as error:
+                show_error(error)
+                say(f"{definition.spec.id}: nothing was written.", err=True)
+                failed = True
+    if failed or not written:
+        raise click.exceptions.Exit(1)

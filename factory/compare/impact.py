@@ -1,0 +1,139 @@
+"""Run both sides of a change, and measure the difference."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from factory.data.market import Market
+from factory.engine import statistics
+from factory.engine.breakdown import by_group
+from factory.engine.history import Columns, History, Period, calculate
+from factory.engine.proforma import all_notices, pro_forma, review_dates
+from factory.engine.schedule import parse_review
+from factory.engine.weights import turnover
+from factory.errors import FactoryError, Notice
+from factory.spec.model import Definition
+
+_MOVES_SHOWN = 10
+_NOISE = 1e-12
+
+
+@dataclass(frozen=True)
+class Impact:
+    """The new pro forma against the old one."""
+
+    reviews: tuple[str, ...]  # of the old side and the new
+    securities: tuple[int, int]
+    additions: list[dict[str, Any]]
+    deletions: list[dict[str, Any]]
+    turnover: float | None  # None where there is only one side
+    moves: list[dict[str, Any]]
+    countries: list[dict[str, Any]]
+    sectors: list[dict[str, Any]]
+    history: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+
+
+def measure(
+    old: Definition | None,
+    new: Definition | None,
+    market: Market,
+    review: str | None,
+    start: date | None,
+) -> Impact:
+    results = [
+        side and pro_forma(side, market, _review_of(side, market, review), start)
+        for side in (old, new)
+    ]
+    before, after = (r.weights.own if r else np.zeros(len(market.securities)) for r in results)
+    table = {
+        name: market.securities.columns[name]
+        for name in ("security_id", "name", "country", "sector")
+    }
+    table |= {"new": after, "old": before, "change": after - before}
+    order = np.argsort(-np.abs(table["change"]).round(12), kind="stable")
+
+    def rows(wanted: np.ndarray, most: int | None = None) -> list[dict[str, Any]]:
+        chosen = order[wanted[order]][:most]
+        return [
+            dict(zip(table, row, strict=True))
+            for row in zip(*(c[chosen].tolist() for c in table.values()), strict=True)
+        ]
+
+    seen = all_notices(results[0]) if results[0] else []
+    return Impact(
+        reviews=tuple(dict.fromkeys(r.dates.label for r in results if r)),
+        securities=(int(np.count_nonzero(before)), int(np.count_nonzero(after))),
+        additions=rows((before == 0) & (after > 0)),
+        deletions=rows((before > 0) & (after == 0)),
+        turnover=turnover(before, after) if old and new else None,
+        moves=rows(np.abs(table["change"]) > _NOISE, _MOVES_SHOWN) if old and new else [],
+        countries=_shifts(table, "country") if old and new else [],
+        sectors=_shifts(table, "sector") if old and new else [],
+        history=_histories(old, new, market, start) if old and new else [],
+        warnings=[n for n in all_notices(results[1]) if n.level == "warning" and n not in seen]
+        if results[1]
+        else [],
+    )
+
+
+def _shifts(table: Columns, column: str) -> list[dict[str, Any]]:
+    groups = [
+        row | {"change": row["new"] - row["old"]} for row in by_group(table, column, ("new", "old"))
+    ]
+    moved = (row for row in groups if abs(row["change"]) > 1e-9)
+    return sorted(moved, key=lambda row: -round(abs(row["change"]), 12))[:_MOVES_SHOWN]
+
+
+def _histories(
+    old: Definition, new: Definition, market: Market, start: date | None
+) -> list[dict[str, Any]]:
+    if market.snapshot or market.current or market.history().grid.length < 2:
+        return []
+    sides = []
+    for result in calculate([old, new], market, Period(start)):
+        if isinstance(result, FactoryError):
+            raise result
+        sides.append(_figures(result))
+    before, after = sides
+    known = (name for name in after if not np.isnan(before[name] + after[name]))
+    return [
+        {"name": n, "old": before[n], "new": after[n], "change": after[n] - before[n]}
+        for n in known
+    ]
+
+
+def _figures(history: History) -> dict[str, float]:
+    days, gross = history.levels["date"], history.levels["gross"]
+    return {
+        "Gross return, whole history": float(gross[-1] / gross[0]) - 1,
+        "Gross return a year": statistics.annualised_return(days, gross),
+        "Risk a year": statistics.annualised_risk(statistics.monthly_returns(days, gross)),
+        "Turnover a year": statistics.yearly_turnover(history),
+    }
+
+
+def _review_of(definition: Definition, market: Market, asked: str | None) -> str:
+    """Its own last review by the month asked for; with none, the latest the data allows."""
+    months = definition.calendar.months if definition.calendar else range(1, 13)
+    dated = market.snapshot.dated if market.snapshot else market.history().last_day
+    if asked:
+        year, month = parse_review(asked)
+    elif isinstance(dated, date):
+        year, month = dated.year + 1, 12
+    else:
+        raise FactoryError(
+            "the snapshot has no date. Say which review it is for, with --review 2026-05."
+        )
+    labels = [
+        f"{y}-{m:02}" for y in range(year - 2, year + 1) for m in months if (y, m) <= (year, month)
+    ]
+    if asked or not isinstance(dated, date):
+        return labels[-1]
+    reviews = [review_dates(definition, label) for label in labels]
+    past = [dates for dates in reviews if dates.announced <= dated]
+    if not market.snapshot and past and past[-1].announced >= market.history().first_day:
+        return past[-1].label
+    return next(dates.label for dates in reviews if dates.effective >= dated)

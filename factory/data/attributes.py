@@ -1,0 +1,52 @@
+"""Users' dated columns: the latest row by the cut-off counts."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import reduce
+
+import numpy as np
+
+from factory.arrays import Ints, Values, is_missing, is_text, pick
+from factory.data.securities import Securities
+from factory.data.table import Table
+from factory.data.timeline import Timeline
+from factory.errors import FactoryError, Place
+
+
+class Attributes:
+    """Files are kept apart, so that a newer row of one does not blank the columns of another."""
+
+    def __init__(self, tables: Sequence[Table], securities: Securities) -> None:
+        self._securities = securities
+        self._sources: dict[str, list[tuple[Table, Values, Timeline]]] = {}
+        for table in tables:
+            if names := table.own_columns():
+                owners = securities.owners(table)
+                # A ticker under issuer_id speaks for all of that issuer's securities.
+                shared = (
+                    (table.text("security_id") == "") & (owners >= 0) & (owners < len(securities))
+                )
+                owners[shared] = securities.issuer_owners(owners[shared])
+                timeline = Timeline(owners, table.days("date"))
+                for name in names:
+                    self._sources.setdefault(name, []).append((table, table.values(name), timeline))
+
+    def names(self) -> list[str]:
+        return list(self._sources)
+
+    def file_of(self, name: str) -> str:
+        return self._sources[name][0][0].name
+
+    def values(self, name: str, rows: Ints, day: date, undated: Values | None = None) -> Values:
+        """Later files fill the gaps of earlier ones, and the securities table's column the rest."""
+        layers = []
+        for _, column, timeline in self._sources[name]:
+            own = timeline.latest(rows, day.toordinal())
+            issuers = timeline.latest(self._securities.issuer_owners(rows), day.toordinal())
+            layers.append(pick(column, np.where(own >= 0, own, issuers)))
+        if undated is not None:
+            layers.append(undated[rows])
+        if len({is_text(layer) for layer in layers}) > 1:
+            message = f"'{name}' is text in one file and numbers in another. Make them alike."
+            raise FactoryError(message, Place(self.file_of(name)))
+        return reduce(lambda first, then: np.where(is_missing(first), then, first), layers)

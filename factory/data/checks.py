@@ -1,0 +1,167 @@
+"""Check the tables against each other."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+
+import numpy as np
+
+from factory.arrays import Ints
+from factory.data.days import FOREVER, iso
+from factory.data.events import Event
+from factory.data.fx import major
+from factory.data.market import Market
+from factory.data.members import Membership
+from factory.data.securities import AMBIGUOUS, Securities
+from factory.data.table import Table, blanks
+from factory.errors import Notice, Problem, note, some, suggest, warning
+from factory.words import counted
+
+_SHOWN = 20
+
+
+def unknown_ids(table: Table, securities: Securities) -> Iterator[Problem]:
+    """The first row of each id that is not among the securities."""
+    for column in ("security_id", "other_id", "new_id"):
+        ids = table.labels(column)
+        strangers = [
+            n for n, name in enumerate(ids.names) if name and securities.position(name) < 0
+        ]
+        for count, code in enumerate(strangers[:_SHOWN], 1):
+            rows, name = np.flatnonzero(ids.codes == code), ids.names[code]
+            more = f" ({len(strangers) - count:,} more ids follow.)" if count == _SHOWN else ""
+            hint = suggest(name, securities.ids, 0.85) if count <= 3 else ""
+            message = f"{column}: '{name}' is not in the securities table.{hint} Add it there."
+            yield from (Problem(message + more, table.place(row)) for row in rows[:1])
+
+
+def unjoined(table: Table, securities: Securities, whole_market: bool) -> Iterator[Notice]:
+    """A snapshot is often narrower than the tables beside it, so there this is no warning."""
+    if not len(table):
+        return
+    owners, name = securities.owners(table), table.name
+    ids = np.where(
+        blanks(table.labels("security_id")), table.text("issuer_id"), table.text("security_id")
+    )
+    if len(unclear := np.unique(ids[owners == AMBIGUOUS])):
+        message = (
+            f"{name}: {counted(len(unclear), 'id')} could be more than one security, and "
+            "joined none. Write the full id."
+        )
+        yield warning(
+            message, (f"{i}: {some(securities.ids[securities.candidates(i)])}" for i in unclear)
+        )
+    if len(unknown := np.unique(ids[owners == -1])):
+        level = warning if whole_market or (owners < 0).all() else note
+        yield level(
+            f"{name}: {counted(len(unknown), 'id')} matched no security or issuer.", unknown
+        )
+
+
+def contradictions(market: Market) -> Iterator[Problem]:
+    for index_id, membership in market.members.items():
+        yield from _overlaps(index_id, membership, market.securities)
+        yield from _against_events(index_id, membership, market)
+
+
+def _overlaps(index_id: str, members: Membership, securities: Securities) -> Iterator[Problem]:
+    table = members.table
+    for row in np.flatnonzero(members.ends < members.starts):
+        yield Problem("the membership ends before it starts. Mend the dates.", table.place(row))
+    order = np.lexsort((members.starts, members.securities))
+    before, after = order[:-1], order[1:]
+    same = members.securities[before] == members.securities[after]
+    for n in np.flatnonzero(same & (members.starts[after] < members.ends[before])):
+        message = (
+            f"'{securities.ids[members.securities[after[n]]]}' joins {index_id} on "
+            f"{iso(members.starts[after[n]])} while still a member by row {table.rows[before[n]]}: "
+            "the memberships overlap. Give that row an earlier end."
+        )
+        yield Problem(message, table.place(after[n]))
+
+
+def _spells(members: Membership) -> Mapping[int, list[tuple[int, int, int]]]:
+    spells: dict[int, list[tuple[int, int, int]]] = {}
+    columns = (members.securities, members.starts, members.ends)
+    for row, (security, start, end) in enumerate(zip(*(c.tolist() for c in columns), strict=True)):
+        spells.setdefault(security, []).append((start, end, row))
+    return spells
+
+
+def _against_events(index_id: str, members: Membership, market: Market) -> Iterator[Problem]:
+    spells = _spells(members)
+
+    def clash(event: Event, security: int, row: int, says: str) -> Problem:
+        message = (
+            f"the {event.type} of {event.day} contradicts {members.table.place(row)}, where "
+            f"'{market.securities.ids[security]}' {says}. Mend one of the dates."
+        )
+        return Problem(message, event.place)
+
+    for event in market.events:
+        day = event.day.toordinal()
+        for security in event.ends:
+            for start, end, row in spells.get(security, ()):
+                if start <= day < end:
+                    until = "for good" if end == FOREVER else f"until {iso(end)}"
+                    yield clash(event, security, row, f"stays in {index_id} {until}")
+        for start, end, row in spells.get(event.security, ()) if event.type == "ipo" else ():
+            if start < day < end:
+                yield clash(event, event.security, row, f"is in {index_id} from {iso(start)}")
+
+
+def late_joins(market: Market) -> Iterator[Notice]:
+    """A newcomer that joins a few days off its event is treated as a plain addition."""
+    details = []
+    for index_id, members in market.members.items():
+        spells = _spells(members)
+        for event in market.events:
+            newcomer = event.security if event.type == "ipo" else event.new
+            for start, _, _ in (
+                spells.get(newcomer, ())
+                if newcomer != event.security or event.type == "ipo"
+                else ()
+            ):
+                if 0 < abs(start - event.day.toordinal()) <= 7 and start > members.starts.min():
+                    details.append(
+                        f"{market.securities.ids[newcomer]}: {event.type} on {event.day}, "
+                        f"in {index_id} from {iso(start)}"
+                    )
+    if details:
+        yield warning(
+            "Newcomers that join on another day than their event's are plain additions.", details
+        )
+
+
+def unpriced_members(market: Market) -> Iterator[Problem]:
+    """What `calculate` would stop at, found for the whole history at once."""
+    prices, ids = market.prices, market.securities.ids
+    if prices is None:
+        return
+    first, last = prices.first_day.toordinal(), prices.last_day.toordinal()
+    for members in market.members.values():
+        rows: Ints = np.flatnonzero((members.starts <= last) & (members.ends > first))
+        seen = set()
+        for row in rows[np.argsort(members.starts[rows], kind="stable")]:
+            security = int(members.securities[row])
+            day = date.fromordinal(max(int(members.starts[row]), first))
+            currency = major(market.securities.currencies.name_at(security))
+            if prices.first_row[security] == prices.grid.length:
+                yield Problem(no_price(ids[security]), members.table.place(row))
+            if market.shares.rows_on(np.array([security]), day)[0] < 0:
+                yield Problem(no_shares(ids[security], day), members.table.place(row))
+            if currency not in seen and np.isnan(prices.per_usd(day)[security]):
+                message = str(
+                    market.rates.missing(currency, f"on or before {day}", ids[security])
+                    .problems[0]
+                    .message
+                )
+                yield Problem(message, members.table.place(row))
+            seen.add(currency)
+
+
+def no_price(security_id: str) -> str:
+    return f"'{security_id}' is a constituent with no price. Add its closes to the prices table."
+
+
+def no_shares(security_id: str, day: date) -> str:
+    return f"'{security_id}' has no share count on {day}. Add a row to the shares table."

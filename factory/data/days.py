@@ -1,0 +1,37 @@
+"""Dates as arrays hold them (ordinals), and the Monday-to-Friday grid that daily data lies on."""
+
+from datetime import date
+from typing import TypeVar
+
+from factory.arrays import Ints
+
+NO_DAY = 0
+FOREVER = date(2400, 1, 3).toordinal()
+EARLIEST, LATEST = date(1900, 1, 1), date(2199, 12, 31)
+UNIX_EPOCH = date(1970, 1, 1).toordinal()
+
+Days = TypeVar("Days", int, Ints)
+
+
+def weekday_number(day: Days) -> Days:
+    """Counts weekdays. A Saturday or a Sunday gets the number of the next Monday."""
+    weeks, rest = (day - 1) // 7, (day - 1) % 7
+    return weeks * 5 + rest - rest // 6
+
+
+def from_weekday_number(number: Days) -> Days:
+    return number // 5 * 7 + number % 5 + 1
+
+
+def next_weekday(day: Days) -> Days:
+    """The day itself, unless it falls on a weekend."""
+    return from_weekday_number(weekday_number(day))
+
+
+def weekdays(after: date, until: date) -> list[date]:
+    days = map(date.fromordinal, range(after.toordinal() + 1, until.toordinal() + 1))
+    return [day for day in days if day.weekday() < 5]
+
+
+def iso(day: object) -> str:
+    return date.fromordinal(int(str(day))).isoformat() if day else ""

@@ -1,0 +1,163 @@
+"""The product's tables: their columns, and what makes a row unique."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["id", "text", "word", "country", "currency", "date", "number", "year"]
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float
+    high: float
+    advice: str
+
+
+POSITIVE = Range(math.ulp(0), math.inf, "must be above 0")
+NOT_NEGATIVE = Range(0, math.inf, "cannot be negative")
+FRACTION = Range(0, 1, "must be a fraction from 0 to 1, or carry a % sign")
+
+
+@dataclass(frozen=True)
+class Column:
+    kind: Kind
+    range: Range | None = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str
+    columns: dict[str, Column]
+    needs: tuple[str, ...]  # headers that must be there; 'a or b' is met by either
+    key: tuple[str, ...]
+    may_be_blank: tuple[str, ...] = ()  # of those needed
+
+
+ID, TEXT, WORD, DATE = Column("id"), Column("text"), Column("word"), Column("date")
+COUNTRY, CURRENCY, NUMBER = Column("country"), Column("currency"), Column("number")
+ABOVE_ZERO, SIZE = Column("number", POSITIVE), Column("number", NOT_NEGATIVE)
+SHARE = Column("number", FRACTION)
+
+ACCOUNTS = ("book_value", "sales", "earnings", "cash_earnings")
+FINANCIAL_INCOME = (
+    "net_interest_income",
+    "investment_income",
+    "realised_gains",
+    "premiums",
+    "fees_and_commissions",
+    "other_revenue",
+)
+FLOAT_COLUMNS = dict.fromkeys(("fif", "free_float", "foreign_limit", "foreign_room", "lif"), SHARE)
+SECURITY_COLUMNS = {
+    "security_id": ID,
+    "name": TEXT,
+    "issuer_id": ID,
+    "country": COUNTRY,
+    "currency": CURRENCY,
+    "sector": TEXT,
+    "security_type": TEXT,
+    "listed_on": DATE,
+}
+OWNER = "issuer_id or security_id"
+_OWNERS = {"issuer_id": ID, "security_id": ID}
+_PERIOD = {"period_end": DATE, "available_on": DATE}
+_REVENUES = " or ".join(("revenue", *FINANCIAL_INCOME))
+_DAILY = ("security_id", "date")
+
+TABLES = {
+    layout.name: layout
+    for layout in (
+        Layout("securities", SECURITY_COLUMNS, ("security_id",), ("security_id",)),
+        Layout(
+            "members",
+            {"index_id": ID, "security_id": ID, "start": DATE, "end": DATE},
+            needs=("index_id", "security_id", "start"),
+            key=("index_id", "security_id", "start"),
+        ),
+        Layout(
+            "prices",
+            {"date": DATE, "security_id": ID, "price": ABOVE_ZERO, "volume": SIZE},
+            needs=("date", "security_id", "price"),
+            key=_DAILY,
+            may_be_blank=("price",),
+        ),
+        Layout(
+            "shares",
+            {"date": DATE, "security_id": ID, "shares": ABOVE_ZERO, **FLOAT_COLUMNS},
+            needs=("date", "security_id", "shares"),
+            key=_DAILY,
+        ),
+        Layout(
+            "fx",
+            {"date": DATE, "currency": CURRENCY, "per_usd": ABOVE_ZERO},
+            needs=("date", "currency", "per_usd"),
+            key=("currency", "date"),
+            may_be_blank=("per_usd",),
+        ),
+        Layout(
+            "dividends",
+            {"ex_date": DATE, "security_id": ID, "amount": SIZE},
+            needs=("ex_date", "security_id", "amount"),
+            key=("security_id", "ex_date", "amount"),
+        ),
+        Layout(
+            "taxes",
+            {"country": COUNTRY, "withholding_rate": SHARE},
+            needs=("country", "withholding_rate"),
+            key=("country",),
+            may_be_blank=("withholding_rate",),
+        ),
+        Layout(
+            "events",
+            {"date": DATE, "type": WORD, "security_id": ID, "other_id": ID, "new_id": ID}
+            | {"ratio": ABOVE_ZERO, "amount": SIZE},
+            needs=("date", "type", "security_id"),
+            key=("type", "security_id", "date", "new_id"),
+        ),
+        Layout(
+            "fundamentals",
+            {**_OWNERS, **_PERIOD, "currency": CURRENCY, **dict.fromkeys(ACCOUNTS, NUMBER)},
+            needs=(OWNER, "period_end"),
+            key=(*_OWNERS, *_PERIOD),
+        ),
+        Layout(
+            "segments",
+            {**_OWNERS, **_PERIOD, "segment": ID, "business_line": TEXT, "basis": WORD}
+            | dict.fromkeys(("revenue", *FINANCIAL_INCOME, "impairments"), NUMBER),
+            needs=(OWNER, "period_end", "segment", _REVENUES),
+            key=(*_OWNERS, *_PERIOD, "business_line", "basis", "segment", "revenue"),
+            may_be_blank=("segment", _REVENUES),
+        ),
+        Layout(
+            "gdp",
+            {"country": COUNTRY, "year": Column("year"), "gdp": ABOVE_ZERO}
+            | {"currency": CURRENCY, "available_on": DATE},
+            needs=("country", "year", "gdp"),
+            key=("country", "year", "available_on"),
+            may_be_blank=("gdp",),
+        ),
+        Layout("attributes", {"date": DATE, **_OWNERS}, ("date", OWNER), (*_OWNERS, "date")),
+    )
+}
+
+_SNAPSHOT = {**SECURITY_COLUMNS, **FLOAT_COLUMNS, "date": DATE, "full_market_cap": SIZE}
+PARENT = Layout(
+    "parent",
+    {**_SNAPSHOT, "market_cap": SIZE, "weight": SIZE},
+    needs=("security_id", "market_cap or weight"),
+    key=("security_id",),
+)
+UNIVERSE = Layout(
+    "universe",
+    {**_SNAPSHOT, "shares": SIZE},
+    needs=("security_id", "country", "full_market_cap"),
+    key=("security_id",),
+    may_be_blank=("full_market_cap",),
+)
+CURRENT = Layout(
+    "current",
+    {**SECURITY_COLUMNS, "weight": SIZE, "constraint_factor": SIZE},
+    needs=("security_id",),
+    key=("security_id",),
+)

@@ -1,0 +1,167 @@
+"""Read every input once, and join the tables into a Market."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from factory.arrays import Labels
+from factory.data import checks
+from factory.data.attributes import Attributes
+from factory.data.company_reports import Accounts, Segments
+from factory.data.countries import country_code, unknown_country
+from factory.data.current import place_current
+from factory.data.events import Splits, read_events
+from factory.data.fx import Rates
+from factory.data.gdp import Gdp
+from factory.data.inputs import Inputs, ReadOptions
+from factory.data.issuers import infer_issuers
+from factory.data.layouts import TABLES
+from factory.data.market import Market
+from factory.data.members import read_members
+from factory.data.merging import fill_gaps
+from factory.data.prices import Prices
+from factory.data.securities import Securities
+from factory.data.shares import Shares
+from factory.data.snapshots import Snapshot, sizes
+from factory.data.sources import Sources, read_sources
+from factory.data.table import Table
+from factory.errors import FactoryError, Notice, Problem, note, refuse, warning
+
+T = TypeVar("T")
+
+
+def load_market(inputs: Inputs, *, thorough: bool = False) -> Market:
+    """Raises with every finding at once. `thorough` adds those that only some runs would meet."""
+    sources = read_sources(inputs)
+    problems, notices, snapshot = sources.problems, sources.notices, sources.snapshot
+
+    def attempt(build: Callable[[], T], otherwise: T) -> T:
+        try:
+            return build()
+        except FactoryError as error:
+            problems.extend(error.problems)
+            return otherwise
+
+    if snapshot:
+        securities = _snapshot_securities(snapshot, sources["securities"], inputs.options, notices)
+    else:
+        securities = Securities(_listed_securities(sources))
+    events, faults = read_events(sources["events"], securities)
+    problems += faults
+    rates = attempt(lambda: Rates(sources["fx"]), Rates(Table.empty(TABLES["fx"])))
+    prices = None
+    if sources["prices"].file:
+        dividends = sources["dividends"]
+        prices = attempt(
+            lambda: Prices(sources["prices"], dividends, securities, events, rates), None
+        )
+    shares = _shares(sources, securities, Splits(events))
+    current = sources.current
+    market = Market(
+        securities=securities,
+        snapshot=snapshot,
+        members={} if snapshot else read_members(sources["members"], securities),
+        shares=shares,
+        prices=prices,
+        rates=rates,
+        events=events,
+        taxes=sources["taxes"],
+        accounts=Accounts(sources["fundamentals"], securities),
+        segments=Segments(sources["segments"], securities),
+        gdp=Gdp(sources["gdp"], rates),
+        attributes=Attributes([*sources.attributes, sources["shares"]], securities),
+        current=attempt(lambda: place_current(current, securities), None) if current else None,
+        fingerprints=sources.fingerprints,
+        notices=[*notices, *shares.notices],
+        orphans=[],
+    )
+    problems += _cross_check(market, sources)
+    if thorough:
+        problems += [*market.orphans, *checks.unpriced_members(market)]
+    refuse(problems)
+    return market
+
+
+def _cross_check(market: Market, sources: Sources) -> list[Problem]:
+    securities = market.securities
+    for table in (sources["fundamentals"], sources["segments"], *sources.attributes):
+        market.notices.extend(checks.unjoined(table, securities, not market.snapshot))
+    if market.snapshot:
+        return []
+    for name in ("prices", "shares", "dividends"):
+        market.orphans.extend(checks.unknown_ids(sources[name], securities))
+    if market.orphans:
+        message = "Rows whose id is not in the securities table were skipped."
+        market.notices.append(warning(message, (_brief(problem) for problem in market.orphans)))
+    market.notices.extend(checks.late_joins(market))
+    return [
+        *checks.unknown_ids(sources["members"], securities),
+        *checks.unknown_ids(sources["events"], securities),
+        *checks.contradictions(market),
+    ]
+
+
+def _brief(problem: Problem) -> str:
+    name = problem.place.file.replace("\\", "/").rpartition("/")[2]
+    return f"{name}, row {problem.place.row}: {problem.message.partition(' is not')[0]}"
+
+
+def _listed_securities(sources: Sources) -> Table:
+    """The securities table or, without one, every id that the market data names."""
+    if sources["securities"].file:
+        return sources["securities"]
+    ids = {
+        name
+        for table in ("members", "prices", "shares", "events")
+        for column in ("security_id", "other_id", "new_id")
+        for name in sources[table].labels(column).names
+        if name
+    }
+    if not ids:
+        refuse(sources.problems)
+        raise FactoryError(
+            "no securities to work on. Give --parent FILE, --universe FILE or --data DIR."
+        )
+    sources.notices.append(
+        note("With no securities table, each security is its own issuer, in USD.")
+    )
+    return Table(TABLES["securities"], {"security_id": Labels.of(sorted(ids))}, "", range(len(ids)))
+
+
+def _snapshot_securities(
+    snapshot: Snapshot, given: Table, options: ReadOptions, notices: list[Notice]
+) -> Securities:
+    """The snapshot's lines, with whatever a securities table says of them laid on top."""
+    table = snapshot.table
+    if len(given):
+        lines = Securities(table, by_alias=snapshot.is_fund)
+        notices += checks.unjoined(given, lines, whole_market=False)
+        positions = lines.positions(given.labels("security_id"))
+        given = given.take(positions >= 0).with_columns(
+            security_id=Labels.of(lines.ids[positions[positions >= 0]])
+        )
+        refuse(list(given.duplicates()))
+        table = replace(fill_gaps([given, table]), layout=table.layout)
+    if options.country:
+        code, countries = country_code(options.country), table.labels("country")
+        if code is None:
+            raise FactoryError(f"--country: {unknown_country(options.country)}")
+        table = table.with_columns(country=countries.renamed([c or code for c in countries.names]))
+    if snapshot.is_fund:
+        issuers, groupings = infer_issuers(table)
+        table = table.with_columns(issuer_id=issuers)
+        notices += groupings
+    return Securities(table, by_alias=snapshot.is_fund)
+
+
+def _shares(sources: Sources, securities: Securities, splits: Splits) -> Shares:
+    if sources.snapshot:
+        table = securities.table.with_columns(date=np.ones(len(securities), dtype=np.int32))
+        return Shares(table, np.arange(len(securities)), sizes(table))
+    table = sources["shares"]
+    positions = securities.positions(table.labels("security_id"))
+    return Shares(
+        table, positions, table.numbers("shares") / splits.factors(positions, table.days("date"))
+    )

@@ -1,0 +1,79 @@
+"""Everything that a run has read, checked and joined."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from factory.arrays import Floats, pick
+from factory.data.attributes import Attributes
+from factory.data.company_reports import Accounts, Segments
+from factory.data.current import CurrentIndex
+from factory.data.events import Event
+from factory.data.fx import Rates
+from factory.data.gdp import Gdp
+from factory.data.inputs import Fingerprint
+from factory.data.members import Membership
+from factory.data.prices import Prices
+from factory.data.securities import Securities
+from factory.data.shares import Shares
+from factory.data.snapshots import Snapshot
+from factory.data.table import Table
+from factory.errors import MissingData, Notice, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """A snapshot is a market too: its caps are share counts at a price of 1, on every day."""
+
+    securities: Securities
+    snapshot: Snapshot | None
+    members: dict[str, Membership]
+    shares: Shares
+    prices: Prices | None
+    rates: Rates
+    events: list[Event]
+    taxes: Table
+    accounts: Accounts
+    segments: Segments
+    gdp: Gdp
+    attributes: Attributes
+    current: CurrentIndex | None
+    fingerprints: list[Fingerprint]
+    notices: list[Notice]
+    orphans: list[Problem]  # rows whose id is unknown: a run skips them, `validate` refuses them
+    memo: dict[Any, Any] = field(default_factory=dict)  # results that every index can share
+
+    def history(self) -> Prices:
+        if self.prices is None:
+            raise MissingData("needs a prices table. Give --data DIR.")
+        return self.prices
+
+    def dollar_closes(self, day: date) -> Floats:
+        """Per restated share; 0 for a security with no price or no rate."""
+        if self.snapshot or not self.prices:
+            return np.ones(len(self.securities))
+        return np.fmax(self.prices.local(day) / self.prices.per_usd(day), 0.0)
+
+    def events_on(self, day: date) -> list[Event]:
+        return [] if self.snapshot else self._events_by_day.get(day, [])
+
+    @cached_property
+    def _events_by_day(self) -> dict[date, list[Event]]:
+        found: dict[date, list[Event]] = {}
+        for event in self.events:
+            found.setdefault(event.day, []).append(event)
+        return found
+
+    @cached_property
+    def withholding(self) -> Floats:
+        """Each security's rate; NaN where its country has none."""
+        return self.by_country(self.taxes, "withholding_rate").astype(np.float64)
+
+    def by_country(self, table: Table, name: str, rows: dict[str, int] | None = None) -> np.ndarray:
+        rows = rows if rows is not None else {c: n for n, c in enumerate(table.text("country"))}
+        countries = self.securities.countries
+        found = np.array([rows.get(code, -1) for code in countries.names])[countries.codes]
+        return pick(table.values(name) if name in table else table.numbers(name), found)

@@ -1,0 +1,159 @@
+"""Sheets of cells, and the block of columns under one of their rows."""
+
+import csv
+import io
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from factory.arrays import Ints
+from factory.errors import FactoryError, Place
+
+Row = list[str]
+Cells = Any  # a pyarrow array: text, or whatever type a Parquet file gave it
+
+_HEADER_WITHIN = 60
+
+
+@dataclass(frozen=True)
+class Block:
+    file: str
+    headers: list[str]
+    columns: list[Cells]
+    rows: range | Ints  # as a spreadsheet would number them
+    titles: list[Row] = field(default_factory=list)  # what stands above the header
+    delimiter: str = ""
+
+    def place(self, position: int) -> Place:
+        return Place(self.file, row=int(self.rows[position]))
+
+    def row(self, position: int) -> Row:
+        cells = (column[position].as_py() for column in self.columns)
+        return ["" if cell is None else str(cell).strip() for cell in cells]
+
+    def take(self, positions: Ints) -> "Block":
+        columns = [column.take(positions) for column in self.columns]
+        rows = np.asarray(self.rows)[positions]
+        return Block(self.file, self.headers, columns, rows, self.titles, self.delimiter)
+
+
+class Sheet(ABC):
+    file: str
+    name = ""
+    delimiter = ""
+
+    @abstractmethod
+    def rows(self) -> Iterator[Row]: ...
+
+    @cached_property
+    def head(self) -> list[Row]:
+        """The rows among which the header must be."""
+        return list(islice(self.rows(), _HEADER_WITHIN))
+
+    def block(self, header: int) -> Block:
+        return self.block_of(header, list(islice(self.rows(), header + 1, None)))
+
+    def block_of(self, header: int, body: Sequence[Row]) -> Block:
+        *titles, headers = islice(self.rows(), header + 1)
+        width = len(headers)
+        for number, row in enumerate(body, header + 2):
+            if any(cell.strip() for cell in row[width:]) and not is_prose(row[0]):
+                message = f"{len(row)} cells under {width} headers. Quote a cell that holds a "
+                raise FactoryError(message + f"{self.delimiter!r}.", Place(self.file, row=number))
+        # Prose that spills over the width is put back together, to be judged as a footer.
+        fitted = [
+            [self.delimiter.join(row)] if any(cell.strip() for cell in row[width:]) else row
+            for row in body
+        ]
+        columns = [
+            pa.array([row[n] if n < len(row) else "" for row in fitted], pa.string())
+            for n in range(width)
+        ]
+        rows = range(header + 2, header + 2 + len(body))
+        return Block(self.file, headers, columns, rows, titles, self.delimiter)
+
+
+def is_prose(cell: str) -> bool:
+    text = cell.strip()
+    return any(c.isalpha() for c in text) and (" " in text or text.startswith(("©", "#", "*")))
+
+
+class ListedSheet(Sheet):
+    def __init__(self, file: str, name: str, rows: list[Row]) -> None:
+        self.file, self.name, self._rows = file, name, rows
+
+    def rows(self) -> Iterator[Row]:
+        return iter(self._rows)
+
+
+class TypedSheet(Sheet):
+    def __init__(self, file: str, table: Any) -> None:
+        self.file, self._table = file, table
+
+    def rows(self) -> Iterator[Row]:
+        yield list(self._table.column_names)
+
+    def block(self, header: int) -> Block:
+        table = self._table
+        return Block(self.file, self.head[0], table.columns, range(1, table.num_rows + 1))
+
+
+class DelimitedSheet(Sheet):
+    def __init__(self, file: str, utf8: bytes, delimiter: str) -> None:
+        self.file, self._content, self.delimiter = file, utf8, delimiter
+
+    def _reader(self) -> Any:
+        text = io.TextIOWrapper(io.BytesIO(self._content), encoding="utf-8", newline="")
+        return csv.reader(text, delimiter=self.delimiter, skipinitialspace=self.delimiter != " ")
+
+    def rows(self) -> Iterator[Row]:
+        reader, lines = self._reader(), 0
+        try:
+            for number, row in enumerate(reader, 1):
+                if reader.line_num > lines + 1:
+                    self._check_quotes(row, number)
+                lines = reader.line_num
+                yield row
+        except csv.Error:
+            if self.delimiter.encode() in self._content[:100_000]:
+                message = "a quotation mark is never closed, or a cell is enormous. Mend the row."
+                raise FactoryError(message, Place(self.file, row=lines + 1)) from None
+
+    def _check_quotes(self, row: Row, number: int) -> None:
+        """An unclosed quote swallows the rows below it, which must not pass for one long name."""
+        if self._content.count(b'"') % 2 and any("\n" in cell for cell in row):
+            message = "a quotation mark is never closed. Close or remove it."
+            raise FactoryError(message, Place(self.file, row=number))
+
+    def block(self, header: int) -> Block:
+        import pyarrow.csv as arrow_csv
+
+        reader = self._reader()
+        *titles, headers = islice(reader, header + 1)
+        names = [str(n) for n in range(len(headers))]
+        content = self._content
+        if b'"' in content and (
+            content.count(b'"') % 2 or f'{self.delimiter} "'.encode() in content
+        ):
+            return super().block(header)
+        try:
+            table = arrow_csv.read_csv(
+                pa.BufferReader(content),
+                arrow_csv.ReadOptions(column_names=names, skip_rows=reader.line_num),
+                arrow_csv.ParseOptions(
+                    delimiter=self.delimiter,
+                    newlines_in_values=b'"' in content,
+                    ignore_empty_lines=False,
+                ),
+                arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+            )
+        except pa.ArrowInvalid:  # rows of unequal length
+            return super().block(header)
+        rows = range(header + 2, header + 2 + table.num_rows)
+        return Block(self.file, headers, table.columns, rows, titles, self.delimiter)

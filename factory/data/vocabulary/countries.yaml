@@ -1,0 +1,55 @@
+# Names that Babel does not have, as statistical offices and fund managers write them.
+names:
+  AE: [UAE, U.A.E.]
+  BA: [Bosnia]
+  BN: [Brunei Darussalam]
+  BO: ["Bolivia, Plurinational State of"]
+  CD: ["Congo, Dem. Rep.", "Congo, Dem. Rep. of the", Democratic Republic of the Congo, DR Congo]
+  CG: ["Congo, Rep.", "Congo, Republic of", Republic of Congo]
+  CI: [Ivory Coast]
+  CN: ["China, People's Republic of", People's Republic of China, PRC, Mainland China, China Mainland,
+       Chinese Mainland]
+  CV: [Cabo Verde, Cape Verde]
+  CZ: [Czech Republic, Tschechische Republik, Repubblica Ceca, République tchèque]
+  EG: ["Egypt, Arab Rep."]
+  FM: ["Micronesia, Fed. Sts.", "Micronesia, Fed. States of"]
+  GB: [UK, Great Britain, Britain, England, Großbritannien, Gran Bretagna, Grande-Bretagne]
+  HK: [Hong Kong, Hong Kong SAR, Hongkong]
+  IR: ["Iran, Islamic Rep.", Islamic Republic of Iran]
+  KG: [Kyrgyz Republic]
+  KP: ["Korea, Dem. People's Rep.", Korea (North)]
+  KR: [Korea, Korea (South), "Korea, Rep.", "Korea, Republic of", Republic of Korea, Corea, Corée,
+       Korea (Süd), Republik Korea, "Korea, Republik", Corée (Sud)]
+  LA: [Lao PDR, Lao People's Democratic Republic]
+  MF: [St. Martin (French part)]
+  MK: [Macedonia, FYR Macedonia]
+  MM: [Myanmar, Burma]
+  MO: [Macao, Macau, Macao SAR, Macau SAR]
+  NL: [Holland, Olanda]
+  PR: [Puerto Rico (US)]
+  PS: [West Bank and Gaza, Palestine]
+  RU: [Russian Federation, Russische Föderation, Federazione Russa, Fédération de Russie]
+  SK: [Slovak Republic]
+  SO: ["Somalia, Fed. Rep."]
+  SS: ["South Sudan, Republic of"]
+  SX: [Sint Maarten (Dutch part)]
+  SY: [Syrian Arab Republic]
+  SZ: [Swaziland]
+  TR: [Turkey, Türkiye, "Türkiye, Republic of"]
+  TW: [Taiwan Province of China, "Taiwan, China", Chinese Taipei, Taiwan (Republic of China)]
+  TZ: [United Republic of Tanzania]
+  US: [USA, United States of America, Vereinigte Staaten von Amerika, Stati Uniti d'America,
+       États-Unis d'Amérique]
+  VC: [St. Vincent and the Grenadines]
+  VE: ["Venezuela, RB"]
+  VG: [Virgin Islands (British)]
+  VI: [Virgin Islands (U.S.)]
+  VN: [Viet Nam]
+  XK: [XKX, UVK]
+  YE: ["Yemen, Rep."]
+
+# Rows of a GDP table whose name holds one of these, and is no country's name, are sums of countries.
+aggregates: [world, region, economies, income, area, union, asean, africa, asia, europe, america,
+             caribbean, pacific, middle east, hemisphere, australia and new zealand, small states,
+             demographic, ida, ibrd, oecd, fragile, poor countries, least developed, not classified,
+             channel islands]

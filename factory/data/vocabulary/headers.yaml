@@ -1,0 +1,44 @@
+# Case, accents, spaces and punctuation do not matter. Earlier spellings win over later ones.
+
+# Stand-ins for a column of the product's own tables, used only where that column is absent.
+tables:
+  security_id: [id, security, isin, ticker, symbol]
+  issuer_id: [issuer]
+  country: [country code, iso, iso3, country name]
+  price: [close]
+  ex_date: [date]
+
+# Columns of funds' holdings files: iShares (English, German, Italian, French), SPDR, Vanguard,
+# Invesco, Xtrackers and Schwab.
+holdings:
+  isin: [constituent isin, code isin, codice isin]
+  ticker: [issuer ticker, holding ticker, emittententicker, ticker dell'emittente, ticker de l'émetteur,
+           code de l'émetteur, symbol, symbole, simbolo, mnémonique]
+  cusip: [identifier, security identifier]
+  sedol: []
+  name: [security name, holdings, holding name, holding, constituent name, company, security,
+         security description, description, nome, nom, wertpapiername]
+  issuer_id: []
+  market_value: [base market value, market value usd, marktwert, valore di mercato, valeur de marché,
+                 valeur marchande, valeur boursière]
+  weight: [weighting, constituent weighting, "% of funds", "% of fund", percent of fund, percent of assets,
+           "% of net assets", "% of market value", "% TNA", percentage of fund, gewichtung,
+           ponderazione, peso, pondération, poids]
+  asset_class: [type of security, security type, class of shares, anlageklasse, wertpapierart,
+                classe di attivo, classe di attività, tipo di titolo, classe d'actif, classe d'actifs,
+                catégorie d'actifs, type de titre]
+  country: [location, constituent country, trade country name, standort, land, area geografica,
+            località, paese, lieu, pays, localisation, emplacement, zone géographique, région, region]
+  exchange: [constituent main exchange name, börse, borsa, cambio, bourse, place boursière, marché,
+             place de cotation, change]
+  currency: []
+  market_currency: [local currency, constituent currency iso code, marktwährung, valuta di mercato,
+                    devise de marché, devise du marché, währung, valuta, devise]
+  sector: [gics sector, sector classification, industry classification,
+           constituent industry classification name, sektor, branche, settore, secteur]
+  date: [as of date, as of, position date]
+
+# Columns of holdings files that describe the fund's position, and so are no fields of a security.
+position: [notional value, nominalwert, valore nozionale, valeur notionnelle, shares, quantity, nominal,
+           nominale, shares held, shares/par value, share/par, number of shares, price, local price, kurs,
+           prezzo, prix, cours, fx rate, exchange (fx) rate, accrual date, fund ticker, shareclass isin]

@@ -1,0 +1,17 @@
+# The grammar of segment labels. Places are in index_specs/reference/regions.yaml.
+words:
+  and: [plus, including, includes, incl]
+  other: [others, rest of, rest, remaining, remainder of, elsewhere, various]
+  excluding: [excl, ex, except, other than, outside, outside of, non, without, less, excludes]
+  world: [worldwide, global]
+  abroad: [international, intl, foreign, overseas, export, exports]
+  domestic: [home, home country, country of domicile]
+  total: [totals, subtotal, grand total, consolidated, group]
+  mostly: [predominantly, substantially all, substantially, primarily, principally, mainly, almost all,
+           entirely, solely]
+  no place: [eliminations, elimination, intersegment, intercompany, hedging, hedging gains, hedging losses,
+             hedging gains losses, reconciling items]
+  filler: [the, of, in, from, to, all, net, sales, revenue, revenues, operations, operation, business,
+           businesses, market, markets, country, countries, region, regions, area, areas, geographic,
+           geographical, geographies, segment, segments, customers, external, locations, territories,
+           based, is, are, derived]

@@ -1,0 +1,83 @@
+"""Tables with a column for each security or currency: wide prices, and FX as the ECB serves it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from factory.arrays import Floats, Labels
+from factory.data.blocks import find_header, no_header, tidy
+from factory.data.cells import CellReader, currency_code
+from factory.data.files import Opened
+from factory.data.inputs import ReadOptions
+from factory.data.layouts import TABLES, Layout
+from factory.data.reader import column_positions
+from factory.data.sheets import Row
+from factory.data.table import Stored, Table
+from factory.data.vocabulary import squashed
+from factory.errors import FactoryError, Place, note
+
+
+def read_wide_prices(opened: Opened, options: ReadOptions) -> Table:
+    layout = TABLES["prices"]
+    _, names, values, table = _read(opened, layout, options)
+    return _long(table, "security_id", names, "price", values)
+
+
+def read_wide_fx(opened: Opened, options: ReadOptions) -> Table:
+    reader, names, values, table = _read(opened, TABLES["fx"], options)
+    codes = [currency_code(name) for name in names]
+    place = Place(opened.file, row=len(reader.block.titles) + 1)
+    if None in codes:
+        message = f"'{names[codes.index(None)]}' is no currency. Head each column with a code."
+        raise FactoryError(message, place)
+    names = [str(code) for code in codes]
+    base = "US dollar"
+    if "USD" in names and np.nanmax(np.abs(values[:, names.index("USD")] - 1), initial=0) > 0:
+        if "EUR" in names:
+            message = "does not show its base currency. Give date, currency and per_usd columns."
+            raise FactoryError(message, place)
+        values = np.column_stack([values, np.ones(len(values))]) / values[:, [names.index("USD")]]
+        names, base = [*names, "EUR"], "euro"
+    notice = note(f"{Path(opened.file).name} was read as units of each currency for one {base}.")
+    table = replace(table, notices=[*table.notices, notice])
+    return _long(table, "currency", names, "per_usd", values)
+
+
+def _read(
+    opened: Opened, layout: Layout, options: ReadOptions
+) -> tuple[CellReader, list[str], Floats, Table]:
+    def fits(row: Row) -> bool:
+        # A long table with a misspelt header is not a wide one.
+        long = column_positions(row, layout).keys() - {"date"}
+        return len(row) > 1 and squashed(row[0]) == "date" and not long
+
+    found = find_header(opened, fits)
+    if found is None:
+        advice = " Or make it wide: date first, then a column for each security or currency."
+        raise no_header(opened, layout.needs, advice)
+    block, notices = tidy(found[0].block(found[1]))
+    positions = [n for n, header in enumerate(block.headers) if n and header.strip()]
+    reader = CellReader(block, options, positions)
+    days = reader.days(0)
+    reader.complain(0, days == 0, lambda _: "is empty. Fill it in, or remove the row.")
+    values = np.empty((len(days), len(positions)))
+    for column, position in enumerate(positions):
+        values[:, column] = numbers = reader.numbers(position)
+        reader.complain(position, numbers <= 0, lambda cell: f"{cell} must be above 0. Mend it.")
+    values[reader.faulty] = np.nan
+    notices = [*opened.notices, *notices]
+    table = Table(layout, {"date": days}, block.file, block.rows, reader.problems, notices)
+    return reader, [block.headers[n].strip() for n in positions], values, table
+
+
+def _long(dated: Table, key: str, names: list[str], value: str, values: Floats) -> Table:
+    filled = ~np.isnan(values)
+    counts = filled.sum(axis=1)
+    codes = np.broadcast_to(np.arange(len(names), dtype=np.int32), values.shape)[filled]
+    columns: dict[str, Stored] = {
+        "date": np.repeat(dated.days("date"), counts),
+        key: Labels(codes, np.array(names, dtype=object)).renamed(names),
+        value: values[filled],
+    }
+    return replace(dated, columns=columns, rows=np.repeat(np.asarray(dated.rows, np.int32), counts))

@@ -1,0 +1,1 @@
+"""Runs specs through time. It knows no index by name, opens no file and reads no clock."""

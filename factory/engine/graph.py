@@ -1,0 +1,137 @@
+"""From definitions to the indexes that a run computes, each shared parent once."""
+
+from datetime import date
+from typing import Any
+
+from factory.data.market import Market
+from factory.engine.indexes.base import Index
+from factory.engine.indexes.blend import Blend
+from factory.engine.indexes.built import Built, SizeCut
+from factory.engine.indexes.follower import Follower
+from factory.engine.indexes.listed import ListedIndex
+from factory.engine.indexes.reviewed import Reviewed
+from factory.engine.indexes.style_half import StyleHalf
+from factory.errors import FactoryError, Place, note, some, suggest, warning
+from factory.rules.construction.inclusion import inclusion_factors
+from factory.rules.listing import ShareRows
+from factory.spec.model import Definition
+
+
+class Graph:
+    def __init__(self, market: Market, first: date, last: date) -> None:
+        """Reviews are scheduled between the two days."""
+        self._market, self._span = market, (first, last)
+        self._indexes: dict[Any, Index] = {}
+
+    def index(self, definition: Definition) -> Index:
+        if definition not in self._indexes:
+            self._indexes[definition] = self._build(definition)
+        return self._indexes[definition]
+
+    def _build(self, definition: Definition) -> Index:
+        spec, snapshot = definition.spec, self._market.snapshot
+        if spec.for_each:
+            message = f"{spec.id} is a family of indexes, so it cannot be a parent. Use a filter."
+            raise FactoryError(message, spec.document.key_place("for_each"))
+        if spec.construction:
+            is_given = spec.id in self._market.members or (snapshot and not snapshot.is_universe)
+            return self._listed(spec.id, definition) if is_given else self._built(definition)
+        parent, *components = (
+            self._source(definition, name) for name in (spec.parent, *spec.blend)
+        )
+        if spec.calendar is None:
+            follower = Follower(definition, parent)
+            plain = cap_weighted(parent)
+            follower.benchmark = follower if plain is parent else Follower(definition, plain)
+            return follower
+        kind = Blend if spec.blend else StyleHalf if spec.style else Reviewed
+        return kind(definition, [parent, *components], *self._span)
+
+    def _source(self, child: Definition, name: str) -> Index:
+        market, definition = self._market, child.sources.get(name)
+        if name in market.members:
+            return self._listed(name, definition)
+        if definition:
+            return self.index(definition)
+        if market.snapshot and not market.snapshot.is_universe and name == child.spec.parent:
+            return self._listed(name, None)
+        hint = suggest(name, market.members)
+        have = (
+            f"The members table has {some(market.members)}."
+            if market.members
+            else "No members table was given."
+        )
+        raise FactoryError(
+            f"'{name}' is neither a spec nor in the members table.{hint} {have}",
+            child.spec.sources()[name],
+        )
+
+    def _listed(self, name: str, definition: Definition | None) -> Index:
+        if name not in self._indexes:
+            market, spec = self._market, definition.spec if definition else None
+            title = market.snapshot.name if market.snapshot else spec.name if spec else name
+            index = ListedIndex(name, title, market.members.get(name), self._share_rows(definition))
+            if market.snapshot:
+                level = note if spec else warning  # an unknown id may be a misspelt one
+                index.notices.append(level(f"{title} stands in for the parent index {name}."))
+            elif spec:
+                index.notices.append(
+                    note(f"{name} is both a spec and an index of the members table. The table won.")
+                )
+            if not market.snapshot and not len(market.shares.table):
+                raise FactoryError(
+                    "the data has no share counts. Add a shares table.",
+                    Place(market.shares.table.file),
+                )
+            self._indexes[name] = index
+        return self._indexes[name]
+
+    def _built(self, definition: Definition) -> Index:
+        resolved = definition.spec.resolved
+        key = (repr(resolved["construction"]), repr(resolved["calendar"]), definition.reference)
+        if key not in self._indexes:
+            if not len(self._market.shares.table):
+                raise FactoryError(
+                    f"{definition.spec.id} is not in a members table, "
+                    "and there are no share counts to "
+                    "build it from. Give --parent FILE, --universe FILE, "
+                    "or members and shares tables."
+                )
+            built = Built(definition, self._market, self._share_rows(definition), *self._span)
+            built.id = built.name = "the parent's construction"
+            self._indexes[key] = built
+        shared = self._indexes[key]
+        assert isinstance(shared, Built)
+        cut = SizeCut(definition, shared)
+        if self._market.members:
+            message = (
+                f"{definition.spec.id} is not in the members table "
+                f"({some(self._market.members)}), so it was built from all securities."
+            )
+            cut.notices.append(warning(message))
+        return cut
+
+    def _share_rows(self, definition: Definition | None) -> ShareRows:
+        construction = definition.spec.construction if definition else None
+        rules = construction["inclusion_factor"] if construction else None
+        return ShareRows.of(self._market, inclusion_factors(self._market.shares.floats, rules))
+
+
+def cap_weighted(index: Index) -> Index:
+    """The root of an index's chain, under the filters of the specs that follow."""
+    while index.benchmark is not index:
+        index = index.benchmark
+    return index
+
+
+def with_ancestors(*indexes: Index) -> list[Index]:
+    """All that must run for these and their benchmarks, each after its sources."""
+    wanted = (each for index in indexes for each in (index.benchmark, index))
+    return list(dict.fromkeys(i for index in wanted for i in (*index.ancestors, index)))
+
+
+def reviewer(index: Index) -> Index:
+    """The index whose reviews this one follows: itself, if it has a calendar."""
+    while isinstance(index, Follower | SizeCut):
+        index = index.parent
+    return index

@@ -1,0 +1,1 @@
+"""The kinds of index, by how each gets its holdings."""

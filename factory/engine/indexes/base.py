@@ -1,0 +1,114 @@
+"""What every kind of index has in common: a state after each close, made from the state before."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any, Protocol
+
+from factory.arrays import Floats, Mask, Values
+from factory.data.current import CurrentIndex
+from factory.data.days import weekdays
+from factory.engine.close import Close, Journal
+from factory.errors import Notice
+from factory.rules.evidence import Trail
+from factory.rules.listing import Listing
+from factory.rules.section import Moment, Section, section_of
+from factory.spec.model import Definition
+
+
+class Account(Protocol):
+    """How an index came by its constituents."""
+
+    @property
+    def trail(self) -> Trail: ...
+
+    def columns(self) -> dict[str, Values]: ...
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    """Never changed in place, so `is` shows that nothing happened, and a look ahead is safe."""
+
+    holdings: Floats  # restated shares, on any scale
+    held: Mask  # the same object for as long as the constituents stay the same
+    listing: Listing
+    reviewed: date | None = None  # the last effective day, its own or that of the index it follows
+    memory: Any = None  # whatever else this kind of index must remember
+
+
+Book = Mapping["Index", State]
+
+
+class Index(ABC):
+    has_memory = False  # whether today's holdings depend on how it got here
+
+    def __init__(self, index_id: str, name: str, sources: Sequence["Index"] = ()) -> None:
+        self.id, self.name, self.sources = index_id, name, tuple(sources)
+        self.benchmark: Index = sources[0] if sources else self  # what its factors are set against
+        self.notices: list[Notice] = []
+
+    @property
+    def parent(self) -> "Index":
+        return self.sources[0]
+
+    @cached_property
+    def ancestors(self) -> tuple["Index", ...]:
+        """Each after its own sources."""
+        return tuple(
+            dict.fromkeys(i for source in self.sources for i in (*source.ancestors, source))
+        )
+
+    @cached_property
+    def line(self) -> tuple["Index", ...]:
+        """Its root, each parent in turn, and itself: the ancestors without a blend's components."""
+        return (*self.parent.line, self) if self.sources else (self,)
+
+    @abstractmethod
+    def open(self, close: Close, book: Book, current: CurrentIndex | None = None) -> State:
+        """A first construction. `current` names members for a buffer to favour."""
+
+    def resume(self, close: Close, book: Book, current: CurrentIndex) -> State:
+        """Carry on from an index that a file describes."""
+        return self.open(close, book)
+
+    @abstractmethod
+    def step(self, close: Close, before: Book, after: Book) -> State:
+        """`before` has every state after the last close; `after` its ancestors' after this one."""
+
+    def account(self, close: Close, book: Book) -> Account | None:
+        return None
+
+    def factors(self, book: Book) -> Floats | None:
+        """Its constraint factors, where it keeps any."""
+        return None
+
+    def is_business_day(self, day: date) -> bool:
+        return not self.sources or self.parent.is_business_day(day)
+
+
+def section(
+    definition: Definition, close: Close, parent: State, moment: Moment | None = None
+) -> Section:
+    fields, reference = definition.spec.fields, definition.reference
+    return section_of(
+        close.market,
+        reference,
+        moment or close.moment,
+        fields,
+        parent.listing,
+        parent.holdings,
+        close.prices,
+    )
+
+
+def advance(indexes: Sequence[Index], close: Close, before: Book) -> dict[Index, State]:
+    after: dict[Index, State] = {}
+    for index in indexes:
+        after[index] = index.step(close, before, after)
+    return after
+
+
+def closes_ahead(close: Close, until: date, journal: Journal) -> list[Close]:
+    return [close.ahead(day, journal) for day in weekdays(close.day, until)]

@@ -1,0 +1,112 @@
+"""A fixed-weight blend: it holds units of other indexes, and a review resets their weights."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factory.arrays import Floats, Values, dot
+from factory.data.current import CurrentIndex
+from factory.engine.close import Close
+from factory.engine.indexes.base import Book, Index, State, section
+from factory.engine.indexes.scheduled import Scheduled, remembering
+from factory.errors import FactoryError, some, warning
+from factory.rules.evidence import Outcome, Trail
+from factory.rules.section import Moment
+from factory.words import percent, weight
+
+
+@dataclass(frozen=True, eq=False)
+class Mix:
+    trail: Trail
+    prices: Floats  # at which the weights are the fixed ones
+
+    def columns(self) -> dict[str, Values]:
+        return {}
+
+
+class Blend(Scheduled[Mix]):
+    @property
+    def _components(self) -> tuple[Index, ...]:
+        return self.sources[1:]
+
+    def _values(self, book: Book, prices: Floats) -> Floats:
+        return np.array([dot(book[component].holdings, prices) for component in self._components])
+
+    def decide(
+        self, close: Close, moment: Moment, book: Book, was: State | None, month: int | None
+    ) -> Mix:
+        parent = section(self.definition, close, book[self.parent], moment)
+        caps = np.array([book[component].holdings * close.prices for component in self._components])
+        weights = (caps / caps.sum(axis=1, keepdims=True))[:, parent.securities]
+        shares = list(self.spec.blend.values())
+
+        def explain(row: int) -> list[str]:
+            parts = zip(self._components, shares, weights[:, row], strict=True)
+            lines = [
+                f"{percent(share)} of its {weight(own)} in {index.name}"
+                for index, share, own in parts
+                if own
+            ]
+            return (
+                [f"{weight(shares @ weights[:, row])} in the blend", *lines]
+                if lines
+                else ["Is in none of the blended indexes"]
+            )
+
+        parent.record("Blend", Outcome(shares @ weights > 0, explain))
+        return Mix(parent.trail, close.prices)
+
+    def enact(self, decision: Mix, close: Close, book: Book, state: State | None) -> State:
+        units = np.array(list(self.spec.blend.values())) / self._values(book, decision.prices)
+        return self._state(close, book, units, state)
+
+    def restore(self, close: Close, book: Book, current: CurrentIndex) -> State:
+        """The components' weights today are those that best explain the file's."""
+        if current.weights is None:
+            close.notify(
+                self,
+                warning(f"{current.name} has no weights, so the blend starts at its fixed ones."),
+            )
+            return self.enact(Mix(Trail(), close.prices), close, book, None)
+        known = current.securities >= 0
+        caps = np.array([book[c].holdings * close.prices for c in self._components])[
+            :, current.securities[known]
+        ]
+        values = self._values(book, close.prices)
+        shares = np.linalg.lstsq((caps / values[:, None]).T, current.weights[known])[0]
+        return self._state(close, book, np.maximum(shares, 0) / values, None)
+
+    def maintain(self, close: Close, before: Book, after: Book) -> State:
+        state = before[self]
+        if all(after[source] is before[source] for source in self.sources) and not close.events:
+            return state
+        # Whatever a component did at this close, the blend's stake in it is worth the same.
+        units = (
+            state.memory.own
+            * self._values(before, close.payoffs)
+            / self._values(after, close.prices)
+        )
+        return self._state(close, after, units, state)
+
+    def _state(self, close: Close, book: Book, units: Floats, state: State | None) -> State:
+        parent = book[self.parent]
+        holdings = np.einsum(
+            "i,ij", units, [book[component].holdings for component in self._components]
+        )
+        held = holdings > 0
+        if (outside := held & ~parent.held).any():
+            message = (
+                f"{self.id} on {close.day}: the parent does not hold "
+                f"{some(close.market.securities.ids[outside], 3)}. "
+                "Name a parent that holds all of the blend."
+            )
+            raise FactoryError(message, self.spec.document.place("parent"))
+        if state and np.array_equal(held, state.held):
+            held = state.held
+        return State(
+            holdings,
+            held,
+            parent.listing,
+            state.reviewed if state else None,
+            remembering(state, units),
+        )

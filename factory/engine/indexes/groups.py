@@ -1,0 +1,58 @@
+"""The groups of an index between reviews: their factors, and holding their weights."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from factory.arrays import Floats, Labels, divide, dot
+from factory.rules import columns
+from factory.rules.names import UNITS
+from factory.rules.section import Section
+
+
+@dataclass(frozen=True)
+class Groups:
+    """A security stays in the group that it had at the last review, or when it joined."""
+
+    column: str
+    labels: Labels  # for the whole market
+    is_dated: bool
+
+    @classmethod
+    def of(cls, column: str, section: Section) -> "Groups":
+        market, column = section.market, UNITS.get(column, column)
+        if columns.is_static(market, column) and market.securities.has_labels(column):
+            return cls(column, market.securities.labels(column), is_dated=False)
+        nobody = Labels.of([""] * len(market.securities))
+        return cls(column, nobody, is_dated=True).joined(section.securities.tolist(), section)
+
+    def joined(self, securities: Sequence[int], section: Section | None) -> "Groups":
+        if section is None:
+            return self
+        section.values(self.column)  # over the whole section, before it is narrowed
+        names = self.labels.spelled_out()
+        rows = np.isin(section.securities, securities) & (names[section.securities] == "")
+        names[section.securities[rows]] = section.subset(rows).labels(self.column).spelled_out()
+        return Groups(self.column, Labels.of(names), self.is_dated)
+
+    def factor_finder(self, factors: Floats, caps: Floats) -> Callable[[int], float]:
+        """A group's factor is its members' mean by cap; 0 for a group that is not held."""
+
+        def factor(security: int) -> float:
+            members = caps * ((self.labels.codes == self.labels.codes[security]) & (factors > 0))
+            total = float(members.sum())
+            return dot(factors, members) / total if total and self.labels.name_at(security) else 0.0
+
+        return factor
+
+    def restored(self, factors: Floats, earned: Floats, caps: Floats) -> Floats:
+        """Factors at which each group weighs what its old holdings `earned` by this close."""
+        now, due = self.labels.totals(factors * caps), self.labels.totals(earned)
+        staying = (now > 0) & (due > 0)
+        if not staying.any():
+            return factors
+        # A group that has just come in keeps the weight that it came with.
+        total = now.sum()
+        weights = np.where(staying, due * now[staying].sum() / due[staying].sum(), now) / total
+        return factors * divide(weights * caps.sum(), now)[self.labels.codes]

@@ -1,0 +1,107 @@
+"""The root of a chain, where the data says who is in it: the `members` table, or a snapshot."""
+
+from datetime import date
+
+import numpy as np
+
+from factory.arrays import Ints, Mask
+from factory.data.checks import no_price, no_shares
+from factory.data.current import CurrentIndex
+from factory.data.members import Membership
+from factory.engine.close import Close
+from factory.engine.indexes.base import Book, Index, State
+from factory.errors import NOWHERE, Emptied, FactoryError, Place, note, warning
+from factory.rules.listing import Listing, ShareRows
+
+
+class ListedIndex(Index):
+    def __init__(
+        self, index_id: str, name: str, members: Membership | None, shares: ShareRows
+    ) -> None:
+        """Without `members`, it holds every security of the snapshot."""
+        super().__init__(index_id, name)
+        self.members = members
+        self._shares = shares
+
+    def open(self, close: Close, book: Book, current: CurrentIndex | None = None) -> State:
+        everyone = np.arange(len(close.prices))
+        listing = Listing(self._shares, close.market.shares.rows_on(everyone, close.day))
+        return self._state(
+            close, listing, self._held(close, listing, np.zeros(len(everyone), bool))
+        )
+
+    def step(self, close: Close, before: Book, after: Book) -> State:
+        state, shares, day = before[self], close.market.shares, close.day.toordinal()
+        listing, held = state.listing, state.held
+        if (changed := shares.changes.get(day)) is not None:
+            listing = Listing(self._shares, listing.rows.copy())
+            listing.rows[shares.securities[changed]] = changed
+        if self.members and day in self.members.change_days:
+            held = self._held(close, listing, held)
+        return (
+            state
+            if listing is state.listing and held is state.held
+            else self._state(close, listing, held)
+        )
+
+    def _state(self, close: Close, listing: Listing, held: Mask) -> State:
+        return State(self._shares.floating.take(listing.rows) * held, held, listing)
+
+    def _held(self, close: Close, listing: Listing, before: Mask) -> Mask:
+        if self.members is None:
+            return np.ones(len(before), dtype=bool)
+        held = self.members.held(close.day)
+        joining = np.flatnonzero(held & ~before)
+        for security in admit(self, close, listing, joining, self.members):
+            held[security] = False
+        if not held.any():
+            message = (
+                f"{self.id} has no member on {close.day}. Start later (--from) or end "
+                "sooner (--to)."
+            )
+            raise Emptied(message, Place(self.members.table.file))
+        return held
+
+
+def admit(
+    index: Index, close: Close, listing: Listing, joining: Ints, members: Membership | None = None
+) -> list[int]:
+    """Refuses a newcomer that cannot be valued. Returns those that a look ahead must leave out."""
+    market, left_out = close.market, []
+    prices = market.history()
+    today = max(prices.grid.row(close.known), 0)
+    doubtful = (
+        (close.prices[joining] <= 0)
+        | (listing.rows[joining] < 0)
+        | (prices.first_row[joining] > today)
+    )
+    for security in joining[doubtful].tolist():
+        name, first = market.securities.ids[security], int(prices.first_row[security])
+        place = members.place(security, close.day) if members else NOWHERE
+        if first == prices.grid.length and close.is_ahead:
+            left_out.append(security)
+            close.notify(
+                index,
+                warning(
+                    f"{name} joins {index.id} on {close.day} but has no price, so it is left out. "
+                    "Give it an expected price."
+                ),
+            )
+        elif first == prices.grid.length:
+            raise FactoryError(no_price(name), place)
+        elif listing.rows[security] < 0:
+            raise FactoryError(no_shares(name, close.day), place)
+        elif close.prices[security] <= 0:
+            market.rates.rate(market.securities.currencies.name_at(security), close.known, name)
+        else:
+            close.notify(
+                index,
+                (note if close.is_ahead else warning)(
+                    _first_price(name, close.known, prices.grid.day(first))
+                ),
+            )
+    return left_out
+
+
+def _first_price(name: str, day: date, first: date) -> str:
+    return f"{name} has no close by {day}, and is valued at its first, of {first}."

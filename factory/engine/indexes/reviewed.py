@@ -1,0 +1,168 @@
+"""The usual index: its parent's holdings times factors that reviews set and events edit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from factory.arrays import Floats, Mask, dot
+from factory.data.current import CurrentIndex
+from factory.engine.close import Close, Treatment
+from factory.engine.indexes.base import Book, Index, State, section
+from factory.engine.indexes.follower import Screen
+from factory.engine.indexes.groups import Groups
+from factory.engine.indexes.scheduled import Scheduled, remembering
+from factory.engine.parent_changes import cases_at, current_factors
+from factory.errors import Emptied, FactoryError
+from factory.rules.registry import strategy
+from factory.rules.review import Review, review
+from factory.rules.section import Moment, Section
+from factory.rules.treatments import Case, treated_factors
+from factory.spec.model import Definition
+
+
+@dataclass(frozen=True, slots=True)
+class Factors:
+    values: Floats  # 0 for a security that the index does not hold
+    groups: Groups | None  # where the event table or the weighting needs them
+
+
+class Reviewed(Scheduled[Review]):
+    def __init__(
+        self, definition: Definition, sources: Sequence[Index], first: date, last: date
+    ) -> None:
+        super().__init__(definition, sources, first, last)
+        self._weighting = strategy(self.spec.weighting)
+        self._screen = Screen(self, definition)
+
+    def factors(self, book: Book) -> Floats:
+        own: Factors = book[self].memory.own
+        return own.values
+
+    def decide(
+        self, close: Close, moment: Moment, book: Book, was: State | None, month: int | None
+    ) -> Review:
+        incumbents = was.held if was else np.zeros(len(close.prices), dtype=bool)
+        return review(
+            self.spec, section(self.definition, close, book[self.parent], moment), incumbents
+        )
+
+    def enact(self, decision: Review, close: Close, book: Book, state: State | None) -> State:
+        parent = book[self.parent]
+        factors = decision.factors() * parent.held
+        enacted = self._state(parent, Factors(factors, self._groups(decision.eligible)), state)
+        unforeseen = (parent.holdings * close.prices) > 0
+        unforeseen[decision.parent.securities] = False
+        if not unforeseen.any():
+            return enacted
+        cases = [
+            Case("addition", security, "addition")
+            for security in np.flatnonzero(unforeseen).tolist()
+        ]
+        return self._treated(close, cases, enacted, parent, parent)
+
+    def restore(self, close: Close, book: Book, current: CurrentIndex) -> State:
+        parent = book[self.parent]
+        factors = current_factors(current, parent, close)
+        return self._state(
+            parent, Factors(factors, self._groups(section(self.definition, close, parent))), None
+        )
+
+    def maintain(self, close: Close, before: Book, after: Book) -> State:
+        state, was, parent = before[self], before[self.parent], after[self.parent]
+        if parent is was and not close.events:
+            return state
+        if close.events or parent.held is not was.held:
+            return self._treated(
+                close, cases_at(close, state.held, was, parent), state, was, parent
+            )
+        own: Factors = state.memory.own
+        if own.groups and self._weighting.holds_groups:
+            values = own.groups.restored(
+                own.values, state.holdings * close.payoffs, parent.holdings * close.prices
+            )
+            return self._state(parent, Factors(values, own.groups), state, state.held)
+        return State(
+            parent.holdings * own.values, state.held, parent.listing, state.reviewed, state.memory
+        )
+
+    def _treated(
+        self, close: Close, cases: list[Case], state: State, was: State, parent: State
+    ) -> State:
+        """Factors are edited, then newcomers enter, then group weights are restored."""
+        own: Factors = state.memory.own
+        old, groups, caps = own.values, own.groups, parent.holdings * close.prices
+        actions = [self._action(case, close, state, parent) for case in cases]
+        treated = [(case, action) for case, action in zip(cases, actions, strict=True) if action]
+        factors = old * parent.held
+        if treated:
+            values = was.holdings * close.prices
+            if groups:
+                groups = groups.joined(
+                    [case.subject for case, _ in treated],
+                    section(self.definition, close, parent) if groups.is_dated else None,
+                )
+            of_group = groups.factor_finder(old, values) if groups else lambda _: 0.0
+            for security, factor in treated_factors(treated, old, values, of_group):
+                factors[security] = factor
+        if entering := [case.subject for case, action in treated if action == "review_weight"]:
+            factors = self._entered(close, parent, state.held, factors, entering)
+        if groups and self._weighting.holds_groups:
+            factors = groups.restored(factors, state.holdings * close.payoffs, caps)
+        close.journal.treatments[self] += [
+            Treatment(close.day, case, action, old[case.subject], factors[case.subject])
+            for case, action in zip(cases, actions, strict=True)
+        ]
+        held = factors > 0
+        if not held.any():
+            raise Emptied(
+                f"{self.id} has no constituent left on {close.day}. End sooner (--to), "
+                "or let newcomers in.",
+                self.spec.document.key_place("events"),
+            )
+        return self._state(
+            parent,
+            Factors(factors, groups),
+            state,
+            state.held if np.array_equal(held, state.held) else held,
+        )
+
+    def _action(self, case: Case, close: Close, state: State, parent: State) -> str:
+        action = self.spec.events.get(case.row, "")
+        is_newcomer = action not in ("", "wait") and not state.held[case.subject]
+        if is_newcomer and not self._screen.passing(close, parent)[case.subject]:
+            return "filtered_out"
+        return action
+
+    def _entered(
+        self, close: Close, parent: State, members: Mask, factors: Floats, entering: list[int]
+    ) -> Floats:
+        """Newcomers get the weights of a review at this close; the others keep their factors."""
+        try:
+            reviewed = review(
+                self.spec, section(self.definition, close, parent, self.moment(close)), members
+            )
+        except FactoryError as error:
+            raise error.within(f"{self.id} on {close.day}, weighing a newcomer") from None
+        wanted, caps = reviewed.factors(), parent.holdings * close.prices
+        is_new = np.zeros(len(factors), dtype=bool)
+        is_new[entering] = True
+        share, others = dot(wanted, caps * is_new) / caps.sum(), dot(factors, caps * ~is_new)
+        if not others or share > 1 - 1e-12:
+            return wanted * is_new
+        return np.where(is_new, wanted * others / (1 - share) / caps.sum(), factors)
+
+    def _groups(self, securities: Section) -> Groups | None:
+        if self._weighting.holds_groups or "group_factor" in self.spec.events.values():
+            return Groups.of(self._weighting.grouping, securities)
+        return None
+
+    def _state(
+        self, parent: State, own: Factors, state: State | None, held: Mask | None = None
+    ) -> State:
+        held = own.values > 0 if held is None else held
+        reviewed = state.reviewed if state else None
+        return State(
+            parent.holdings * own.values, held, parent.listing, reviewed, remembering(state, own)
+        )

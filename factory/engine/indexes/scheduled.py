@@ -1,0 +1,158 @@
+"""What indexes with a calendar share: when a review is decided, and when it takes effect."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any, Generic, TypeVar
+
+from factory.data.current import CurrentIndex
+from factory.engine.close import Close, Journal
+from factory.engine.indexes.base import Account, Book, Index, State, advance, closes_ahead
+from factory.engine.schedule import ReviewDates, Schedule
+from factory.errors import FactoryError, Notice, note, refuse
+from factory.rules.section import Moment
+from factory.spec.model import Definition
+
+Decision = TypeVar("Decision", bound=Account)
+
+
+@dataclass(frozen=True, slots=True)
+class Pending:
+    """A review between its announcement and its effective day."""
+
+    dates: ReviewDates
+    announced_on: State
+    decision: Any  # None where the weights are fixed on the effective day
+
+
+@dataclass(frozen=True, slots=True)
+class Memory:
+    own: Any  # what the kind of index keeps
+    decision: Any = None  # the last that took effect
+    pending: Pending | None = None
+
+
+class Scheduled(Index, Generic[Decision]):
+    has_memory = True
+    reviews_own_future = False  # whether a review starts from the index as it will be by then
+
+    def __init__(
+        self, definition: Definition, sources: Sequence[Index], first: date, last: date
+    ) -> None:
+        super().__init__(definition.spec.id, definition.spec.name, sources)
+        self.definition, self.spec = definition, definition.spec
+        self.schedule = Schedule(self.spec)
+        refuse(list(self.schedule.problems()))
+        self._reviews = self.schedule.between(first, last)
+        self._announced_on = {dates.announced: dates for dates in self._reviews}
+
+    @abstractmethod
+    def decide(
+        self, close: Close, moment: Moment, book: Book, was: State | None, month: int | None
+    ) -> Decision:
+        """`book` has the pro forma parent, `was` the index so far. A start has no `month`."""
+
+    @abstractmethod
+    def enact(self, decision: Decision, close: Close, book: Book, state: State | None) -> State: ...
+
+    @abstractmethod
+    def maintain(self, close: Close, before: Book, after: Book) -> State:
+        """The close's events and parent changes. Passes the memory's review parts on untouched."""
+
+    @abstractmethod
+    def restore(self, close: Close, book: Book, current: CurrentIndex) -> State:
+        """The state that a file describes."""
+
+    def is_business_day(self, day: date) -> bool:
+        return self.schedule.is_business_day(day)
+
+    def moment(self, close: Close) -> Moment:
+        return Moment(close.known, self.schedule.cutoff(close.day, close.known), close.day)
+
+    def account(self, close: Close, book: Book) -> Account | None:
+        decision: Decision | None = book[self].memory.decision
+        return decision
+
+    def open(self, close: Close, book: Book, current: CurrentIndex | None = None) -> State:
+        was = self.restore(close, book, current) if current else None
+        for dates in self._under_way(close.day):
+            message = (
+                f"The review of {dates.label}, announced by the first day of {self.id}, is skipped."
+            )
+            close.notify(self, note(message))
+        decision = self._decided(
+            close, book, was, close.day.month if was else None, "First construction"
+        )
+        return self._enacted(decision, close, book, None)
+
+    def resume(self, close: Close, book: Book, current: CurrentIndex) -> State:
+        """A review that is under way is announced again, from the data of its own day."""
+        state = self.restore(close, book, current)
+        for dates in self._under_way(close.day):
+            then = Close.on(close.market, dates.announced, close.journal)
+            then = replace(close, known=then.known, prices=then.prices, payoffs=then.prices)
+            state = self._announce(dates, then, book, state)
+        return state
+
+    def step(self, close: Close, before: Book, after: Book) -> State:
+        state = self.maintain(close, before, after)
+        if dates := self._announced_on.get(close.day):
+            state = self._announce(dates, close, after, state)
+        pending = state.memory.pending
+        if pending and pending.dates.effective == close.day:
+            was = state if self.reviews_own_future else pending.announced_on
+            decision = pending.decision or self._decided(
+                close, after, was, pending.dates.month, pending.dates.label
+            )
+            state = self._enacted(decision, close, after, state)
+        return state
+
+    def _under_way(self, day: date) -> list[ReviewDates]:
+        return [dates for dates in self._reviews if dates.announced <= day < dates.effective]
+
+    def _announce(self, dates: ReviewDates, close: Close, book: Book, state: State) -> State:
+        decision = None
+        if self.schedule.calendar.weights_fixed == "announcement":
+            journal, was, then = Journal(), state, close
+            for then in closes_ahead(close, dates.effective, journal):
+                after = advance(self.ancestors, then, book)
+                if self.reviews_own_future:
+                    was = self.maintain(then, {**book, self: was}, after)
+                book = after
+            decision = self._decided(
+                replace(then, journal=close.journal), book, was, dates.month, dates.label
+            )
+            for index in self.ancestors:
+                if not index.sources:
+                    close.notify(self, *journal.notices[index])
+        pending = Pending(dates, state, decision)
+        return replace(state, memory=Memory(state.memory.own, state.memory.decision, pending))
+
+    def _decided(
+        self, close: Close, book: Book, was: State | None, month: int | None, label: str
+    ) -> Decision:
+        try:
+            decision = self.decide(close, self.moment(close), book, was, month)
+        except FactoryError as error:
+            raise error.within(f"{self.id} on {close.day}", self.spec.document.place()) from None
+        close.notify(
+            self,
+            *(
+                ReviewNotice(n.level, f"{label}: {n.message}", n.details)
+                for n in decision.trail.notices
+            ),
+        )
+        return decision
+
+    def _enacted(self, decision: Decision, close: Close, book: Book, state: State | None) -> State:
+        enacted = self.enact(decision, close, book, state)
+        return replace(enacted, reviewed=close.day, memory=Memory(enacted.memory.own, decision))
+
+
+class ReviewNotice(Notice):
+    """A rule's notice in the journal, marked with its review. A pro forma takes the rule's own."""
+
+
+def remembering(state: State | None, own: Any) -> Memory:
+    return Memory(own, state.memory.decision, state.memory.pending) if state else Memory(own)

@@ -1,0 +1,58 @@
+"""Gather the doubts about market data that touch what an index held."""
+
+from collections import defaultdict
+from datetime import date, timedelta
+
+import numpy as np
+
+from factory.arrays import Floats, Ints, Mask
+from factory.data.countries import country_name
+from factory.data.market import Market
+from factory.data.quality import STALE_DAYS, doubts_by_day
+from factory.errors import Notice, note, warning
+
+_DOUBTS = {
+    "jump": "Prices jump with no event to explain it. Check the closes and the events.",
+    "stale": f"Prices were carried forward for over {STALE_DAYS} weekdays. "
+    "Check for a missing delisting.",
+    "unquoted": "A security has no close on its ex-date, so the level is off until its next one.",
+    "stale rate": f"FX rates were carried forward for over {STALE_DAYS} weekdays.",
+}
+
+
+class Watch:
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        self._doubts = doubts_by_day(market)
+        self._seen: dict[str, dict[str, None]] = defaultdict(dict)
+        self._untaxed = np.isnan(market.withholding)
+        self._any_untaxed = bool(self._untaxed.any())
+        self._paid_untaxed = np.zeros(len(self._untaxed), dtype=bool)
+
+    def see(self, day: date, held: Mask) -> None:
+        for doubt in self._doubts.get(day, ()):
+            if held[doubt.securities].any():
+                self._seen[doubt.kind][doubt.detail] = None
+
+    def see_dividends(self, payers: Ints, holdings: Floats) -> None:
+        if self._any_untaxed and len(payers):
+            self._paid_untaxed[payers] |= holdings[payers] > 0
+
+    def notices(self) -> list[Notice]:
+        found = [warning(_DOUBTS[kind], details) for kind, details in self._seen.items()]
+        untaxed = (
+            self._market.securities.countries[self._paid_untaxed & self._untaxed].compacted().names
+        )
+        if len(untaxed):
+            message = "Countries with no withholding rate are taxed at zero in the net level."
+            found.append(note(message, sorted(map(country_name, untaxed))))
+        return found
+
+
+def member_doubts(market: Market) -> list[Notice]:
+    """For every index of the members table, over the whole history."""
+    watch = Watch(market)
+    for day in sorted(doubts_by_day(market)):
+        for members in market.members.values():
+            watch.see(day, members.held(day - timedelta(1)))
+    return watch.notices()

@@ -1,0 +1,31 @@
+"""An index's weights beside its benchmark's, at one close."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factory.arrays import Floats, divide, normalised
+from factory.engine.close import Close
+from factory.engine.indexes.base import Book, Index
+
+
+@dataclass(frozen=True)
+class Weights:
+    """For the whole market."""
+
+    own: Floats
+    parent: Floats
+    factors: Floats
+
+
+def weights_at(index: Index, close: Close, book: Book) -> Weights:
+    own, parent = (
+        normalised(book[each].holdings * close.prices) for each in (index, index.benchmark)
+    )
+    factors = index.factors(book)
+    return Weights(own, parent, divide(own, parent, np.nan) if factors is None else factors)
+
+
+def turnover(before: Floats, after: Floats) -> float:
+    """One-way: half the sum of absolute weight differences."""
+    return float(np.abs(after - before).sum() / 2)

@@ -1,0 +1,107 @@
+"""What the product tells its user: problems that stop a run, and notices that travel with one."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal, Self
+
+
+@dataclass(frozen=True)
+class Place:
+    """A spot in a spec (line, column, key) or in a table (row)."""
+
+    file: str = ""
+    line: int = 0
+    column: int = 0
+    key: str = ""
+    row: int = 0
+
+    def __str__(self) -> str:
+        where = self.file
+        if self.line:
+            where += f":{self.line}:{self.column}"
+        if self.row:
+            where += f", row {self.row}"
+        return ": ".join(part for part in (where, self.key) if part)
+
+
+NOWHERE = Place()
+
+
+@dataclass(frozen=True)
+class Problem:
+    message: str
+    place: Place = NOWHERE
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if str(self.place) else self.message
+
+
+class FactoryError(Exception):
+    """A bad spec, bad data or a failed check. `problems` holds every finding."""
+
+    def __init__(self, problems: str | Iterable[Problem], place: Place = NOWHERE) -> None:
+        found = [Problem(problems, place)] if isinstance(problems, str) else problems
+        self.problems = tuple(dict.fromkeys(found))
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+    def within(self, context: str, place: Place = NOWHERE) -> Self:
+        """The same problems, saying what was being done; `place` locates those that had none."""
+        prefix = f"{context}: " if context else ""
+        return type(self)(
+            Problem(prefix + p.message, p.place if p.place.file else place) for p in self.problems
+        )
+
+
+class MissingData(FactoryError):
+    """A table or a column that a rule needs was not given at all."""
+
+
+class Emptied(FactoryError):
+    """An index is left with no security."""
+
+
+def refuse(problems: Sequence[Problem]) -> None:
+    if problems:
+        raise FactoryError(problems)
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A fallback or a doubt. `details` lists every case; the message stands without it."""
+
+    level: Literal["note", "warning"]
+    message: str
+    details: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return f"{self.message} ({some(self.details, 3, '; ')})" if self.details else self.message
+
+
+def note(message: str, details: Iterable[str] = ()) -> Notice:
+    return Notice("note", message, tuple(details))
+
+
+def warning(message: str, details: Iterable[str] = ()) -> Notice:
+    return Notice("warning", message, tuple(details))
+
+
+def suggest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
+    """' Did you mean ...?' for the nearest known word, or nothing."""
+    by_lower = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word.lower()[:80], by_lower, n=1, cutoff=cutoff)
+    return f" Did you mean '{by_lower[close[0]]}'?" if close else ""
+
+
+def suggest_or_list(word: str, known: Iterable[str]) -> str:
+    names = list(known)
+    return suggest(word, names) or f" Use one of: {some(names, 30)}."
+
+
+def some(items: Iterable[object], most: int = 8, separator: str = ", ") -> str:
+    texts = [str(item) for item in items]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return separator.join(texts[:most]) + more

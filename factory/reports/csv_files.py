@@ -1,0 +1,33 @@
+"""Tables as CSV: UTF-8, ISO dates, full precision, and no text that passes for a formula."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from factory.arrays import Values, is_text
+from factory.data.days import UNIX_EPOCH
+from factory.engine.history import Columns
+
+# An apostrophe goes before these, and the table reader takes it off again.
+_FORMULA = r"^('*[-=+@\t\r])"
+
+
+def csv_bytes(table: Columns) -> bytes:
+    header = ",".join(re.sub(_FORMULA, r"'\1", name) for name in table)
+    rows = pc.binary_join_element_wise(*map(_cells, table.values()), ",")
+    return "\n".join([header, *rows.to_pylist(), ""]).encode()
+
+
+def _cells(values: Values) -> pa.Array:
+    if is_text(values):
+        distinct = pa.array(values.tolist(), pa.string()).dictionary_encode()
+        text = pc.replace_substring_regex(distinct.dictionary, _FORMULA, r"'\1")
+        quoted = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")
+        return pc.if_else(pc.match_substring_regex(text, '[",\n\r]'), quoted, text).take(
+            distinct.indices
+        )
+    if values.dtype.kind == "i":
+        return pa.array((values - UNIX_EPOCH).astype(np.int32)).cast(pa.date32()).cast(pa.string())
+    return pa.array(values, mask=np.isnan(values)).cast(pa.string()).fill_null("")

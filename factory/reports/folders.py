@@ -1,0 +1,131 @@
+"""Publish an output folder whole or not at all.
+
+The new folder is built beside the old one, with links to whatever the product did not write
+there, and the two are swapped in one step.
+"""
+
+import ctypes
+import json
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from factory.errors import FactoryError, Place
+
+MANIFEST = "manifest.json"
+_STAGING = ".index-factory-"
+
+
+def publish(out: Path, folder: Path, files: Mapping[str, bytes]) -> Path:
+    """Writes `files` as `out / folder`."""
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        target = (out / folder).resolve()
+        if not target.is_relative_to(out.resolve()):
+            raise FactoryError(
+                "leads outside the output folder. Remove the link.", Place(str(out / folder))
+            )
+        with _locked(out):
+            _recover(out)
+            _replace(out, target, files)
+    except OSError as error:
+        message = f"cannot be written: {error.strerror or error}. Any earlier result is intact."
+        raise FactoryError(message, Place(str(out / folder))) from None
+    return out / folder
+
+
+def _replace(out: Path, target: Path, files: Mapping[str, bytes]) -> None:
+    ours = _written_before(target)
+    others = [path for path in target.iterdir() if path.name not in ours] if target.exists() else []
+    for path in (path for path in others if path.name in files):
+        message = "is in the way, and is not from an earlier run. Move it, or choose another --out."
+        raise FactoryError(message, Place(str(path)))
+    staging = Path(tempfile.mkdtemp(prefix=_STAGING, dir=out))
+    try:
+        new = staging / "new"
+        new.mkdir()
+        for name, content in files.items():
+            with (new / name).open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        for path in others:
+            _carry_over(path, new / path.name)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        if not target.exists():
+            new.rename(target)
+        elif not _exchange(new, target):
+            (staging / "target").write_text(
+                str(target.relative_to(out.resolve())), encoding="utf-8"
+            )
+            target.rename(staging / "old")
+            new.rename(target)
+    finally:
+        _recover(out)
+
+
+def _written_before(target: Path) -> set[str]:
+    try:
+        manifest = json.loads((target / MANIFEST).read_bytes())
+        return {MANIFEST, *manifest["outputs"]} if manifest["product"] == "index-factory" else set()
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
+
+
+def _carry_over(source: Path, destination: Path) -> None:
+    if source.is_symlink():
+        destination.symlink_to(source.readlink())
+    elif source.is_dir():
+        destination.mkdir()
+        for path in source.iterdir():
+            _carry_over(path, destination / path.name)
+        shutil.copystat(source, destination)
+    else:
+        try:
+            destination.hardlink_to(source)
+        except OSError:  # a file system without hard links
+            shutil.copy2(source, destination)
+
+
+def _exchange(first: Path, second: Path) -> bool:
+    """Swaps two folders in one step, where the system can."""
+    names = os.fsencode(first), os.fsencode(second)
+    if sys.platform == "linux":
+        here, exchange = -100, 2  # AT_FDCWD, RENAME_EXCHANGE
+        rename = getattr(ctypes.CDLL(None), "renameat2", None)
+        return bool(rename and rename(here, names[0], here, names[1], exchange) == 0)
+    return False
+
+
+def _recover(out: Path) -> None:
+    """Clears what a run has left, first putting back a folder that it had moved aside."""
+    for staging in out.glob(f"{_STAGING}*"):
+        if (staging / "old").exists():
+            target = out / (staging / "target").read_text(encoding="utf-8")
+            if not target.exists():
+                (staging / "old").rename(target)
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+@contextmanager
+def _locked(out: Path) -> Iterator[None]:
+    """One writer at a time. The system drops the lock when its holder dies."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        with (out / ".lock").open("w") as file:
+            msvcrt.locking(file.fileno(), msvcrt.LK_LOCK, 1)
+            yield
+    else:
+        import fcntl
+
+        descriptor = os.open(out, os.O_RDONLY)
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+            yield
+        finally:
+            os.close(descriptor)

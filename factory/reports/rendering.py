@@ -1,0 +1,123 @@
+"""Templates run in a sandbox on plain data, and each value is escaped for its format."""
+
+import math
+import re
+import traceback
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from jinja2 import (
+    ChoiceLoader,
+    DictLoader,
+    FileSystemLoader,
+    PrefixLoader,
+    StrictUndefined,
+    Undefined,
+)
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+from markupsafe import Markup
+
+from factory import words
+from factory.arrays import Values
+from factory.errors import FactoryError, Place
+from factory.shipped_files import TEMPLATES
+from factory.version import __version__
+
+_MARKDOWN = re.compile(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])|^[-+=](?=\s|$)|(?<=\w):(?=//)")
+_NONE = "\N{EN DASH}"
+
+
+def render(name: str, context: Mapping[str, Any], own: Mapping[str, str] | None = None) -> str:
+    """`own` holds the user's templates by name. They can extend 'shipped/<name>'."""
+    shipped = FileSystemLoader(TEMPLATES)
+    environment = ImmutableSandboxedEnvironment(
+        loader=ChoiceLoader([DictLoader(own or {}), PrefixLoader({"shipped": shipped}), shipped]),
+        autoescape=True,
+        finalize={"md": _as_markdown, "txt": _as_text}.get(name.rpartition(".")[2]),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters.update(_FILTERS)
+    try:
+        return environment.get_template(name).render(context, version=__version__)
+    except Exception as error:
+        if not own:
+            raise
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [
+            getattr(error, "lineno", 0),
+            *(f.lineno for f in reversed(frames) if f.filename == "<template>"),
+        ]
+        place = Place(getattr(error, "name", None) or name, next(filter(None, lines), 1), 1)
+        raise FactoryError(
+            f"the template failed: {error}. Mend it; the manual lists what it can use.", place
+        ) from None
+
+
+def records(table: Mapping[str, Values]) -> list[dict[str, Any]]:
+    """Rows of plain Python values, since an array would hand a template its methods."""
+    columns = [
+        [date.fromordinal(d) for d in v.tolist()] if v.dtype.kind == "i" else v.tolist()
+        for v in table.values()
+    ]
+    return [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _as_markdown(value: Any) -> Any:
+    if isinstance(value, Markup | Undefined):
+        return value
+    text = _MARKDOWN.sub(lambda found: "\\" + found[0], " ".join(str(value).split()))
+    text = re.sub(r"&(?=#?\w+;)", "&amp;", text)
+    return Markup(re.sub(r"<(?=\S)", "&lt;", re.sub(r"(?<!\w)@", "&#64;", text)))
+
+
+def _as_text(value: Any) -> Any:
+    return value if isinstance(value, Undefined) else Markup(value)
+
+
+def _is_blank(value: float | None) -> bool:
+    return value is None or math.isnan(value)
+
+
+def _percent(value: float, digits: int = 2) -> str:
+    return _NONE if _is_blank(value) else f"{round(value, digits + 2) + 0.0:.{digits}%}"
+
+
+def _points(value: float, digits: int = 2) -> str:
+    """A difference of weights, in percentage points."""
+    if _is_blank(value):
+        return _NONE
+    points = round(value * 100, digits)
+    return f"{points:+.{digits}f}" if points else f"{0:.{digits}f}"
+
+
+def _number(value: float, digits: int = 0) -> str:
+    return _NONE if _is_blank(value) else f"{value:,.{digits}f}"
+
+
+def _figure(value: float | str) -> str:
+    """A field's value: short, whatever its size."""
+    if isinstance(value, str) or _is_blank(value):
+        return value if isinstance(value, str) and value else _NONE
+    for size, unit in ((1e12, "tn"), (1e9, "bn"), (1e6, "m")):
+        if abs(value) >= size:
+            return f"{value / size:,.2f} {unit}"
+    return f"{value:,.0f}" if value == int(value) or abs(value) >= 1e3 else f"{value:.4f}"
+
+
+def _day(value: date | str) -> str:
+    return words.long_date(value) if isinstance(value, date) else value
+
+
+_FILTERS = {
+    "percent": _percent,
+    "points": _points,
+    "number": _number,
+    "figure": _figure,
+    "day": _day,
+    "counted": words.counted,
+    "sentence": lambda text: text[:1].upper() + text[1:],
+}

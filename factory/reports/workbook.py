@@ -1,0 +1,137 @@
+"""The announcement as a workbook. Text is always written as text, never as a formula or a link."""
+
+import io
+import math
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime, time
+from typing import Any
+
+import xlsxwriter
+
+_INK = "#14304f"
+_WIDEST = 70
+_GROUP_COLUMNS = ("name", "securities", "parent_weight", "current_weight", "weight")
+
+
+def workbook_bytes(context: Mapping[str, Any]) -> bytes:
+    content = io.BytesIO()
+    book = xlsxwriter.Workbook(content, {"in_memory": True})
+    # The announcement's date in place of the clock's, so that the same inputs give the same bytes.
+    created = datetime.combine(context["dates"][0]["date"], time())
+    book.set_properties({"title": context["index"]["name"], "created": created})
+    writer = _Writer(book)
+    writer.summary(context)
+    writer.table("Constituents", context["constituents"])
+    changes = [row for group in context["changes"] for row in group["rows"]]
+    writer.table(
+        "Changes", changes, ("security_id", "name", "country", "change", "reason", "weight")
+    )
+    for title, rows in (
+        ("Migrations", [row for group in context["migrations"] for row in group["rows"]]),
+        ("Markets", context["markets"]),
+    ):
+        if rows:
+            writer.table(title, rows)
+    writer.table("Countries", context["countries"], _GROUP_COLUMNS)
+    writer.table("Sectors", context["sectors"], _GROUP_COLUMNS)
+    writer.table(
+        "Largest moves",
+        [*context["increases"], *context["decreases"]],
+        ("security_id", "name", "country", "before", "weight", "change"),
+    )
+    notices = [
+        {**notice, "detail": detail}
+        for notice in context["notices"]
+        for detail in notice["details"] or [""]
+    ]
+    writer.table("Notices", notices, ("level", "message", "detail"))
+    book.close()
+    return content.getvalue()
+
+
+class _Writer:
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self._header = book.add_format({"bold": True, "font_color": "white", "bg_color": _INK})
+        self._share = book.add_format({"num_format": "0.0000%"})
+        self._factor = book.add_format({"num_format": "#,##0.0000"})
+        self._large = book.add_format({"num_format": "#,##0"})
+
+    def summary(self, context: Mapping[str, Any]) -> None:
+        sheet, add = self._book.add_worksheet("Summary"), self._book.add_format
+        sheet.hide_gridlines(2)
+        for column, width in enumerate((20, 18, 95)):
+            sheet.set_column(column, column, width)
+        sheet.write_string(
+            0, 0, context["index"]["name"], add({"bold": True, "font_size": 16, "font_color": _INK})
+        )
+        kind = "Preview" if context["is_preview"] else "Pro forma"
+        sheet.write_string(
+            1, 0, f"{kind}, {context['review']['title']} review. {context['banner']}".strip()
+        )
+        wrapped, bold = add({"text_wrap": True, "valign": "top"}), add({"bold": True})
+        sheet.merge_range(3, 0, 3, 2, "", wrapped)
+        sheet.write_string(3, 0, context["summary"], wrapped)
+        sheet.set_row(3, 48)
+        figures = context["figures"]
+        lines = [
+            (row["name"], row["date"], row["meaning"], "d mmm yyyy") for row in context["dates"]
+        ]
+        lines += [
+            (name.title(), figures[name], "", "#,##0")
+            for name in ("constituents", "issuers", "additions", "deletions")
+        ]
+        lines.append(
+            (
+                "One-way turnover",
+                figures["turnover"],
+                "Half the sum of absolute weight changes.",
+                "0.00%",
+            )
+        )
+        for row, (name, value, meaning, form) in enumerate(lines, 5):
+            sheet.write_string(row, 0, name, bold)
+            self._cell(sheet, row, 1, value, add({"num_format": form, "align": "left"}))
+            sheet.write_string(row, 2, meaning)
+
+    def table(
+        self, title: str, rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()
+    ) -> None:
+        sheet, columns = self._book.add_worksheet(title), columns or list(rows[0])
+        for column, name in enumerate(columns):
+            values = [row[name] for row in rows]
+            texts = [len(value) for value in values if isinstance(value, str)]
+            style = None if texts else self._number_style(name, values)
+            sheet.set_column(
+                column,
+                column,
+                min(max([len(name) + 2, 20 * (style is self._large), 10, *texts]) + 2, _WIDEST),
+            )
+            sheet.write_string(0, column, name, self._header)
+            for row, value in enumerate(values, 1):
+                self._cell(sheet, row, column, value, style)
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, len(rows), len(columns) - 1)
+
+    def _number_style(self, name: str, values: Sequence[float]) -> Any:
+        if name.endswith(("weight", "coverage")) or name in ("before", "change"):
+            return self._share
+        known = [abs(value) for value in values if not math.isnan(value)]
+        if max(known, default=0) >= 1e6:
+            return self._large
+        return (
+            self._factor
+            if name == "constraint_factor" or any(value % 1 for value in known)
+            else None
+        )
+
+    @staticmethod
+    def _cell(sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
+        if isinstance(value, str):
+            # The library passes text in <r> tags through as raw XML.
+            is_markup = value.startswith("<r>") and value.endswith("</r>")
+            sheet.write_string(row, column, value + " " * is_markup, style)
+        elif isinstance(value, date):
+            sheet.write_datetime(row, column, value, style)
+        elif value is not None and not math.isnan(value):
+            sheet.write_number(row, column, value, style)

@@ -1,0 +1,1 @@
+"""Pure functions of one cross-section. Each returns its result with the evidence for it."""

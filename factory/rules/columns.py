@@ -1,0 +1,144 @@
+"""Where a name that is no field of the spec gets its values."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from factory.arrays import Floats, Values, pick, texts
+from factory.data.market import Market
+from factory.errors import MissingData, note, suggest, warning
+from factory.rules.evidence import Outcome
+from factory.rules.fields.accounts import Accounts
+from factory.rules.fields.country_gdp import CountryGdp
+from factory.rules.names import ACCOUNTS, FLOAT_DATA, STANDARD
+from factory.spec.reference import UNCLASSIFIED
+from factory.words import figure
+
+if TYPE_CHECKING:
+    from factory.rules.section import Section
+
+
+class UnknownName(MissingData):
+    """Raised without a place, which whoever holds the spec's text adds."""
+
+
+def available(market: Market) -> list[str]:
+    tables = (market.accounts.table, market.gdp.table, market.taxes)
+    own = [name for table in tables for name in table.own_columns()]
+    panels = market.prices.panels if market.prices else ()
+    return [*STANDARD, *market.securities.columns, *market.attributes.names(), *own, *panels]
+
+
+def is_static(market: Market, name: str) -> bool:
+    """Whether a name's values hold for as long as no country changes class."""
+    is_listed = name in market.securities.columns and name not in FLOAT_DATA
+    is_built_in = name in ("price", "shares", "parent_weight", "size_segment")
+    return (
+        (is_listed or name == "market_class")
+        and not is_built_in
+        and name not in market.attributes.names()
+    )
+
+
+def how_to_supply(name: str) -> str:
+    table = f"Give a securities table with a {name} column (--table securities=FILE)"
+    return f"{table}, or --country for a one-country file." if name == "country" else f"{table}."
+
+
+def caps(section: "Section", *, full: bool) -> Floats:
+    table, held = section.listing.table, section.securities
+    shares = table.counts if full else table.floating
+    return shares[section.listing.rows[held]] * section.closes[held]
+
+
+def in_place_of_field(section: "Section", name: str) -> Outcome | None:
+    found = _users_column(section, name)
+    if found is None:
+        return None
+    values, file = found
+    notice = note(f"{name} is taken from the column of that name in {file}, and not computed.")
+    return Outcome(values, lambda row: [f"{figure(values[row])}, given in {file}"], [notice])
+
+
+def read(section: "Section", name: str) -> Values:
+    market, held = section.market, section.securities
+    if name in section.listing.columns:
+        return section.listing.columns[name][held]
+    if (values := _from_the_parent(section, name)) is not None:
+        return values
+    if found := _users_column(section, name):
+        return found[0]
+    if name in market.securities.columns:
+        return market.securities.columns[name][held]
+    if name == "market_class":
+        classes, countries = (
+            section.reference.market_classes(section.moment.effective),
+            market.securities.countries,
+        )
+        named = texts(classes.get(code, UNCLASSIFIED) if code else "" for code in countries.names)
+        return named[countries.codes[held]]
+    if name in ACCOUNTS:
+        return section.record(f"Field {name}", Accounts(name).compute(section))
+    if name == "gdp":
+        return section.record("Field gdp", CountryGdp.by_default().compute(section))
+    if (values := _from_other_tables(section, name)) is not None:
+        return values
+    hint = suggest(name, {*available(market), *section.fields} - {name})
+    raise UnknownName(
+        f"unknown field '{name}'.{hint} Define it under `fields`, or give it as a column of the "
+        "parent, securities or attributes table."
+    )
+
+
+def _users_column(section: "Section", name: str) -> tuple[Values, str] | None:
+    market, held = section.market, section.securities
+    static = market.securities.columns.get(name) if name in market.securities.table else None
+    if name in market.attributes.names():
+        dated = market.attributes.values(name, held, section.moment.cutoff, static)
+        return dated, market.attributes.file_of(name)
+    return None if static is None else (static[held], market.securities.table.name)
+
+
+def _from_the_parent(section: "Section", name: str) -> Values | None:
+    market, rows = section.market, section.listing.rows[section.securities]
+    if name in ("market_cap", "full_market_cap"):
+        if market.snapshot and not market.snapshot.has_caps:
+            section.trail.notify(warning(
+                f"{name} here is each line's size in {market.snapshot.name}, which is in "
+                "proportion to float cap but is not the company's market cap."
+            ))  # fmt: skip
+        return caps(section, full=name == "full_market_cap")
+    if name == "parent_weight":
+        return section.parent_weights
+    if name == "fif":
+        return section.listing.table.fifs[rows]
+    if name in FLOAT_DATA:
+        return pick(market.shares.floats[name], rows)
+    if name in ("price", "shares") and market.prices and not market.snapshot:
+        splits = market.prices.splits.factors(section.securities, section.moment.valued.toordinal())
+        if name == "price":
+            return section.closes[section.securities] / splits
+        return section.listing.table.counts[rows] * splits
+    return None
+
+
+def _from_other_tables(section: "Section", name: str) -> Values | None:
+    market, held, moment = section.market, section.securities, section.moment
+    if name in market.accounts.table.own_columns():
+        accounts = market.accounts
+        latest = np.full(accounts.owner_count, -1)
+        rows = accounts.latest(accounts.known_rows(moment.cutoff))
+        latest[accounts.owners[rows]] = rows
+        return pick(accounts.table.values(name), market.securities.rows_for(held, latest))
+    if name in market.gdp.table.own_columns():
+        rule = CountryGdp.by_default()
+        by_country = market.gdp.rows(
+            moment.effective.year - rule.years_before, rule.stand_in_years, moment.cutoff
+        )
+        return market.by_country(market.gdp.table, name, by_country)[held]
+    if name == "withholding_rate" or name in market.taxes.own_columns():
+        return market.by_country(market.taxes, name)[held]
+    if market.prices and name in market.prices.panels:
+        row = market.prices.grid.row(moment.cutoff)
+        return market.prices.panels[name][row, held] if row >= 0 else np.full(len(held), np.nan)
+    return None

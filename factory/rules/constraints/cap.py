@@ -1,0 +1,80 @@
+from dataclasses import dataclass
+
+import numpy as np
+
+from factory.arrays import Floats, Labels, Mask
+from factory.data.countries import country_code
+from factory.errors import FactoryError, suggest, warning
+from factory.rules.constraints.solver import Bounds
+from factory.rules.names import UNITS
+from factory.rules.registry import Constraint
+from factory.rules.section import Section, group_names
+from factory.words import listed, percent
+
+Bound = float | str | None  # a weight, or a multiple of the parent weight such as '3x'
+
+
+@dataclass(frozen=True)
+class Cap(Constraint):
+    per: str
+    cap: Bound = None
+    floor: Bound = None
+    only: tuple[str, ...] = ()
+
+    def limit(self, section: Section) -> Bounds:
+        groups = section.groups(self.per)
+        applies = self._applies(section, groups)
+        low = np.where(applies, self._sizes(self.floor, 0.0, section, groups), 0.0)
+        high = np.where(applies, self._sizes(self.cap, 1.0, section, groups), 1.0)
+        if (high == 0).any():
+            raise FactoryError("a cap of 0 holds nothing. Leave securities out with `filter`.")
+        named = Labels(groups.codes, group_names(self.per, groups))
+        return Bounds(self._title(), named, low, np.minimum(high, 1.0))
+
+    def _sizes(self, bound: Bound, default: float, section: Section, groups: Labels) -> Floats:
+        if not isinstance(bound, str):
+            return np.full(len(groups.names), default if bound is None else bound)
+        everyone = section.whole.groups(self.per)
+        in_parent = dict(
+            zip(everyone.names, everyone.totals(section.whole.parent_weights), strict=True)
+        )
+        return np.array([float(bound[:-1]) * in_parent.get(name, 0.0) for name in groups.names])
+
+    def _applies(self, section: Section, groups: Labels) -> Mask:
+        if not self.only:
+            return np.ones(len(groups.names), dtype=bool)
+        securities, wanted = section.market.securities, []
+        for name in self.only:
+            if self.per == "country":
+                name = country_code(name) or name
+            elif self.per in UNITS and securities.by_alias and securities.position(name) >= 0:
+                name = securities.columns[UNITS[self.per]][securities.position(name)]
+            if name not in groups.names:
+                message = f"The index holds no {self.per} '{name}' for {self._title()}."
+                section.trail.notify(warning(message + suggest(name, groups.names)))
+            wanted.append(name)
+        return np.isin(groups.names, wanted)
+
+    def _limits(self) -> list[tuple[str, str]]:
+        given = (("cap", self.cap), ("floor", self.floor))
+        return [
+            (
+                kind,
+                f"{bound[:-1]} times its parent weight"
+                if isinstance(bound, str)
+                else percent(bound),
+            )
+            for kind, bound in given
+            if bound is not None
+        ]
+
+    def _title(self) -> str:
+        whom = f"on {listed(self.only)}" if self.only else f"per {self.per}"
+        return f"the {listed(f'{kind} of {size}' for kind, size in self._limits())} {whom}"
+
+    def describe(self) -> str:
+        whom = f"The {self.per} {listed(self.only, 'or')}" if self.only else f"Each {self.per}"
+        sizes = (
+            f"at {'most' if kind == 'cap' else 'least'} {size}" for kind, size in self._limits()
+        )
+        return f"{whom} weighs {listed(sizes)}."

@@ -1,0 +1,138 @@
+"""The weights closest to given ones, in relative entropy, that keep every group within its bounds.
+
+The answer is each weight times one multiplier for each of its groups. Taking the constraints in
+turn, and undoing one's own last multipliers before meeting it again (Dykstra's method), converges
+to it whatever their order, and lets go of a group that no longer needs holding.
+"""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from factory.arrays import Floats, Labels, dot
+from factory.errors import FactoryError, some
+from factory.words import listed
+
+TOLERANCE = 1e-13
+_MOST_ROUNDS = 50_000
+_CHECK_EVERY = 10
+
+
+class Impossible(FactoryError):
+    pass
+
+
+@dataclass(frozen=True)
+class Bounds:
+    title: str
+    groups: Labels
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True)
+class Concentrated:
+    """No group above `largest`, and those above `large` at most `total` together."""
+
+    title: str
+    groups: Labels
+    largest: float
+    large: float
+    total: float
+
+
+@dataclass(frozen=True)
+class Solution:
+    weights: Floats
+    bounds: Sequence[Bounds]
+    pulls: Sequence[Floats]  # each group's log multiplier: below 0 where a cap binds
+    distance: float
+
+
+def solve(start: Floats, limits: Sequence[Bounds]) -> Solution:
+    for bounds in limits:
+        _check_alone(bounds)
+    logs = np.log(start)
+    pulls = [np.zeros(len(bounds.low)) for bounds in limits]
+    earlier = list(pulls)
+    for round_number in range(1, _MOST_ROUNDS + 1):
+        unmet = 0.0
+        weights = _from_logs(logs)
+        for n, bounds in enumerate(limits):
+            logs = logs - pulls[n][bounds.groups.codes]
+            totals = np.maximum(bounds.groups.totals(_from_logs(logs)), 1e-300)
+            scaled = totals * _scale(totals, bounds)
+            allowed = np.clip(scaled, bounds.low, bounds.high)
+            unmet = max(unmet, float(np.abs(allowed - bounds.groups.totals(weights)).max()))
+            pulls[n] = np.log(allowed / scaled)
+            logs = logs + pulls[n][bounds.groups.codes]
+        if unmet < TOLERANCE:
+            return Solution(weights, limits, pulls, dot(weights, np.log(weights / start)))
+        if round_number % _CHECK_EVERY == 0:
+            _check_progress(limits, [now - then for now, then in zip(pulls, earlier, strict=True)])
+            earlier = list(pulls)
+    titles = listed(bounds.title for bounds in limits)
+    raise Impossible(f"{titles} leave no room for some securities to have any weight. Loosen one.")
+
+
+def _from_logs(logs: Floats) -> Floats:
+    weights = np.exp(np.maximum(logs - logs.max(), -600))
+    return np.asarray(weights / weights.sum())
+
+
+def _scale(totals: Floats, bounds: Bounds) -> float:
+    """The one factor for all groups at which their clipped totals sum to 1."""
+
+    def total(scale: float) -> float:
+        return float(np.minimum(np.maximum(totals * scale, bounds.low), bounds.high).sum())
+
+    if abs(total(1.0) - 1) < 1e-15:
+        return 1.0
+    # Between two of these no group meets a bound, so the sum is a straight line.
+    kinks = np.unique(np.concatenate([[0.0], bounds.low / totals, bounds.high / totals]))
+    after = min(max(bisect_left(kinks, 1 - 1e-15, key=total), 1), len(kinks) - 1)
+    left, right = float(kinks[after - 1]), float(kinks[after])
+    rise = total(right) - total(left)
+    found = left + (right - left) * (1 - total(left)) / rise if rise > 0 else right
+    return min(max(found, right * 1e-30), right)
+
+
+def _check_alone(bounds: Bounds) -> None:
+    count = len(bounds.low)
+    if (crossed := bounds.low > bounds.high + TOLERANCE).any():
+        raise Impossible(
+            f"{bounds.title} puts the floor above the cap for "
+            f"{some(bounds.groups.names[crossed], 4)}. Loosen it."
+        )
+    if bounds.high.sum() < 1 - TOLERANCE:
+        raise Impossible(
+            f"{bounds.title} cannot be met: {count:,} of them can hold only "
+            f"{bounds.high.sum():.2%} together. Raise the cap, or hold more."
+        )
+    if bounds.low.sum() > 1 + TOLERANCE:
+        raise Impossible(
+            f"{bounds.title} cannot be met: the floors of {count:,} add up to "
+            f"{bounds.low.sum():.2%}. Lower the floor, or hold fewer."
+        )
+
+
+def _check_progress(limits: Sequence[Bounds], drifts: Sequence[Floats]) -> None:
+    """Where no weights fit, the multipliers drift in a direction that proves it (Farkas)."""
+    needed = sum(
+        float(d @ np.where(d > 0, b.low, b.high)) for b, d in zip(limits, drifts, strict=True)
+    )
+    possible = np.sum(
+        [d[b.groups.codes] for b, d in zip(limits, drifts, strict=True)], axis=0
+    ).max()
+    largest = max(float(np.abs(drift).max()) for drift in drifts)
+    if needed - possible > 1e-9 * largest + 1e-12:
+        clashing = [
+            f"{bounds.title} (at {some(bounds.groups.names[pressed], 4)})"
+            for bounds, drift in zip(limits, drifts, strict=True)
+            if (pressed := np.abs(drift) > 0.1 * largest).any()
+        ]
+        raise Impossible(
+            f"{listed(clashing)} cannot be met together. Loosen one, or hold more securities."
+        )

@@ -1,0 +1,1 @@
+"""Build a cap-weighted parent from every listed security."""

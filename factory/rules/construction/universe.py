@@ -1,0 +1,160 @@
+"""The equity universe: which listed securities qualify, and their companies and markets."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from factory.arrays import Floats, Labels, Mask, Texts, texts
+from factory.data.countries import country_name
+from factory.data.vocabulary import squashed
+from factory.errors import FactoryError, Notice, note, suggest_or_list, warning
+from factory.rules.columns import caps
+from factory.rules.evidence import Outcome
+from factory.rules.section import Section
+from factory.spec.reference import UNCLASSIFIED
+from factory.words import counted
+
+Rules = Mapping[str, Any]
+SLACK = 1e-9
+
+
+def at_least(values: Floats, bar: Floats | float) -> Mask:
+    """A size that is the bar passes it, whatever rounding did to either."""
+    return np.asarray(values >= bar * (1 - SLACK))
+
+
+def above(values: Floats, bar: Floats | float) -> Mask:
+    return np.asarray(values > bar * (1 + SLACK))
+
+
+@dataclass(frozen=True)
+class Universe:
+    """Every array has an entry for each security of `section`."""
+
+    section: Section
+    companies: Labels
+    markets: Labels
+    classes: Texts
+    float_caps: Floats
+    company_caps: Floats  # full
+
+    def by_class(self, rules: Rules, *path: str) -> Floats:
+        """A setting of each security's market class."""
+        values = np.zeros(len(self.classes))
+        for name, setting in rules["classes"].items():
+            for key in path:
+                setting = setting[key]
+            values[self.classes == name] = setting
+        return values
+
+    def size_at(self, coverage: float, rows: Mask) -> float:
+        """The full cap of the company at which the float caps, largest company first, reach it."""
+        order = np.argsort(-self.company_caps[rows], kind="stable")
+        running = np.cumsum(self.float_caps[rows][order])
+        return float(
+            self.company_caps[rows][order[at_least(running, coverage * running[-1]).argmax()]]
+        )
+
+
+def equity_universe(rules: Rules, listed: Section) -> Universe:
+    section = listed.subset(listed.record("Security type", _qualifying_types(rules, listed)))
+    countries = _company_countries(section)
+    classes = section.reference.market_classes(section.moment.effective)
+    named = texts(classes.get(code, UNCLASSIFIED) for code in countries.names)
+    covered = section.record("Market", _covered(rules, section, countries, named))
+    section, countries = section.subset(covered), countries[covered]
+    markets = countries.renamed(
+        [_market(rules, section, *each) for each in zip(countries.names, named, strict=True)]
+    )
+    companies = section.groups("issuer")
+    company_caps = companies.totals(caps(section, full=True))[companies.codes]
+    return Universe(
+        section,
+        companies,
+        markets.compacted(),
+        named[countries.codes],
+        caps(section, full=False),
+        company_caps,
+    )
+
+
+def _qualifying_types(rules: Rules, section: Section) -> Outcome:
+    lists, given = rules["security_types"], section.values("security_type")
+    spellings = Labels.of(given)
+    kinds = spellings.renamed([_singular(name) for name in spellings.names]).spelled_out()
+    qualifies = np.isin(kinds, ["", *map(_singular, lists["qualify"])])
+    for kind, countries in lists["qualify_in"].items():
+        qualifies |= (kinds == _singular(kind)) & np.isin(section.values("country"), countries)
+    known = np.isin(kinds, [_singular(kind) for kind in (*lists["excluded"], *lists["qualify_in"])])
+    notices: list[Notice] = []
+    for level, rows, why in (
+        (note, ~qualifies & known, "whose type does not qualify."),
+        (
+            warning,
+            ~qualifies & ~known,
+            "whose type is unknown. Add it to `security_types` in the spec.",
+        ),
+    ):
+        if rows.any():
+            notices.append(
+                level(
+                    f"Left out {counted(int(rows.sum()), 'security')} {why}",
+                    sorted(set(given[rows])),
+                )
+            )
+    return Outcome(
+        qualifies,
+        lambda row: [] if qualifies[row] else [f"Its type, {given[row]}, does not qualify"],
+        notices,
+    )
+
+
+def _singular(kind: str) -> str:
+    return squashed(kind).removesuffix("s")
+
+
+def _company_countries(section: Section) -> Labels:
+    """A company belongs to one country: that of its largest security."""
+    companies, countries = section.groups("issuer"), section.groups("country")
+    order = np.argsort(caps(section, full=True), kind="stable")
+    home = np.zeros(len(companies.names), dtype=np.int64)
+    home[companies.codes[order]] = countries.codes[order]
+    if (abroad := home[companies.codes] != countries.codes).any():
+        message = "Securities were sized in the market of their company's largest security."
+        section.trail.notify(note(message, section.named(abroad)))
+    return Labels(home[companies.codes], countries.names)
+
+
+def _covered(rules: Rules, section: Section, countries: Labels, classes: Texts) -> Outcome:
+    is_covered = np.isin(classes, list(rules["classes"]))
+    counts = np.bincount(countries.codes, minlength=len(classes))
+    outside = sorted(
+        f"{country_name(code)} ({name}): {counted(int(count), 'security')}"
+        for code, name, count in zip(
+            countries.names[~is_covered], classes[~is_covered], counts[~is_covered], strict=True
+        )
+        if count
+    )
+    message = f"Left out {counted(len(outside), 'country')} outside the market list."
+
+    def explain(row: int) -> list[str]:
+        code = countries.codes[row]
+        verdict = "" if is_covered[code] else ", which is outside the market list"
+        return [f"{country_name(countries.names[code])} is {classes[code]}{verdict}"]
+
+    return Outcome(
+        is_covered[countries.codes], explain, [note(message, outside)] if outside else []
+    )
+
+
+def _market(rules: Rules, section: Section, country: str, market_class: str) -> str:
+    for name, shared in rules["shared_markets"].items():
+        region = section.reference.region(shared["region"])
+        if region is None:
+            hint = suggest_or_list(shared["region"], section.reference.regions)
+            raise FactoryError(f"unknown region '{shared['region']}'.{hint}")
+        if market_class == shared["class"] and country in region:
+            return str(name)
+    return country_name(country)

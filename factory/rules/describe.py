@@ -1,0 +1,186 @@
+"""A spec's methodology in words, made from the same rule objects that compute it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from factory.rules.registry import constraint, field_rule, strategy
+from factory.rules.selection import describe_selection
+from factory.rules.style import describe_style
+from factory.rules.treatments import ACTIONS
+from factory.spec.document import KeyPath
+from factory.spec.model import Calendar, Definition, Rule, Spec
+from factory.spec.schema import load_schema
+from factory.words import MONTHS, listed, percent
+
+
+@dataclass(frozen=True)
+class Topic:
+    title: str
+    paragraphs: tuple[str, ...]
+    headers: tuple[str, ...] = ()
+    rows: tuple[tuple[str, ...], ...] = ()
+
+
+def describe(definition: Definition) -> list[Topic]:
+    spec = definition.spec
+    topics = [Topic("Universe", tuple(_universe(definition)))]
+    if spec.construction:
+        rows: tuple[tuple[str, ...], ...] = tuple(_settings(spec.construction, ("construction",)))
+        topics.append(
+            Topic(
+                "Construction", _construction(spec.construction), ("Setting", "Key", "Value"), rows
+            )
+        )
+    if spec.fields:
+        rows = tuple(
+            (name, field_rule(rule).describe() if isinstance(rule, Rule) else str(rule))
+            for name, rule in spec.fields.items()
+        )
+        topics.append(Topic("Fields", (), ("Field", "Definition"), rows))
+    if spec.selection:
+        topics.append(Topic("Selection", (describe_selection(spec.selection),)))
+    topics.append(Topic("Weighting", (_weighting(definition),)))
+    if spec.constraints:
+        together = (
+            "The weights are the closest, in relative entropy, that meet every constraint together."
+        )
+        topics.append(
+            Topic(
+                "Constraints",
+                (*(constraint(rule).describe() for rule in spec.constraints), together),
+            )
+        )
+    if spec.calendar:
+        topics.append(Topic("Reviews", (" ".join(_calendar(spec.calendar)),)))
+    if spec.events:
+        schema = load_schema("index-spec")
+        rows = tuple(
+            (schema.at(("events", *row.split(".")))["title"], action, ACTIONS[action])
+            for row, action in spec.events.items()
+        )
+        leaving = (
+            "A security that leaves the parent leaves the index at the same close. "
+            "No event moves the level."
+        )
+        topics.append(Topic("Corporate events", (leaving,), ("Event", "Action", "Effect"), rows))
+    return topics
+
+
+def _name(definition: Definition, source: str) -> str:
+    return definition.sources[source].spec.name if source in definition.sources else source
+
+
+def _universe(definition: Definition) -> Iterator[str]:
+    spec = definition.spec
+    if spec.construction:
+        yield (
+            f"The index holds the {listed(spec.size_segments)} caps among all listed securities "
+            f"of {listed(spec.construction['classes'])} markets."
+        )
+        return
+    eligible = f" Securities are eligible if {spec.filter}." if spec.filter else ""
+    yield f"The parent index is {_name(definition, spec.parent)}.{eligible}"
+    if spec.for_each:
+        yield f"There is one index for each {spec.for_each}, computed on its part of the parent."
+
+
+def _weighting(definition: Definition) -> str:
+    spec: Spec = definition.spec
+    if spec.construction:
+        return "Securities are weighted by float cap."
+    if spec.style:
+        return describe_style(spec.style)
+    if spec.blend:
+        parts = listed(
+            f"{percent(share)} of {_name(definition, name)}" for name, share in spec.blend.items()
+        )
+        return (
+            f"Each review resets the index to {parts}. In between, each part follows its own index."
+        )
+    if spec.calendar is None:
+        return (
+            "At every close the index holds the parent's eligible constituents at the parent's "
+            "weights, renormalised."
+        )
+    return strategy(spec.weighting).describe()
+
+
+def _calendar(calendar: Calendar) -> Iterator[str]:
+    months = listed(MONTHS[month - 1] for month in calendar.months)
+    ordinal, _, unit = calendar.effective.partition(" ")
+    is_weekday = unit != "business day"
+    yield (
+        f"Changes take effect at the close of the {ordinal} "
+        f"{unit.title() if is_weekday else unit} of {months}, "
+        f"and are announced {calendar.announce}."
+    )
+    if is_weekday:
+        yield f"If that is a holiday, the {calendar.if_holiday} business day serves."
+    if calendar.weights_fixed == "announcement":
+        yield "The announced constraint factors apply, so weights drift with prices until then."
+    else:
+        yield (
+            "The announced weights are indicative: the review is run again at the effective close."
+        )
+    if calendar.data_cutoff == "end of previous month":
+        yield "Data counts up to the end of the month before."
+    elif calendar.data_cutoff != "review day":
+        yield f"Data counts up to {calendar.data_cutoff} the effective day."
+    closed = [f"the holidays of {calendar.exchange}"] * bool(calendar.exchange) + list(
+        map(str, calendar.holidays)
+    )
+    yield f"Business days are Monday to Friday{', less ' + listed(closed) if closed else ''}."
+    for label, day in calendar.overrides.items():
+        yield f"The review of {label} takes effect on {day}."
+
+
+def _construction(rules: Mapping[str, Any]) -> tuple[str, ...]:
+    coverage, bounds = rules["coverage"], rules["size_range"]
+    months = listed(MONTHS[month - 1] for month in rules["full_reviews"]["months"])
+    return (
+        "Securities are screened for size, free float, foreign room, listing age and liquidity. "
+        "In each "
+        "market, the Large and Standard cutoffs are the company sizes at "
+        f"{percent(coverage['large'])} and "
+        f"{percent(coverage['standard'])} of investable float cap, "
+        f"kept within {bounds['low']:g} to "
+        f"{bounds['high']:g} times the global references. The IMI cutoff is the reference at "
+        f"{percent(coverage['imi'])}.",
+        f"Reviews in {months} redo every step, with buffers. "
+        "The others keep the cutoffs and use wider buffers.",
+    )
+
+
+def _settings(values: Mapping[str, Any], path: KeyPath) -> Iterator[tuple[str, str, str]]:
+    schema = load_schema("index-spec")
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            yield from _settings(value, (*path, key))
+        else:
+            here = (*path, key)
+            yield (
+                schema.at(here).get("title", key),
+                ".".join(map(str, here[1:])),
+                shown(value, here),
+            )
+
+
+def shown(value: Any, path: KeyPath) -> str:
+    """A spec's value as its author would write it."""
+    node = load_schema("index-spec").at(path)
+    if isinstance(value, Mapping):
+        return (
+            "{"
+            + ", ".join(f"{key}: {shown(item, (*path, key))}" for key, item in value.items())
+            + "}"
+        )
+    if isinstance(value, tuple):
+        return ", ".join(shown(item, (*path, 0)) for item in value) or "none"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if node.get("format") == "month":
+        return MONTHS[int(value) - 1]
+    if isinstance(value, float):
+        return percent(value) if node.get("format") == "percentage" else f"{value:.12g}"
+    return str(value)

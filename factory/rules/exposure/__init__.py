@@ -1,0 +1,1 @@
+"""From a company's revenue segments to the countries that each one covers."""

@@ -1,0 +1,134 @@
+"""Read a segment's label: 'EMEA (1)', 'Asia Pacific excluding Japan', 'More than 80% Japan'."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Literal
+
+from factory.data.countries import codes_by_name, country_code
+from factory.data.vocabulary import meanings, squashed, words
+from factory.spec.reference import Reference
+
+Countries = frozenset[str]
+Token = str | Countries  # a word of the grammar, or a place
+
+_FOOTNOTE = re.compile(
+    r"[(\[]\s*(\d{1,2}|[a-z])\s*[)\]]|(?<=[a-z.)])\s*\d{1,2}$|[*†‡¹²³⁴⁵]+", re.IGNORECASE
+)
+_SHARE = re.compile(
+    r"(?:more than|over|above|at least|greater than|>=?|≥)\s*(\d+(?:\.\d+)?)\s*(?:%|per ?cent)",
+    re.IGNORECASE,
+)
+_LONGEST_TERM = 45
+
+
+@dataclass(frozen=True)
+class Area:
+    """What a label says, before the company's other segments are taken into account."""
+
+    kind: Literal["places", "total", "no place", "unknown"] = "places"
+    places: tuple[Countries, ...] = ()
+    excluded: Countries = frozenset()
+    is_open: bool = False  # also takes whatever no other segment covers
+    is_remainder: bool = False  # 'Rest of', 'Other': by its own words no subtotal
+    says_total: bool = False
+    share: float | None = None  # of a statement: 'more than 80%'
+
+
+class LabelReader:
+    def __init__(self, reference: Reference) -> None:
+        self.world = reference.countries
+        terms: dict[str, tuple[Token, ...]] = {
+            key: (frozenset([code]),) for key, code in codes_by_name("en").items()
+        }
+        terms |= {"us": terms["unitedstates"]}
+        terms |= {key: (meaning,) for key, meaning in meanings("segments", "words").items()}
+        terms |= {_key(name): (countries,) for name, countries in reference.regions.items()}
+        self._terms = terms
+        pending = dict(reference.labels)
+        for _ in range(3):  # a label may be explained in terms of another
+            for label, meaning in list(pending.items()):
+                if tokens := self._tokens(meaning):
+                    terms[_key(label)] = terms[squashed(label)] = tokens
+                    del pending[label]
+        self.read = cache(self._read)
+
+    def _read(self, label: str, home: str) -> Area:
+        text, share = _FOOTNOTE.sub(" ", label.strip()).strip(), None
+        if statement := _SHARE.search(text):
+            text, share = text.replace(statement[0], " "), min(float(statement[1]) / 100, 1.0)
+        if not words(text):
+            return Area("total")  # a line with no geography
+        is_code = len(text) == 2 and text.upper() in self.world  # IN is India before it is a word
+        tokens = None if is_code else self._terms.get(squashed(label)) or self._tokens(text)
+        if not tokens and (code := country_code(text)):
+            tokens = (frozenset([code]),)
+        if not tokens or ("domestic" in tokens and not home):
+            return Area("unknown")
+        placed = [frozenset([home]) if token == "domestic" else token for token in tokens]
+        return replace(_area(placed), share=share)
+
+    def _tokens(self, text: str) -> tuple[Token, ...] | None:
+        """The fewest known terms that spell the text, even if spaces were lost."""
+        # 'U.S.' becomes one word, and '&' the word that it stands for.
+        text = re.sub(r"\b((?:[A-Za-z]\.){2,})", lambda m: m[1].replace(".", "") + " ", text)
+        parts = ["st" if word == "saint" else word for word in words(text.replace("&", " and "))]
+        spelled = "".join(parts)
+        edges = {0, *(len("".join(parts[: n + 1])) for n in range(len(parts)))}
+        codes = {word.lower() for word in re.findall(r"\b[A-Z]{2,3}\b", text)}
+        if len(parts) > 1 and text.isupper():
+            codes = set()  # in a label all in capitals, 'TO' and 'IN' are words
+        best: dict[int, list[tuple[Token, ...]]] = {0: []}
+        for end in range(1, min(len(spelled), 200) + 1):
+            for start in range(max(end - _LONGEST_TERM, 0), end):
+                if start in best and (end not in best or len(best[start]) + 1 < len(best[end])):
+                    term = self._term(
+                        spelled[start:end], start in edges and end in edges, codes, parts
+                    )
+                    if term:
+                        best[end] = [*best[start], term]
+        found = best.get(len(spelled))
+        return tuple(token for term in found for token in term) if found else None
+
+    def _term(
+        self, key: str, is_whole: bool, codes: set[str], parts: list[str]
+    ) -> tuple[Token, ...] | None:
+        if len(key) <= 3 and key != "and" and not is_whole:
+            return None
+        if (
+            key in codes
+            and (len(key) == 2 or key not in self._terms)
+            and (code := country_code(key))
+        ):
+            # Beside other words, NA is more likely North America than Namibia.
+            return (frozenset([code]),) if len(parts) == 1 or code != "NA" else None
+        inner_and = key.replace("and", "", 1) if is_whole and "and" in parts[1:-1] else key
+        joins_a_name = inner_and != key and not key.startswith("and") and not key.endswith("and")
+        return self._terms.get(key) or (self._terms.get(inner_and) if joins_a_name else None)
+
+
+def _key(name: str) -> str:
+    return squashed(name.replace("&", " and "))
+
+
+def _area(tokens: list[Token]) -> Area:
+    if "no place" in tokens:
+        return Area("no place")
+    cut = tokens.index("excluding") if "excluding" in tokens else len(tokens)
+    head, tail = tokens[:cut], tokens[cut + 1 :]
+    places = tuple(token for token in head if isinstance(token, frozenset))
+    excluded = frozenset[str]().union(*(token for token in tail if isinstance(token, frozenset)))
+    grammar = [token for token in head if token not in ("filler", "mostly")]
+    if cut < len(tokens) and not excluded:
+        return Area("unknown")
+    is_remainder, says_total = "other" in head, "total" in head
+    if places:
+        # 'Europe and other' reaches beyond Europe; 'Other Europe' does not.
+        ending = [token for token in grammar[grammar.index(places[-1]) + 1 :] if token != "total"]
+        is_open = ending[:1] == ["and"] and bool({"other", "world", "abroad"} & {*ending})
+        is_open |= "world" in head and is_remainder
+        return Area("places", places, excluded, is_open, is_remainder, says_total)
+    if is_remainder or excluded or "abroad" in head or ("world" in head and not says_total):
+        is_all = grammar == ["world"] and not excluded
+        return Area("places", (), excluded, True, is_remainder, says_total or is_all)
+    return Area("total" if says_total or {"filler"} == {*head} else "unknown")

@@ -1,0 +1,1 @@
+"""Named field rules, one to a file."""

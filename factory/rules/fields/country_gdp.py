@@ -1,0 +1,82 @@
+"""The GDP of each security's country."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from factory.data.countries import country_name
+from factory.data.gdp import GdpFigure
+from factory.errors import FactoryError, MissingData, Notice, Place, note
+from factory.rules.evidence import Outcome
+from factory.rules.registry import Field
+from factory.spec.schema import load_schema
+from factory.words import counted, figure, listed
+
+if TYPE_CHECKING:
+    from factory.rules.section import Section
+
+
+@dataclass(frozen=True)
+class CountryGdp(Field):
+    years_before: int
+    stand_in_years: int
+
+    @classmethod
+    def by_default(cls) -> "CountryGdp":
+        keys = load_schema("index-spec").at(("fields", "gdp", "country_gdp"))["properties"]
+        return cls(**{key: node["default"] for key, node in keys.items()})
+
+    def year(self, section: "Section") -> int:
+        return section.moment.effective.year - self.years_before
+
+    def rows(self, section: "Section") -> dict[str, int]:
+        return section.market.gdp.rows(
+            self.year(section), self.stand_in_years, section.moment.cutoff
+        )
+
+    def compute(self, section: "Section") -> Outcome:
+        gdp, year = section.market.gdp, self.year(section)
+        countries, rows = section.groups("country"), self.rows(section)
+        if not gdp.table.file:
+            raise MissingData(
+                "needs a gdp table. Give --table gdp=FILE, from the IMF or the World Bank."
+            )
+        if lacking := sorted(f"{country_name(c)} ({c})" for c in countries.names if c not in rows):
+            raise FactoryError(
+                f"no GDP for {listed(lacking)} in {year}, nor in the "
+                f"{counted(self.stand_in_years, 'year')} before. Add a file that has it with a "
+                "second --table gdp=FILE (the IMF covers Taiwan), or filter the country out.",
+                Place(gdp.table.file),
+            )
+        figures = {code: gdp.figure(rows[code]) for code in countries.names}
+
+        def explain(row: int) -> list[str]:
+            code = countries.name_at(row)
+            found = figures[code]
+            late = f", standing in for {year}" if found.year != year else ""
+            return [
+                f"{figure(found.dollars)} USD: the GDP of {country_name(code)} in "
+                f"{found.year}{late}"
+            ]
+
+        dollars = np.array([found.dollars for found in figures.values()])
+        return Outcome(dollars[countries.codes], explain, stand_ins(figures, year))
+
+    def describe(self) -> str:
+        when = {0: "the year of", 1: "the year before"}.get(
+            self.years_before, f"{self.years_before} years before"
+        )
+        return (
+            f"the nominal USD GDP of the security's country in {when} the review; where that is "
+            f"missing, a figure up to {counted(self.stand_in_years, 'year')} older stands in"
+        )
+
+
+def stand_ins(figures: dict[str, GdpFigure], year: int) -> list[Notice]:
+    older = sorted(f"{country_name(c)}: {f.year}" for c, f in figures.items() if f.year != year)
+    message = (
+        f"GDP for {year} is missing for {counted(len(older), 'country')}, "
+        "so an earlier year stands in."
+    )
+    return [note(message, older)] if older else []

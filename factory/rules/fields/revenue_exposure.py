@@ -1,0 +1,193 @@
+"""The share of an issuer's revenue that comes from a set of target countries."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from factory.data.countries import country_code
+from factory.data.days import iso
+from factory.data.gdp import GdpFigure
+from factory.errors import FactoryError, MissingData, Notice, note, suggest, warning
+from factory.rules.evidence import Outcome
+from factory.rules.exposure.breakdown import Breakdown, Part, Placer
+from factory.rules.fields.country_gdp import CountryGdp, stand_ins
+from factory.rules.registry import Field
+from factory.spec.reference import MARKET_CLASSES
+from factory.words import counted, figure, listed
+
+if TYPE_CHECKING:
+    from factory.rules.section import Section
+
+Multiplier = Callable[[frozenset[str], str], float | None]
+
+
+@dataclass(frozen=True)
+class RevenueExposure(Field):
+    years_before: int
+    stand_in_years: int
+    bases: tuple[str, ...]
+    all_from: float
+    inside: tuple[str, ...] = ()
+    outside: tuple[str, ...] = ()
+
+    def compute(self, section: "Section") -> Outcome:
+        market, securities = section.market, section.market.securities
+        segments = market.segments
+        if not segments.table.file:
+            raise MissingData(
+                "needs a segments table. Give --table segments=FILE, or a column of that name."
+            )
+        latest = np.full(segments.owner_count, -1)
+        rows = segments.latest(segments.known_rows(section.moment.cutoff))
+        latest[segments.owners[rows]] = rows
+        reports = securities.rows_for(section.securities, latest).tolist()
+        homes = securities.countries[section.securities].spelled_out().tolist()
+        key = (Placer, section.reference, self.bases, self.all_from)
+        if key not in market.memo:
+            market.memo[key] = Placer(segments, section.reference, self.bases, self.all_from)
+        placer: Placer = market.memo[key]
+
+        gdp_used: dict[str, GdpFigure] = {}
+        multiplier = self._multiplier(section, gdp_used)
+        breakdowns = [
+            placer.breakdown(r, home) if r >= 0 else None
+            for r, home in zip(reports, homes, strict=True)
+        ]
+        multipliers = [
+            [multiplier(part.countries, home) for part in breakdown.parts] if breakdown else []
+            for breakdown, home in zip(breakdowns, homes, strict=True)
+        ]
+        values = np.array([_exposure(b, m) for b, m in zip(breakdowns, multipliers, strict=True)])
+
+        def explain(row: int) -> list[str]:
+            breakdown = breakdowns[row]
+            if breakdown is None:
+                return [f"missing: no segments are known by {section.moment.cutoff}"]
+            period = iso(segments.periods[reports[row]])
+            parts = zip(breakdown.parts, multipliers[row], strict=True)
+            return [
+                f"{figure(values[row])}, from the revenue segments of the period to {period}",
+                *(_explained(part, m, breakdown.revenue) for part, m in parts),
+                *(f"{s.label}: {figure(s.revenue)}, {s.why}" for s in breakdown.set_aside),
+            ]
+
+        year = section.moment.effective.year - self.years_before
+        notices = [*_notices(section, breakdowns, multipliers), *stand_ins(gdp_used, year)]
+        return Outcome(values, explain, notices)
+
+    def _multiplier(self, section: "Section", used: dict[str, GdpFigure]) -> Multiplier:
+        gdp = section.market.gdp
+        rows = CountryGdp(self.years_before, self.stand_in_years).rows(section)
+        inside = _countries(section, self.inside) if self.inside else section.reference.countries
+        fixed = inside - _countries(section, self.outside)
+        add, drop = "home" in self.inside, "home" in self.outside
+
+        @cache
+        def share(countries: frozenset[str], home: str) -> float | None:
+            hits = countries & (fixed | {home} if add else fixed - {home} if drop else fixed)
+            if not countries or ((add or drop) and not home):
+                return None
+            if not hits or hits == countries:
+                return float(bool(hits))
+            if not rows:
+                raise FactoryError(
+                    f"a segment that spans countries needs their GDP for "
+                    f"{section.moment.effective.year - self.years_before}. Give --table gdp=FILE."
+                )
+            known = sorted(countries & rows.keys())
+            used.update((code, gdp.figure(rows[code])) for code in known if code not in used)
+            total = sum(used[code].dollars for code in known)
+            return (
+                sum(used[code].dollars for code in known if code in hits) / total if known else None
+            )
+
+        return share if add or drop else lambda countries, _: share(countries, "")
+
+    def describe(self) -> str:
+        def named(places: tuple[str, ...]) -> str:
+            words = {"home": "the issuer's home country"} | {
+                c: f"{c} markets" for c in MARKET_CLASSES
+            }
+            return listed(words.get(place, place) for place in places)
+
+        target = [f"in {named(self.inside)}"] * bool(self.inside) + [
+            f"outside {named(self.outside)}"
+        ] * bool(self.outside)
+        return (
+            f"the share of the issuer's revenue earned {' and '.join(target)}, from its latest "
+            "segments known at the cut-off; a segment that spans countries is split by their GDP"
+        )
+
+
+def _countries(section: "Section", places: tuple[str, ...]) -> frozenset[str]:
+    reference, found = section.reference, set[str]()
+    classes = reference.market_classes(section.moment.effective)
+    for place in places:
+        if place in MARKET_CLASSES:
+            found |= {code for code, name in classes.items() if name == place}
+        elif region := reference.region(place):
+            found |= region
+        elif code := country_code(place):
+            found.add(code)
+        elif place != "home":
+            hint = suggest(place, [*MARKET_CLASSES, *reference.regions, "home"])
+            raise FactoryError(
+                f"unknown target '{place}'.{hint} Name a country, region or market class."
+            )
+    return frozenset(found)
+
+
+def _exposure(breakdown: Breakdown | None, multipliers: list[float | None]) -> float:
+    """Revenue that cannot be placed counts in the total, and never towards the target."""
+    if breakdown is None or breakdown.revenue <= 0 or all(m is None for m in multipliers):
+        return np.nan
+    earned = sum(
+        part.revenue * m for part, m in zip(breakdown.parts, multipliers, strict=True) if m
+    )
+    return min(max(earned / breakdown.revenue, 0.0), 1.0)
+
+
+def _explained(part: Part, multiplier: float | None, total: float) -> str:
+    share = f"{part.label}: {part.revenue / total:.2%} of revenue" if total > 0 else part.label
+    if multiplier is None:
+        return f"{share}, not placed"
+    return f"{share} x multiplier {multiplier:.4f} ({counted(len(part.countries), 'country')})"
+
+
+def _notices(
+    section: "Section", breakdowns: list[Breakdown | None], multipliers: list[list[float | None]]
+) -> Iterator[Notice]:
+    issuers = section.market.securities.issuers[section.securities].spelled_out().tolist()
+    seen = dict(zip(issuers, zip(breakdowns, multipliers, strict=True), strict=True))
+    unplaced, inferred, doubts, lacking = (list[str]() for _ in range(4))
+    total = missed = 0.0
+    for issuer, (breakdown, found) in seen.items():
+        if breakdown is None:
+            lacking.append(issuer)
+            continue
+        total += breakdown.revenue
+        if None in found:
+            parts = [part for part, m in zip(breakdown.parts, found, strict=True) if m is None]
+            missed += sum(abs(part.revenue) for part in parts)
+            unplaced += [f"{issuer}: '{part.label}', {figure(part.revenue)}" for part in parts]
+        for aside in breakdown.set_aside:
+            if aside.doubt:
+                {"inferred": inferred, "mismatch": doubts}[aside.doubt].append(
+                    f"{issuer}: '{aside.label}', {figure(aside.revenue)}, {aside.why}"
+                )
+    if lacking:
+        yield note(f"No revenue segments are known for {counted(len(lacking), 'issuer')}.", lacking)
+    if unplaced:
+        yield warning(
+            f"{counted(len(unplaced), 'segment')}, {missed / max(total, missed):.2%} of "
+            "revenue, could "
+            "not be placed and count as outside the target. Add labels to reference/regions.yaml.",
+            unplaced,
+        )
+    if inferred:
+        yield note("Segments that overlap others were not counted twice.", inferred)
+    if doubts:
+        yield warning("Segments do not add up to their reported total.", doubts)

@@ -1,0 +1,47 @@
+from dataclasses import dataclass
+
+import numpy as np
+
+from factory.arrays import Floats, divide
+from factory.errors import MissingData
+from factory.rules.evidence import Outcome
+from factory.rules.price_windows import Window
+from factory.rules.registry import Field
+from factory.rules.section import Section
+from factory.words import counted, figure
+
+
+@dataclass(frozen=True)
+class TradedValue(Field):
+    months: int
+
+    is_amount = True
+
+    def compute(self, section: Section) -> Outcome:
+        window = Window.of(section, self.months)
+        if "volume" not in window.prices.panels:
+            raise MissingData("needs a volume column in the prices table. Add one.")
+        traded = daily_traded_values(window)
+        days = (~np.isnan(traded)).sum(axis=0)
+        values = divide(np.nansum(traded, axis=0), days, np.nan)
+
+        def explain(row: int) -> list[str]:
+            return [
+                f"{figure(values[row])} USD a day, over {counted(int(days[row]), 'day')} with a "
+                f"volume {window}"
+            ]
+
+        return Outcome(values, explain)
+
+    def describe(self) -> str:
+        return (
+            "the mean of daily volume times close, in USD, over the "
+            f"{counted(self.months, 'month')} to the cut-off"
+        )
+
+
+def daily_traded_values(window: Window) -> Floats:
+    """In USD; NaN on a day with no volume."""
+    prices = window.prices
+    local = window.take(prices.panels["volume"]) * window.take(prices.closes)
+    return np.asarray(local / prices.window_per_usd(window.rows, window.securities))

@@ -1,0 +1,45 @@
+from dataclasses import dataclass
+
+import numpy as np
+
+from factory.errors import FactoryError
+from factory.rules.evidence import Outcome
+from factory.rules.price_windows import Window
+from factory.rules.registry import Field
+from factory.rules.section import Section
+from factory.words import counted
+
+
+@dataclass(frozen=True)
+class TrailingReturn(Field):
+    months: int
+    skip_months: int
+    dividends: bool
+    currency: str
+
+    def compute(self, section: Section) -> Outcome:
+        if self.skip_months >= self.months:
+            raise FactoryError(
+                "skip_months leaves nothing of the window. Make it less than months."
+            )
+        window = Window.of(section, self.months, self.skip_months)
+        growth = window.growth(self.currency == "USD", self.dividends).prod(axis=0)
+        values = np.where(window.is_covered, growth - 1, np.nan)
+
+        def explain(row: int) -> list[str]:
+            if np.isnan(values[row]):
+                return [f"missing: its prices do not reach back to {window.start}"]
+            return [f"{values[row]:.2%}, its return {window}"]
+
+        return Outcome(values, explain)
+
+    def describe(self) -> str:
+        kind = "total" if self.dividends else "price"
+        end = (
+            f"{counted(self.skip_months, 'month')} before it" if self.skip_months else "the cut-off"
+        )
+        return (
+            f"the {kind} return in {self.currency} currency terms from "
+            f"{counted(self.months, 'month')} "
+            f"before the cut-off to {end}, adjusted for corporate events"
+        )

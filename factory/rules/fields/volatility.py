@@ -1,0 +1,49 @@
+from dataclasses import dataclass
+
+import numpy as np
+
+from factory.arrays import divide
+from factory.rules.evidence import Outcome
+from factory.rules.price_windows import Window
+from factory.rules.registry import Field
+from factory.rules.section import Section
+from factory.words import counted
+
+_TRADING_DAYS_A_YEAR = 252
+
+
+@dataclass(frozen=True)
+class Volatility(Field):
+    months: int
+    min_days: int
+    currency: str
+
+    def compute(self, section: Section) -> Outcome:
+        window = Window.of(section, self.months)
+        returns = window.growth(self.currency == "USD") - 1
+        # A carried close is no return of 0: a suspended stock would look the calmest of all.
+        quoted = window.take(window.prices.quoted)
+        counts = quoted[len(quoted) - len(returns) :] & ~np.isnan(returns)
+        days = counts.sum(axis=0)
+        mean = divide(np.where(counts, returns, 0).sum(axis=0), days)
+        variance = divide(
+            (np.where(counts, returns - mean, 0) ** 2).sum(axis=0), np.maximum(days - 1, 0)
+        )
+        values = np.where(days >= self.min_days, np.sqrt(variance * _TRADING_DAYS_A_YEAR), np.nan)
+
+        def explain(row: int) -> list[str]:
+            seen = f"{counted(int(days[row]), 'daily return')} {window}"
+            return [
+                f"missing: only {seen}"
+                if np.isnan(values[row])
+                else f"{values[row]:.2%}, from {seen}"
+            ]
+
+        return Outcome(values, explain)
+
+    def describe(self) -> str:
+        return (
+            f"the annualised standard deviation of daily price returns in {self.currency} currency "
+            f"terms over the {counted(self.months, 'month')} to the cut-off, "
+            f"given at least {self.min_days}"
+        )

@@ -1,0 +1,66 @@
+"""The arithmetic of the functions that expressions can call."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from factory.arrays import Floats, divide
+from factory.errors import FactoryError
+
+
+def competition_ranks(values: Floats) -> Floats:
+    """1 for the highest. Values equal to 12 decimals share a rank: 1, 2, 2, 4."""
+    keys = -rounded(values)
+    return np.searchsorted(np.sort(keys), keys).astype(np.float64) + 1
+
+
+def rounded(values: Floats) -> Floats:
+    """To 12 decimals, where a float has that many."""
+    small = np.abs(values) < 1e3
+    return np.where(small, np.round(np.where(small, values, 0.0), 12), values)
+
+
+def _average(*columns: Floats) -> Floats:
+    stacked = np.array(columns)
+    return divide(np.nansum(stacked, axis=0), (~np.isnan(stacked)).sum(axis=0), np.nan)
+
+
+def _percentile(values: Floats) -> Floats:
+    """From 0 to 1: the share of values below, counting equal ones as half."""
+    above, below = competition_ranks(values) - 1, competition_ranks(-values) - 1
+    return (len(values) + below - above) / (2 * len(values))
+
+
+def _zscore(values: Floats) -> Floats:
+    if np.ptp(rounded(values)) == 0:
+        return np.zeros(len(values))
+    return np.asarray((values - values.mean()) / values.std())
+
+
+def _winsorise(values: Floats, low: float, high: float) -> Floats:
+    if not 0 <= low <= high <= 1:
+        raise FactoryError(
+            "the limits are fractions, lowest first. Write winsorise(x, 0.05, 0.95)."
+        )
+    return np.clip(values, np.quantile(values, low), np.quantile(values, high))
+
+
+BY_ROW: dict[str, Callable[..., Floats]] = {
+    "abs": np.abs,
+    "log": np.log,
+    "sqrt": np.sqrt,
+    "min": lambda *columns: np.min(columns, axis=0),
+    "max": lambda *columns: np.max(columns, axis=0),
+    "average": _average,
+}
+
+# Each gets the values of one group, none of them missing.
+ACROSS: dict[str, Callable[..., Floats | float]] = {
+    "rank": competition_ranks,
+    "percentile": _percentile,
+    "zscore": _zscore,
+    "winsorise": _winsorise,
+    "sum": np.sum,
+    "mean": np.mean,
+    "median": np.median,
+}

@@ -1,0 +1,78 @@
+"""The three kinds of named rule. A rule `foo_bar` is the class `FooBar` in `<kind>/foo_bar.py`,
+a frozen dataclass whose fields are the rule's keys in the schema."""
+
+from abc import ABC, abstractmethod
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from factory.rules.evidence import Outcome
+from factory.spec.model import Rule
+
+if TYPE_CHECKING:
+    from factory.rules.constraints.solver import Bounds, Concentrated
+    from factory.rules.section import Section
+
+
+class Field(ABC):
+    is_amount: ClassVar[bool] = False  # money, so that an issuer's is the sum of its securities'
+
+    @abstractmethod
+    def compute(self, section: "Section") -> Outcome:
+        """A number for each security, NaN where there is none."""
+
+    @abstractmethod
+    def describe(self) -> str:
+        """A phrase for the methodology."""
+
+
+class Strategy(ABC):
+    @abstractmethod
+    def weigh(self, section: "Section") -> Outcome:
+        """Weights that sum to 1."""
+
+    @abstractmethod
+    def describe(self) -> str:
+        """Sentences for the methodology."""
+
+    def eligible(self, section: "Section") -> Outcome | None:
+        """Which securities it can give a weight, so that selection spends no place on another."""
+        return None
+
+    @property
+    def grouping(self) -> str:
+        """The groups that `group_factor` speaks of."""
+        return "country"
+
+    @property
+    def holds_groups(self) -> bool:
+        return False
+
+
+class Constraint(ABC):
+    @abstractmethod
+    def limit(self, section: "Section") -> "Bounds | Concentrated": ...
+
+    @abstractmethod
+    def describe(self) -> str:
+        """A sentence for the methodology."""
+
+
+def field_rule(rule: Rule) -> Field:
+    built: Field = _build("fields", rule)
+    return built
+
+
+def strategy(rule: Rule) -> Strategy:
+    built: Strategy = _build("weighting", rule)
+    return built
+
+
+def constraint(rule: Rule) -> Constraint:
+    built: Constraint = _build("constraints", rule)
+    return built
+
+
+def _build(package: str, rule: Rule) -> Any:
+    # The schema has already limited `kind` to the rules that it lists.
+    module = import_module(f"factory.rules.{package}.{rule.kind}")
+    return getattr(module, rule.kind.title().replace("_", ""))(**rule.options)

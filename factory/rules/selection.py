@@ -1,0 +1,206 @@
+"""Rank issuers or securities and take the best, with a buffer that favours members."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factory.arrays import Floats, Labels, Mask
+from factory.errors import FactoryError, Notice, some, warning
+from factory.rules.amounts import is_amount
+from factory.rules.evidence import Outcome
+from factory.rules.functions import rounded
+from factory.rules.section import Section, group_names
+from factory.spec.expression import Expression
+from factory.spec.model import Selection
+from factory.words import counted, figure, listed, percent
+
+_SLACK = 1e-9  # so that 300 x (1 - 20%) is 240, whatever binary floats make of it
+_OUT, _INSIDE, _KEPT, _FILLED = range(4)
+
+
+@dataclass(frozen=True)
+class Selected:
+    outcome: Outcome
+    ranks: Floats
+
+
+def select(rule: Selection, section: Section, incumbents: Mask) -> Selected:
+    """`incumbents` covers the whole market: an issuer is a member by any of its securities."""
+    units = section.groups(rule.per)
+    keys = [_unit_values(rule, key, section, units) for key in (rule.rank_by, *rule.tie_break)]
+    ranked = ~np.isnan(keys[0])
+    is_member = units.totals(_memberships(rule, section, incumbents)) > 0
+    pools = _pools(rule, section, units)
+    sizes = np.ones(len(ranked)) if rule.count else units.totals(section.parent_weights)
+    order = [-keys[0] if rule.order == "highest" else keys[0], *(-key for key in keys[1:])]
+
+    ranks, steps = np.full(len(ranked), np.nan), np.full(len(ranked), _OUT)
+    short = []
+    for pool, rows in pools.members():
+        target = rule.count or (rule.coverage or 0) * _parent_share(rule, section, pool)
+        rows = rows[ranked[rows]]
+        ranks[rows] = _ranks([key[rows] for key in order])
+        steps[rows] = _admit(rule, ranks[rows], sizes[rows], is_member[rows], target)
+        if sizes[rows].sum() < target - _SLACK:
+            short.append(
+                f"{pool}: {counted(len(rows), rule.per)}" if pool else counted(len(rows), rule.per)
+            )
+
+    def explain(row: int) -> list[str]:
+        unit = units.codes[row]
+        if not ranked[unit]:
+            return [f"Has no {rule.rank_by} to be ranked by"]
+        where = f" in {group_names(rule.within, pools)[pools.codes[unit]]}" if rule.within else ""
+        verdict = _verdict(rule, steps[unit], is_member[unit], ranks[unit])
+        standing = "a member" if is_member[unit] else "not a member"
+        return [
+            f"Ranks {ranks[unit]:,.0f}{where} by {rule.rank_by}: {verdict}",
+            f"The {rule.per}'s value is {figure(keys[0][unit])}; it was {standing} before "
+            "this review",
+        ]
+
+    notices = _notices(rule, section, ~ranked[units.codes], short)
+    return Selected(Outcome(steps[units.codes] != _OUT, explain, notices), ranks[units.codes])
+
+
+def _memberships(rule: Selection, section: Section, incumbents: Mask) -> Floats:
+    everyone = section.market.securities.labels(f"{rule.per}_id")
+    return everyone.totals(incumbents.astype(np.float64))[everyone.codes[section.securities]]
+
+
+def _unit_values(rule: Selection, key: Expression, section: Section, units: Labels) -> Floats:
+    values = section.numbers(key)
+    present = ~np.isnan(values)
+    filled, weights = np.where(present, values, 0.0), section.parent_weights * present
+    adds = is_amount(key, section.fields) if rule.combine == "auto" else rule.combine == "sum"
+    combined = units.totals(filled if adds else filled * units.shares(weights))
+    # Lines that agree give their value exactly, so that rounding cannot break a tie.
+    highest = np.full(len(combined), -np.inf)
+    np.maximum.at(highest, units.codes[present], values[present])
+    agree = units.totals(present & (values != highest[units.codes])) == 0
+    combined = combined if adds else np.where(agree, highest, combined)
+    return np.where(units.totals(weights) > 0, rounded(combined), np.nan)
+
+
+def _pools(rule: Selection, section: Section, units: Labels) -> Labels:
+    """The group of each unit."""
+    codes = np.zeros(len(units.names), dtype=np.int64)
+    if not rule.within:
+        return Labels(codes, np.array([""], dtype=object))
+    groups = section.groups(rule.within)
+    codes[units.codes] = groups.codes
+    if (split := codes[units.codes] != groups.codes).any():
+        issuers = some(np.unique(units.names[units.codes[split]]), 4)
+        raise FactoryError(
+            f"an issuer has securities in more than one {rule.within} ({issuers}). Mend the data, "
+            "or select with `per: security`."
+        )
+    return Labels(codes, groups.names)
+
+
+def _parent_share(rule: Selection, section: Section, pool: str) -> float:
+    if not rule.within:
+        return 1.0
+    whole = section.whole
+    if rule.within in whole.fields and rule.within not in whole.known:
+        whole = section  # the field was not worked out for what the filter dropped
+    return float(whole.parent_weights[whole.labels(rule.within).spelled_out() == pool].sum())
+
+
+def _ranks(keys: list[Floats]) -> Floats:
+    """Lowest first; a missing tie-breaker comes last. Equal rows share a rank: 1, 2, 2, 4."""
+    table = np.nan_to_num(np.array(keys), nan=np.inf, posinf=np.inf)
+    order = np.lexsort(table[::-1])
+    is_new = np.ones(len(order), dtype=bool)
+    is_new[1:] = (table[:, order[1:]] != table[:, order[:-1]]).any(axis=0)
+    ranks = np.empty(len(order))
+    ranks[order] = np.maximum.accumulate(np.where(is_new, np.arange(len(order)), 0)) + 1
+    return ranks
+
+
+def _ahead(ranks: Floats, sizes: Floats) -> Floats:
+    """The total size of all that rank strictly better."""
+    at_rank = np.bincount(ranks.astype(np.int64), sizes, len(ranks) + 1)
+    return np.asarray((np.cumsum(at_rank) - at_rank)[ranks.astype(np.int64)], dtype=np.float64)
+
+
+def _bands(rule: Selection, target: float) -> tuple[float, float]:
+    inner, outer = target * (1 - rule.buffer), target * (1 + rule.buffer)
+    return (int(inner + _SLACK), int(outer + _SLACK)) if rule.count else (inner, outer)
+
+
+def _admit(
+    rule: Selection, ranks: Floats, sizes: Floats, is_member: Mask, target: float
+) -> np.ndarray:
+    inner, outer = _bands(rule, target)
+    ahead = _ahead(ranks, sizes)
+    steps = np.where(ahead < inner - _SLACK, _INSIDE, _OUT)
+    for step, candidates in ((_KEPT, is_member & (ahead < outer - _SLACK)), (_FILLED, True)):
+        waiting = candidates & (steps == _OUT)
+        room = target - sizes[steps != _OUT].sum()
+        steps[waiting & (_ahead(ranks, sizes * waiting) < room - _SLACK)] = step
+    return steps
+
+
+def _band_words(rule: Selection) -> tuple[str, str, str]:
+    size = rule.count or rule.coverage or 0
+    sizes = (size, *_bands(rule, size))
+    a, b, c = (f"{n:,.0f}" if rule.count else f"{percent(n)} of parent cap" for n in sizes)
+    return a, b, c
+
+
+def _verdict(rule: Selection, step: int, is_member: bool, rank: float) -> str:
+    target, inner, outer = _band_words(rule)
+    if step == _INSIDE:
+        return f"inside the top {inner}"
+    if step == _KEPT:
+        return f"a member kept by the buffer, which reaches to {outer}"
+    if step == _FILLED:
+        return f"among the best of the rest, who bring the index to {target}"
+    if rule.buffer and is_member:
+        if rule.count and rank <= _bands(rule, rule.count)[1]:
+            return f"inside the buffer, but better members filled the {target}"
+        return (
+            f"outside the buffer, which reaches to {outer}"
+            if rule.count
+            else f"outside the {target} and its buffer"
+        )
+    if rule.buffer and rule.count and rank <= rule.count:
+        return f"outside the top {inner}, and members in the buffer come first"
+    return f"outside the top {target}"
+
+
+def _notices(rule: Selection, section: Section, unranked: Mask, short: list[str]) -> list[Notice]:
+    notices = []
+    if unranked.any():
+        message = (
+            f"{counted(int(unranked.sum()), 'security')} with no {rule.rank_by} could not be "
+            "selected."
+        )
+        notices.append(warning(message, section.named(unranked)))
+    if short:
+        target = _band_words(rule)[0]
+        notices.append(
+            warning(f"Fewer are eligible than the {target} to select, so all were taken.", short)
+        )
+    return notices
+
+
+def describe_selection(rule: Selection) -> str:
+    target, inner, outer = _band_words(rule)
+    units = "Issuers" if rule.per == "issuer" else "Securities"
+    where = f" within each {rule.within}" if rule.within else ""
+    ties = f"Ties are settled by {listed(rule.tie_break, 'and then')}, highest first. " * bool(
+        rule.tie_break
+    )
+    take = f"The index takes the top {target}."
+    if rule.buffer:
+        take = (
+            f"The index aims at {target}, with a buffer of {percent(rule.buffer)}: "
+            "it takes the top "
+            f"{inner}, then its own members within the top {outer}, then the best of the rest."
+        )
+    return (
+        f"{units} are ranked{where} by {rule.rank_by}, {rule.order} first. {ties}{take} Those tied "
+        "with the last one taken come in with it, and one with no value is never taken."
+    )

@@ -1,0 +1,105 @@
+"""Which row of the event table each event of a close falls under, and what its action does."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from factory.arrays import Floats, Mask
+from factory.data.events import SUCCESSIONS, Event
+
+ACTIONS = {
+    "wait": "stays out until the next review",
+    "keep_factor": "the buyer keeps its factor",
+    "inherit_factor": "takes its predecessor's factor",
+    "inherit_if_linked": "takes the factor of the predecessor whose price history it continues, "
+    "if that is the member; else waits",
+    "average_factor": "the two factors are averaged by float cap",
+    "review_weight": "joins at the weight that a review would give it, "
+    "and the others shrink in proportion",
+    "group_factor": "joins with its group's factor; in a group that is not held, waits",
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    type: str
+    subject: int  # the security whose factor is at stake
+    row: str = ""  # of the event table; none where the table has no say
+    predecessors: tuple[int, ...] = ()  # the linked one first
+    event: Event | None = None
+
+
+def classify(
+    events: Sequence[Event],
+    member: Mask,
+    in_parent: Mask,
+    joins: Mapping[int, str],
+    exits: Sequence[int],
+) -> list[Case]:
+    """`member` is as before the close, `in_parent` as after it. `joins` maps each of the
+    parent's newcomers to the row that it falls under if no event explains it."""
+    joining = set(joins)
+    cases = [_case(event, member, in_parent, joining) for event in events]
+    # A newcomer is treated once: under the event that ties it to a member, if there is one.
+    linked = {case.subject for case in cases if case.row and case.row != "addition"}
+    cases = [
+        Case(c.type, c.subject, event=c.event) if c.row == "addition" and c.subject in linked else c
+        for c in cases
+    ]
+    treated = {case.subject for case in cases if case.row}
+    ended = {security for event in events for security in event.ends}
+    return [
+        *cases,
+        *(Case(row, s, row) for s, row in joins.items() if s not in treated),
+        *(Case("deletion", s) for s in exits if s not in ended),
+    ]
+
+
+def _case(event: Event, member: Mask, in_parent: Mask, joining: set[int]) -> Case:
+    kind, first, other = event.type, event.security, event.other
+    subject, row, predecessors = first, "", (first,)
+    if kind == "ipo":
+        row = "ipo" if first in joining else ""
+    elif kind in ("spin_off", *SUCCESSIONS):
+        subject, row = event.new, kind if member[first] and not member[event.new] else ""
+    elif kind == "acquisition" and other >= 0:
+        subject = other
+        if member[other] or member[first]:
+            buyer, target = ("member" if member[s] else "outsider" for s in (other, first))
+            row = f"acquisition.{buyer}_buys_{target}"
+    elif kind == "merger":
+        subject = event.new
+        if member[first] or member[other]:
+            row = (
+                f"merger.member_with_{'member' if member[first] and member[other] else 'outsider'}"
+            )
+    if (
+        not row
+        and subject in joining
+        and kind in ("spin_off", "acquisition", "merger", *SUCCESSIONS)
+    ):
+        row = "addition"
+    pair = (first, other) if kind in ("acquisition", "merger") and other >= 0 else predecessors
+    return Case(kind, subject, row if in_parent[subject] else "", pair, event)
+
+
+def treated_factors(
+    treated: Sequence[tuple[Case, str]],
+    factors: Floats,
+    caps: Floats,
+    group_factor: Callable[[int], float],
+) -> Iterator[tuple[int, float]]:
+    """New factors under every action but `review_weight`, all from those before the close."""
+    averaged: dict[int, set[int]] = {}
+    for case, action in treated:
+        linked, *others = case.predecessors or (case.subject,)
+        if action == "average_factor":  # a buyer may take over two members at one close
+            averaged.setdefault(case.subject, set()).update(case.predecessors)
+        elif action == "group_factor":
+            yield case.subject, group_factor(case.subject)
+        elif action == "inherit_factor":
+            yield case.subject, float(factors[linked] or factors[others].max(initial=0.0))
+        elif action == "inherit_if_linked" and factors[linked]:
+            yield case.subject, float(factors[linked])
+    for subject, parties in averaged.items():
+        rows = sorted(parties)
+        yield subject, float(factors[rows] @ caps[rows] / caps[rows].sum())

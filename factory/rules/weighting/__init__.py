@@ -1,0 +1,1 @@
+"""Weighting strategies, one to a file."""

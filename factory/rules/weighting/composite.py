@@ -1,0 +1,106 @@
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from factory.arrays import Floats, Mask, normalised
+from factory.errors import Notice, note, warning
+from factory.rules.evidence import Outcome
+from factory.rules.registry import Strategy
+from factory.rules.section import Section
+from factory.spec.expression import Expression
+from factory.words import counted, listed, percent, weight
+
+
+@dataclass(frozen=True)
+class Composite(Strategy):
+    variables: tuple[Expression, ...]
+    float_adjusted: bool
+    zero_weight_share: float
+    min_countries: int
+
+    def weigh(self, section: Section) -> Outcome:
+        parent = normalised(section.parent_weights)
+        scale = section.values("fif") if self.float_adjusted else 1.0
+        columns, gaps = list[Floats](), list[Mask]()
+        for variable in self.variables:
+            values = np.maximum(section.numbers(variable) * scale, 0.0)
+            fallback = np.mean(columns, axis=0) if columns else parent
+            total = np.nansum(values)
+            missing = np.isnan(values) | (total <= 0)
+            left = max(1 - fallback[missing].sum(), 0.0)
+            columns.append(np.where(missing, fallback, values * left / (total or 1.0)))
+            gaps.append(missing)
+        mean = np.mean(columns, axis=0)
+        zero = mean == 0
+        floor = parent * zero * self.zero_weight_share
+        weights = floor + normalised(mean) * (1 - floor.sum())
+
+        def explain(row: int) -> list[str]:
+            how = f"the mean of {counted(len(columns), 'weight')}"
+            if zero[row]:
+                how = f"{percent(self.zero_weight_share)} of its parent weight, since {how} is 0"
+            elif zero.any():
+                how += f", {weight(mean[row])}, scaled to make room for securities whose mean is 0"
+            lines = [f"{weight(weights[row])}: {how}"]
+            for n, variable in enumerate(self.variables):
+                source = (
+                    f"missing, so {self._fallback(n)}" if gaps[n][row] else "its share of the total"
+                )
+                lines.append(f"{variable}: {weight(columns[n][row])} ({source})")
+            return lines
+
+        return Outcome(weights, explain, list(self._notices(section, gaps, zero)))
+
+    def _fallback(self, position: int) -> str:
+        if position < 2:
+            return f"the {self.variables[0]} weight" if position else "the parent weight"
+        return f"the mean of the weights by {listed(self.variables[:position])}"
+
+    def _notices(self, section: Section, gaps: list[Mask], zero: Mask) -> Iterator[Notice]:
+        for n, (variable, missing) in enumerate(zip(self.variables, gaps, strict=True)):
+            if missing.all():
+                yield warning(
+                    f"No security has a positive {variable}; all take {self._fallback(n)}."
+                )
+            elif missing.any():
+                count = counted(int(missing.sum()), "security")
+                yield note(
+                    f"{count} with no {variable} took {self._fallback(n)}.", section.named(missing)
+                )
+        if zero.any():
+            share, count = percent(self.zero_weight_share), counted(int(zero.sum()), "security")
+            yield note(
+                f"{count} with no positive variable took {share} of parent weight.",
+                section.named(zero),
+            )
+        snapshot = section.market.snapshot
+        if snapshot is None:
+            return
+        securities = section.market.securities
+        has_fifs = any(securities.has_values(n) for n in ("fif", "free_float"))
+        if self.float_adjusted and not (
+            has_fifs or (not snapshot.is_universe and securities.has_values("full_market_cap"))
+        ):
+            yield warning(
+                f"{snapshot.name} has no inclusion factors, so every company counts with all its "
+                "shares. Add a fif column."
+            )
+        if (countries := len(set(section.whole.values("country")))) < self.min_countries:
+            yield warning(
+                f"{snapshot.name} covers {counted(countries, 'country')}. "
+                "These factors are meant to "
+                f"be set on a parent of {self.min_countries} or more, "
+                "so they may differ from those."
+            )
+
+    def describe(self) -> str:
+        adjusted = ", each times the inclusion factor" if self.float_adjusted else ""
+        return (
+            "A security's weight is the mean of its shares of "
+            f"{listed(self.variables)}{adjusted}. A "
+            "negative value counts as 0. Where the first is missing the parent weight stands "
+            "in, and "
+            "for a later one the mean of the weights before it. A security whose mean is 0 gets "
+            f"{percent(self.zero_weight_share)} of its parent weight."
+        )

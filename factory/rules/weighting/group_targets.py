@@ -1,0 +1,124 @@
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from factory.arrays import Floats, Labels, normalised
+from factory.data.countries import country_code
+from factory.errors import FactoryError, Notice, some, suggest, warning
+from factory.rules.evidence import Explain, Outcome
+from factory.rules.registry import Strategy, strategy
+from factory.rules.section import Section, group_names
+from factory.spec.expression import Expression
+from factory.spec.model import Rule
+from factory.words import listed, percent, weight
+
+
+@dataclass(frozen=True)
+class GroupTargets(Strategy):
+    group: str
+    targets: str | Expression | Mapping[str, float]
+    within: Rule
+    hold_between_reviews: bool
+
+    @property
+    def grouping(self) -> str:
+        return self.group
+
+    @property
+    def holds_groups(self) -> bool:
+        return self.hold_between_reviews
+
+    def eligible(self, section: Section) -> Outcome | None:
+        return strategy(self.within).eligible(section)
+
+    def weigh(self, section: Section) -> Outcome:
+        groups, notices = section.groups(self.group), list[Notice]()
+        sizes = self._sizes(section, groups, notices)
+        if sizes.sum() <= 0:
+            raise FactoryError(f"no {self.group} that is present has a target. Give one a weight.")
+        targets, inner = normalised(sizes), strategy(self.within)
+        weights, places = np.empty(len(section)), np.empty(len(section), dtype=np.int64)
+        explains: dict[str, Explain] = {}
+        for name, rows in groups.members():
+            outcome = inner.weigh(section.subset(rows))
+            weights[rows], places[rows] = outcome.values, np.arange(len(rows))
+            explains[name] = outcome.explain
+            notices += outcome.notices
+        weights = weights * targets[groups.codes]
+
+        def explain(row: int) -> list[str]:
+            code = groups.codes[row]
+            name = group_names(self.group, groups)[code]
+            first, *more = explains[groups.name_at(row)](int(places[row]))
+            head = f"{weight(weights[row])}: {name} gets {weight(targets[code])} ({self._source()})"
+            return [head, f"Inside {name}, {first}", *more]
+
+        return Outcome(weights, explain, notices)
+
+    def _sizes(self, section: Section, groups: Labels, notices: list[Notice]) -> Floats:
+        if isinstance(self.targets, Expression):
+            return self._from_field(section.numbers(self.targets), groups)
+        if self.targets == "equal":
+            return np.ones(len(groups.names))
+        if isinstance(self.targets, str):
+            everyone = section.whole.groups(self.group)
+            wanted = dict(
+                zip(everyone.names, everyone.totals(section.whole.parent_weights), strict=True)
+            )
+        else:
+            coded = country_code if self.group == "country" else str
+            wanted = {coded(name) or name: share for name, share in self.targets.items()}
+        if absent := [name for name in groups.names if name not in wanted]:
+            hint = suggest(absent[0], wanted.keys() - set(groups.names)).replace(
+                "Did you mean", "Is it"
+            )
+            raise FactoryError(
+                f"no target for the {self.group} {some(absent)}.{hint} Add it; 0% leaves it out."
+            )
+        if empty := [name for name, share in wanted.items() if share and name not in groups.names]:
+            message = (
+                f"A {self.group} with a target has no security, so the others share its weight."
+            )
+            notices.append(warning(message, empty))
+        return np.array([wanted[name] for name in groups.names])
+
+    def _from_field(self, values: Floats, groups: Labels) -> Floats:
+        sizes = np.full(len(groups.names), np.nan)
+        np.fmax.at(sizes, groups.codes, values)
+        if not (sizes >= 0).all():
+            lacking = some(group_names(self.group, groups)[~(sizes >= 0)])
+            raise FactoryError(
+                f"{self.targets} is missing or negative for {lacking}. Supply it, "
+                "or filter them out."
+            )
+        if (np.abs(values - sizes[groups.codes]) > 1e-9 * sizes[groups.codes]).any():
+            raise FactoryError(
+                f"{self.targets} differs inside a {self.group}, so it is no target. "
+                f"For its total, write sum({self.targets}, within={self.group})."
+            )
+        return sizes
+
+    def _source(self) -> str:
+        if isinstance(self.targets, Expression):
+            return f"its share of {self.targets}"
+        if isinstance(self.targets, str):
+            return "an equal share" if self.targets == "equal" else "its weight in the parent"
+        return "a fixed weight"
+
+    def describe(self) -> str:
+        source = self._source()
+        if isinstance(self.targets, Mapping):
+            source += ": " + listed(
+                f"{name} {percent(share)}" for name, share in self.targets.items()
+            )
+        inner = strategy(self.within).describe()
+        between = (
+            f"Between reviews a {self.group}'s weight moves only with performance."
+            if self.hold_between_reviews
+            else f"Between reviews a {self.group}'s weight also moves with changes in the parent."
+        )
+        return (
+            f"Each {self.group} gets {source}. Inside a {self.group}, "
+            f"{inner[0].lower()}{inner[1:]} {between}"
+        )

@@ -1,0 +1,48 @@
+from dataclasses import dataclass
+
+import numpy as np
+
+from factory.errors import Notice, note, warning
+from factory.rules.evidence import Outcome
+from factory.rules.registry import Strategy
+from factory.rules.section import Section
+from factory.spec.expression import Expression
+from factory.words import counted, figure, weight
+
+
+@dataclass(frozen=True)
+class Proportional(Strategy):
+    by: Expression
+
+    def eligible(self, section: Section) -> Outcome:
+        values = section.numbers(self.by)
+        notices: list[Notice] = []
+        for level, rows, what in (
+            (warning, np.isnan(values), "no"),
+            (warning, values < 0, "a negative"),
+            (note, values == 0, "zero"),
+        ):
+            if rows.any():
+                message = f"Left out {counted(int(rows.sum()), 'security')} with {what} {self.by}."
+                notices.append(level(message, section.named(rows)))
+
+        def explain(row: int) -> list[str]:
+            return [] if values[row] > 0 else [f"Has no positive {self.by} to be weighted by"]
+
+        return Outcome(values > 0, explain, notices)
+
+    def weigh(self, section: Section) -> Outcome:
+        values = section.numbers(self.by)
+        total = float(values.sum())
+
+        def explain(row: int) -> list[str]:
+            own = f"{self.by} of {figure(values[row])}"
+            return [f"{weight(values[row] / total)}: its {own}, out of {figure(total)}"]
+
+        return Outcome(values / total, explain)
+
+    def describe(self) -> str:
+        return (
+            f"Securities are weighted in proportion to {self.by}; one with no positive value is "
+            "left out."
+        )

@@ -1,0 +1,24 @@
+"""Run a pro forma for the sake of one security."""
+
+from datetime import date
+from pathlib import Path
+
+from factory.data.inputs import Inputs
+from factory.data.loading import load_market
+from factory.engine.families import member_for
+from factory.engine.proforma import all_notices, pro_forma
+from factory.errors import Notice
+from factory.reports.explanation import explanation, find_security
+from factory.spec.library import Library
+
+
+def explain(
+    spec: str | Path, security: str, review: str, inputs: Inputs, first: date | None
+) -> tuple[str, list[Notice]]:
+    definition = Library().load(spec)
+    market = load_market(inputs)
+    position = find_security(market, security)
+    result = pro_forma(member_for(definition, market, position), market, review, first)
+    for account in result.accounts.values():
+        account.columns()  # works out the fields that no rule used
+    return explanation(result, position), all_notices(result)

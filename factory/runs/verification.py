@@ -1,0 +1,156 @@
+"""Check an output folder against its manifest and, given the inputs, compute it again."""
+
+import csv
+import hashlib
+import io
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from factory.data.inputs import Fingerprint, Inputs, ReadOptions
+from factory.data.loading import load_market
+from factory.data.market import Market
+from factory.engine.families import expand
+from factory.engine.history import Period
+from factory.errors import FactoryError, Place, some
+from factory.reports.folders import MANIFEST
+from factory.runs.job import Job, run_batch
+from factory.runs.manifest import MANIFEST_VERSION, stored_definition
+from factory.text_files import read_bytes
+from factory.version import __version__
+from factory.words import counted
+
+_TOLERANCE = 1e-12  # another processor or library may round the last bits otherwise
+
+
+@dataclass(frozen=True)
+class Verdict:
+    folder: Path
+    checked: str
+    differences: list[str]
+
+
+def verify(out: Path, inputs: Inputs, templates: Mapping[str, str]) -> Iterator[Verdict]:
+    manifests = sorted(
+        p
+        for p in out.rglob(MANIFEST)
+        if not any(part.startswith(".") for part in p.relative_to(out).parts)
+    )
+    if not manifests:
+        raise FactoryError(
+            f"holds no {MANIFEST}. Give a folder that proforma or calculate wrote.", Place(str(out))
+        )
+    markets: dict[ReadOptions, Market] = {}
+    for path in manifests:
+        try:
+            manifest = json.loads(read_bytes(path))
+            if manifest["manifest_version"] > MANIFEST_VERSION:
+                raise FactoryError(
+                    f"was written by version {manifest['version']}. Upgrade to read it.",
+                    Place(str(path)),
+                )
+            differences = list(_altered(path.parent, manifest["outputs"]))
+            job = _job(manifest["options"], templates)
+            definition = stored_definition(manifest, str(path))
+            recorded = [Fingerprint(**each) for each in manifest["inputs"]]
+            index_id, version = manifest["index"], manifest["version"]
+        except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError):
+            yield Verdict(path.parent, "", [f"{MANIFEST} is damaged, or is not this product's"])
+            continue
+        checked = f"{counted(len(manifest['outputs']), 'file')} match the manifest"
+        if inputs:
+            if job.reading not in markets:
+                markets[job.reading] = load_market(replace(inputs, options=job.reading))
+            market = markets[job.reading]
+            differences += _other_inputs(recorded, [*market.fingerprints, *job.fingerprints()])
+            # Pages change their looks between versions; the tables must not.
+            job = replace(job, tables_only=job.tables_only or version != __version__)
+            wanted = [each for each in expand([definition], market) if each.spec.id == index_id]
+            [again] = (
+                run_batch(wanted, market, job)
+                if wanted
+                else [FactoryError(f"the inputs yield no {index_id}.")]
+            )
+            if isinstance(again, FactoryError):
+                differences.append(f"it cannot be computed again: {again}")
+            else:
+                differences += _recomputed(path.parent, again.files)
+            checked += (
+                f", and {'its tables were' if job.tables_only else 'it was'} computed again with "
+                "the same result"
+            )
+        yield Verdict(path.parent, checked, differences)
+
+
+def _job(options: Mapping[str, Any], templates: Mapping[str, str]) -> Job:
+    first, last = (
+        options[name] and date.fromisoformat(options[name]) for name in ("first", "last")
+    )
+    period = Period(first, last, options["currency"], options["base_level"])
+    return Job(
+        options["review"],
+        period,
+        ReadOptions(**options["reading"]),
+        options["tables_only"],
+        options["banner"],
+        templates,
+    )
+
+
+def _altered(folder: Path, outputs: Mapping[str, str]) -> Iterator[str]:
+    for name, digest in outputs.items():
+        if Path(name).name != name or not (folder / name).is_file():
+            yield f"{name} is missing"
+        elif hashlib.sha256(read_bytes(folder / name)).hexdigest() != digest:
+            yield f"{name} was changed after it was written"
+
+
+def _other_inputs(recorded: list[Fingerprint], given: list[Fingerprint]) -> Iterator[str]:
+    for role in dict.fromkeys(each.role for each in (*recorded, *given)):
+        then, now = ([each for each in side if each.role == role] for side in (recorded, given))
+        if [each.sha256 for each in then] != [each.sha256 for each in now]:
+            was, has = (some(each.name for each in side) or "none" for side in (then, now))
+            yield f"the {role} input ({has}) is not the one that was used ({was})"
+
+
+def _recomputed(folder: Path, files: Mapping[str, bytes]) -> Iterator[str]:
+    is_exact = True
+    for name, content in files.items():
+        stored = read_bytes(folder / name) if (folder / name).is_file() else b""
+        if name == MANIFEST or stored == content:
+            continue
+        if name.endswith(".csv"):
+            is_exact = False
+            yield from _table_differences(name, stored, content)
+        elif is_exact:  # pages follow from the tables, which come first
+            yield f"{name} comes out differently"
+
+
+def _table_differences(name: str, stored: bytes, again: bytes) -> Iterator[str]:
+    old, new = (
+        list(csv.DictReader(io.StringIO(each.decode(errors="replace")))) for each in (stored, again)
+    )
+    found = [
+        f"row {number}, {column}: {row[column]} stored, {other.get(column)} computed"
+        for number, (row, other) in enumerate(zip(old, new, strict=False), 2)
+        for column in [next((c for c in row if not _same(row[c], other.get(c), c)), None)]
+        if column is not None
+    ]
+    if len(old) != len(new):
+        yield f"{name} has {len(old):,} rows, and comes out with {len(new):,}"
+    if found:
+        yield f"{name} differs in {counted(len(found), 'row')}: {some(found, 3, '; ')}"
+
+
+def _same(stored: Any, computed: Any, column: str | None) -> bool:
+    try:
+        is_id = column is None or column.endswith("_id")
+        return stored == computed or (
+            not is_id and math.isclose(float(stored), float(computed), rel_tol=_TOLERANCE)
+        )
+    except (TypeError, ValueError):
+        return False

@@ -1,0 +1,1 @@
+"""Invented markets, for the demo and the starter folder."""

@@ -1,0 +1,1 @@
+"""YAML files to checked, frozen specs, and the graph of their parents."""

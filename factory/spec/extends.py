@@ -1,0 +1,54 @@
+"""Lay a spec over the one it extends, keeping the place that each value came from."""
+
+import copy
+from typing import Any
+
+from factory.errors import Problem, suggest_or_list
+from factory.spec.canonical import rule_keys, rule_kind
+from factory.spec.document import Document
+from factory.spec.schema import Node, Schema
+
+# An announcement must not go out under the name or the description of another index.
+_NOT_INHERITED = ("id", "name", "description")
+
+
+def extend(base: Document, own: Document, schema: Schema) -> Document:
+    inherited = {k: copy.deepcopy(v) for k, v in base.data.items() if k not in _NOT_INHERITED}
+    problems = [*base.problems, *own.problems]
+    without = own.data.get("without")
+    for number, key in enumerate(without if isinstance(without, list) else []):
+        if message := _drop(inherited, str(key).split(".")):
+            problems.append(Problem(message, own.place("without", number)))
+    changes = {k: v for k, v in own.data.items() if k not in ("extends", "without")}
+    return Document(
+        _merge(inherited, changes, schema.root, schema),
+        own.file,
+        {**base.values, **own.values},
+        {**base.keys, **own.keys},
+        (base.quoted - own.values.keys()) | own.quoted,
+        problems,
+        (own.data.get("extends"), without),
+    )
+
+
+def _drop(data: Any, path: list[str]) -> str | None:
+    key, *rest = path
+    if not isinstance(data, dict) or key not in data:
+        hint = suggest_or_list(key, data) if isinstance(data, dict) else " Remove it."
+        return f"the base spec has no key '{key}'.{hint}"
+    if rest:
+        return _drop(data[key], rest)
+    del data[key]
+    return None
+
+
+def _merge(base: Any, own: Any, node: Node, schema: Schema) -> Any:
+    if not (isinstance(base, dict) and isinstance(own, dict)):
+        return own
+    if node.get("maxProperties") == 1 and own.keys() != base.keys():
+        return own  # another kind of field
+    if "x-rules" in node and "strategy" in own:
+        takes = rule_keys(str(rule_kind(own, node)), node)
+        base = {key: value for key, value in base.items() if key in takes}
+    merged = {k: _merge(base.get(k), v, schema.child(node, k), schema) for k, v in own.items()}
+    return {**base, **merged}

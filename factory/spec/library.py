@@ -1,0 +1,272 @@
+"""Find specs by path, folder or id, and join each to its base, its parents and its reference lists.
+
+An id is looked up beside the spec that names it, then in `./index_specs`, then among the shipped.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from factory import limits
+from factory.errors import NOWHERE, FactoryError, Place, Problem, refuse, suggest
+from factory.shipped_files import SPECS
+from factory.spec.document import Document, read_document
+from factory.spec.extends import extend
+from factory.spec.model import Definition, Spec
+from factory.spec.reference import Reference, build_reference
+from factory.spec.resolve import resolve
+from factory.spec.schema import load_schema
+
+_SUFFIXES = (".yaml", ".yml")
+_TOO_LONG = f"a chain of over {limits.CHAIN_DEPTH} specs. Shorten it."
+
+
+def yaml_files(folder: Path) -> Iterator[Path]:
+    """The specs and spec tests in and below a folder."""
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith("."):
+            continue
+        if path.is_dir():
+            if path.name != "reference" and not path.is_symlink() and not _is_venv(path):
+                yield from yaml_files(path)
+        elif path.suffix.lower() in _SUFFIXES:
+            yield path
+
+
+def is_test(path: Path) -> bool:
+    return path.stem.endswith(".test")
+
+
+def spec_files(folder: Path) -> list[Path]:
+    return [path for path in yaml_files(folder) if not is_test(path)]
+
+
+def test_files(folder: Path) -> list[Path]:
+    return [path for path in yaml_files(folder) if is_test(path)]
+
+
+def _is_venv(folder: Path) -> bool:
+    return (folder / "pyvenv.cfg").exists()
+
+
+class Library:
+    def __init__(self, home: Path = Path(), shipped: Path = SPECS, label: str = "") -> None:
+        """`label` marks the files of a tree that is not the working one, such as 'main:'."""
+        self.home = home
+        self._label = label
+        self._shipped = shipped.resolve()
+        self.folders = [f.resolve() for f in (home / "index_specs", shipped) if f.is_dir()]
+        self._documents: dict[Path, Document] = {}
+        self._paths_by_name: dict[str, Path] = {}
+        self._ids: dict[tuple[Path, bool], dict[str, list[Path]]] = {}
+        self._specs: dict[Path, Spec] = {}
+        self._references: dict[tuple[Path, ...], Reference] = {}
+        self._definitions: dict[tuple[Path, Reference], Definition] = {}
+
+    def paths(self, arguments: Iterable[str | Path]) -> list[Path]:
+        """The spec files that paths, folders and ids stand for."""
+        found = [path for argument in arguments for path in self._paths(argument)]
+        return list(dict.fromkeys(path.resolve() for path in found))
+
+    def load_all(self, arguments: Iterable[str | Path]) -> list[Definition]:
+        paths = self.paths(arguments)
+        definitions, problems = [], self.duplicate_ids(paths)
+        for path in paths:
+            try:
+                definitions.append(self.definition(path))
+            except FactoryError as error:
+                problems += error.problems
+        refuse(problems)
+        return definitions
+
+    def load(self, argument: str | Path) -> Definition:
+        definitions = self.load_all([argument])
+        if len(definitions) > 1:
+            raise FactoryError(f"holds {len(definitions)} specs. Name one.", Place(str(argument)))
+        return definitions[0]
+
+    def by_id(self, index_id: str) -> Definition:
+        path = self.find(index_id)
+        assert path
+        return self.definition(path)
+
+    def definition(self, path: Path) -> Definition:
+        return self._definition(path.resolve(), self._reference(path.resolve().parent), ())
+
+    def variant(self, path: Path, changes: Document) -> Definition:
+        """A spec with some keys changed, as a spec test asks for it."""
+        base = self._merged(path, ())
+        own = replace(changes, data={"id": base.data.get("id"), **changes.data})
+        spec = resolve(extend(base, own, load_schema("index-spec")))
+        return self._joined(spec, self._reference(path.parent), (path,))
+
+    def salvage(self, path: Path) -> Definition | None:
+        """A faulty spec without its faulty keys, for checking what is left of it."""
+        try:
+            document, reference = (
+                replace(self._merged(path, ()), problems=[]),
+                self._reference(path.parent),
+            )
+        except FactoryError:
+            return None
+        stand_ins: dict[str, object] = {"spec_version": 1, "id": "faulty"}
+        while True:
+            try:
+                return Definition(
+                    resolve(replace(document, data=stand_ins | document.data)), {}, reference
+                )
+            except FactoryError as error:
+                faulty = {re.split(r"[.\[]", problem.place.key)[0] for problem in error.problems}
+                if not faulty & document.data.keys():
+                    return None
+                kept = {key: value for key, value in document.data.items() if key not in faulty}
+                if "fields" in faulty and isinstance(document.data["fields"], dict):
+                    kept["from_data"] = list(document.data["fields"])
+                if "calendar" in faulty:
+                    stand_ins["calendar"] = {"months": [5]}
+                document = replace(document, data=kept)
+
+    def specs_in(self, folder: Path) -> list[Path]:
+        """Other YAML files, which have none of a spec's first keys, are passed over."""
+        return [path for path in spec_files(folder) if self.is_spec(path.resolve())]
+
+    def is_spec(self, path: Path) -> bool:
+        try:
+            return (
+                not self._document(path)
+                .data.keys()
+                .isdisjoint(("spec_version", "id", "extends", "parent"))
+            )
+        except FactoryError:
+            return True
+
+    def own_folder(self) -> Path:
+        """Where the user's specs are, when no path is given."""
+        return self.home / "index_specs" if (self.home / "index_specs").is_dir() else self.home
+
+    def known_ids(self, beside: Path | None = None) -> list[str]:
+        return list(dict.fromkeys(name for ids in self._shelves(beside) for name in ids))
+
+    def find(self, index_id: str, beside: Path | None = None) -> Path | None:
+        """A spec never finds itself, so that it can extend a shipped spec of the same id."""
+        for ids in self._shelves(beside):
+            if paths := [path for path in ids.get(index_id, []) if path != beside]:
+                refuse(self.duplicate_ids(paths))
+                return paths[0]
+        return None
+
+    def duplicate_ids(self, paths: Iterable[Path]) -> list[Problem]:
+        first: dict[str, Path] = {}
+        problems = []
+        for path in paths:
+            # Folders named by two such ids would collide on Windows and macOS.
+            if (name := self.id_of(path)) and first.setdefault(name.lower(), path) != path:
+                message = (
+                    f"the id '{name}' is also in {self.name(first[name.lower()])}. Rename one."
+                )
+                problems.append(Problem(message, self._document(path).place("id")))
+        return problems
+
+    def id_of(self, path: Path) -> str | None:
+        try:
+            name = self._document(path).data.get("id")
+        except FactoryError:
+            return path.stem  # so that whoever names it is shown what is wrong with it
+        return name if isinstance(name, str) else None
+
+    def name(self, path: Path) -> str:
+        """A path as the user would write it."""
+        home = self.home.resolve()
+        if path.is_relative_to(self._shipped) and self._shipped.parent != home:
+            return f"(shipped)/{path.relative_to(self._shipped).as_posix()}"
+        return (
+            self._label + path.relative_to(home).as_posix()
+            if path.is_relative_to(home)
+            else str(path)
+        )
+
+    def _paths(self, argument: str | Path) -> list[Path]:
+        path = self.home / argument
+        if path.is_file():
+            return [path]
+        if path.is_dir() and (files := self.specs_in(path)):
+            return files
+        if found := self.find(str(argument)):
+            return [found]
+        hint = suggest(str(argument), self.known_ids()) or " `index-factory list` shows the ids."
+        raise FactoryError(f"no spec file, folder of specs or id '{argument}'.{hint}")
+
+    def _shelves(self, beside: Path | None) -> Iterator[dict[str, list[Path]]]:
+        places = [(beside.parent, False)] if beside else []
+        for folder, deep in [*places, *((folder, True) for folder in self.folders)]:
+            if (folder, deep) not in self._ids:
+                ids: dict[str, list[Path]] = {}
+                files = spec_files(folder) if deep else sorted(folder.iterdir())
+                for path in files:
+                    is_spec = path.suffix.lower() in _SUFFIXES and not is_test(path)
+                    if is_spec and (name := self.id_of(path.resolve())):
+                        ids.setdefault(name, []).append(path.resolve())
+                self._ids[folder, deep] = ids
+            yield self._ids[folder, deep]
+
+    def _document(self, path: Path) -> Document:
+        if path not in self._documents:
+            document = read_document(path, self.name(path))
+            if not isinstance(document.data, dict):
+                message = "a spec is a mapping of keys. Start with `spec_version: 1` and an `id`."
+                raise FactoryError(message, document.place())
+            self._documents[path], self._paths_by_name[document.file] = document, path
+        return self._documents[path]
+
+    def _merged(self, path: Path, below: tuple[Path, ...]) -> Document:
+        document = self._document(path)
+        base_id = document.data.get("extends")
+        if not isinstance(base_id, str):
+            return document
+        place = document.place("extends")
+        base = self._link(base_id, (*below, path), place)
+        if base is None:
+            hint = suggest(base_id, self.known_ids(path)) or " Put its file beside this one."
+            raise FactoryError(f"no spec has the id '{base_id}'.{hint}", place)
+        return extend(self._merged(base, (*below, path)), document, load_schema("index-spec"))
+
+    def _link(self, index_id: str, chain: tuple[Path, ...], place: Place = NOWHERE) -> Path | None:
+        """The spec that the last of `chain` names, unless that closes a cycle."""
+        found = self.find(index_id, self._paths_by_name.get(place.file, chain[-1]))
+        names_itself = found is None and index_id == self.id_of(chain[-1])
+        if found in chain or (names_itself and place.key == "extends"):
+            names = " -> ".join([*(str(self.id_of(path)) for path in chain), index_id])
+            raise FactoryError(f"a cycle: {names}. Break it.", place)
+        if len(chain) > limits.CHAIN_DEPTH:
+            raise FactoryError(_TOO_LONG, place)
+        return found
+
+    def _definition(self, path: Path, reference: Reference, below: tuple[Path, ...]) -> Definition:
+        if path not in self._specs:
+            self._specs[path] = resolve(self._merged(path, ()))
+        if (path, reference) not in self._definitions:
+            self._definitions[path, reference] = self._joined(
+                self._specs[path], reference, (*below, path)
+            )
+        return self._definitions[path, reference]
+
+    def _joined(self, spec: Spec, reference: Reference, chain: tuple[Path, ...]) -> Definition:
+        found = {name: self._link(name, chain, place) for name, place in spec.sources().items()}
+        sources = {name: self._definition(p, reference, chain) for name, p in found.items() if p}
+        definition = Definition(spec, sources, reference)
+        if sum(1 for _ in definition.lineage()) > limits.CHAIN_DEPTH:
+            raise FactoryError(_TOO_LONG, spec.document.place("parent"))
+        return definition
+
+    def _reference(self, beside: Path) -> Reference:
+        """The nearest market list replaces the others; region lists add up."""
+        own = [] if beside.is_relative_to(self._shipped) else [beside]
+        folders = list(dict.fromkeys(folder / "reference" for folder in [*own, *self.folders]))
+        markets = next(f / "markets.yaml" for f in folders if (f / "markets.yaml").is_file())
+        regions = [f / "regions.yaml" for f in reversed(folders) if (f / "regions.yaml").is_file()]
+        files = (markets, *regions)
+        if files not in self._references:
+            first, *rest = (read_document(path, self.name(path), as_text=True) for path in files)
+            self._references[files] = build_reference(first, rest)
+        return self._references[files]

@@ -1,0 +1,176 @@
+"""The frozen form of a spec, as the engine reads it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import Any, Literal
+
+from factory.errors import Place
+from factory.spec.canonical import plain, rule_kind
+from factory.spec.document import Document
+from factory.spec.expression import Expression
+from factory.spec.reference import Reference
+from factory.spec.schema import load_schema
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A field, weighting or constraint rule by name. `factory.rules` knows what it does."""
+
+    kind: str
+    options: Mapping[str, Any]
+    place: Place = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Selection:
+    rank_by: Expression
+    order: Literal["highest", "lowest"]
+    per: Literal["issuer", "security"]
+    combine: Literal["auto", "sum", "average"]
+    tie_break: tuple[Expression, ...]
+    buffer: float
+    count: int | None = None
+    coverage: float | None = None
+    within: str | None = None
+
+
+@dataclass(frozen=True)
+class Calendar:
+    months: tuple[int, ...]
+    effective: str
+    if_holiday: Literal["previous", "next"]
+    announce: str
+    data_cutoff: str
+    weights_fixed: Literal["announcement", "effective"]
+    holidays: tuple[date, ...]
+    overrides: Mapping[str, date]
+    exchange: str | None = None
+
+
+@dataclass(frozen=True)
+class Spec:
+    id: str
+    name: str
+    description: str
+    parent: str
+    filter: Expression | None
+    fields: Mapping[str, Expression | Rule]
+    selection: Selection | None
+    weighting: Rule
+    constraints: tuple[Rule, ...]
+    calendar: Calendar | None
+    events: Mapping[str, str]  # action by row: 'ipo', 'merger.member_with_member'
+    for_each: str | None
+    blend: Mapping[str, float]
+    style: Mapping[str, Any] | None
+    construction: Mapping[str, Any] | None
+    size_segments: tuple[str, ...]
+    resolved: Mapping[str, Any] = field(repr=False)  # the canonical form that the rest is read from
+    document: Document = field(repr=False, compare=False)
+
+    def as_json(self) -> dict[str, Any]:
+        return dict(plain(self.resolved))
+
+    def sources(self) -> dict[str, Place]:
+        """The ids of the indexes that it is made from, and where each is named."""
+        parent = {self.parent: self.document.place("parent")} if self.parent else {}
+        return {name: self.document.key_place("blend", name) for name in self.blend} | parent
+
+    def expressions(self) -> Iterator[Expression]:
+        return expressions_in(self.resolved)
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    """A spec with all that it stands on."""
+
+    spec: Spec
+    sources: Mapping[str, "Definition"]  # by id; one that is absent must come from the data
+    reference: Reference
+    family: "Definition | None" = None  # the `for_each` spec that yielded this one
+
+    @property
+    def parent(self) -> "Definition | None":
+        return self.sources.get(self.spec.parent)
+
+    def lineage(self) -> Iterator["Definition"]:
+        """This definition, then its parent's, and so on."""
+        yield self
+        if self.parent:
+            yield from self.parent.lineage()
+
+    @cached_property
+    def upstream(self) -> tuple["Definition", ...]:
+        """Every definition that it stands on, each once, nearest first."""
+        found = (each for source in self.sources.values() for each in (source, *source.upstream))
+        return tuple(dict.fromkeys(found))
+
+    @property
+    def calendar(self) -> Calendar | None:
+        """Its own, or that of the index it follows."""
+        return next((d.spec.calendar for d in self.lineage() if d.spec.calendar), None)
+
+
+def expressions_in(value: Any) -> Iterator[Expression]:
+    if isinstance(value, Expression):
+        yield value
+    elif isinstance(value, Mapping | tuple):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from expressions_in(item)
+
+
+def build_spec(data: dict[str, Any], document: Document) -> Spec:
+    """From canonical data that has passed every check."""
+    data = {"name": data["id"], **data}
+    constraint = load_schema("index-spec").at(("constraints", 0))
+    selection = data.get("selection")
+    return Spec(
+        id=data["id"],
+        name=data["name"],
+        description=data.get("description", "").strip(),
+        parent=data.get("parent", ""),
+        filter=data.get("filter"),
+        fields={
+            name: _field(value, document.key_place("fields", name))
+            for name, value in data.get("fields", {}).items()
+        },
+        selection=Selection(**selection, buffer=data.get("buffer", 0.0)) if selection else None,
+        weighting=_weighting(data.get("weighting", {}), document.key_place("weighting")),
+        constraints=tuple(
+            Rule(str(rule_kind(item, constraint)), item, document.place("constraints", number))
+            for number, item in enumerate(data.get("constraints", ()))
+        ),
+        calendar=Calendar(**data["calendar"]) if "calendar" in data else None,
+        events=dict(_rows(data.get("events", {}))),
+        for_each=data.get("for_each"),
+        blend=data.get("blend", {}),
+        style=data.get("style"),
+        construction=data.get("construction"),
+        size_segments=data.get("size_segments", ()),
+        resolved=data,
+        document=document,
+    )
+
+
+def _field(value: Any, place: Place) -> Expression | Rule:
+    if isinstance(value, Expression):
+        return value
+    [(kind, options)] = value.items()
+    return Rule(kind, options, place)
+
+
+def _weighting(data: dict[str, Any], place: Place) -> Rule:
+    options = {key: value for key, value in data.items() if key != "strategy"}
+    if "within" in options:
+        options["within"] = _weighting(options["within"], place)
+    return Rule(data.get("strategy", "parent_weight"), options, place)
+
+
+def _rows(table: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for event, cell in table.items():
+        if isinstance(cell, dict):
+            yield from ((f"{event}.{case}", action) for case, action in cell.items())
+        else:
+            yield event, cell

@@ -1,0 +1,8 @@
+# yaml-language-server: $schema=../schemas/index-spec.schema.json
+spec_version: 1
+id: all_country_mid
+name: All Country Mid Cap
+description: Mid caps of developed and emerging markets, weighted by float cap.
+
+extends: all_country
+size_segments: [mid]
