@@ -43,5 +43,13 @@ def figure(value: object) -> str:
     return f"{number:,.0f}" if abs(number) >= 1e5 else f"{number:,.6g}"
 
 
+def amount(value: float) -> str:
+    """A size of money in a few digits: 8.39 bn."""
+    for size, unit in ((1e12, "tn"), (1e9, "bn"), (1e6, "m")):
+        if abs(value) >= size:
+            return f"{value / size:,.2f} {unit}"
+    return figure(value)
+
+
 def long_date(day: date) -> str:
     return f"{day.day} {MONTHS[day.month - 1]} {day.year}"

@@ -71,7 +71,12 @@ def calculate(
     for definition in definitions:
         try:
             index = graph.index(definition)
-            first = first_day(market, index, period.first, last)
+            first = first_day(market, index, period.first)
+            if first > last:
+                raise FactoryError(
+                    f"{index.id} would start on {first}, after the last day, {last}. Check --from "
+                    "and --to, and that prices go back as far as its fields read."
+                )
             recorders.append(_Recorder(definition, index, first, market))
             simulations.setdefault(first, []).append(recorders[-1])
         except FactoryError as error:
@@ -227,6 +232,10 @@ class _Recorder:
         notices = [*market.notices]
         for each in with_ancestors(index):
             notices += [*each.notices, *journal.notices[each]]
+        if not period.first and self.days[0] > market.history().first_day:
+            notices.append(
+                note(f"The index starts on {self.days[0]}, the first day with all that it needs.")
+            )
         if period.last and period.last > market.history().last_day + timedelta(4):
             notices.append(
                 note(f"Prices end on {market.history().last_day}, so the history does too.")

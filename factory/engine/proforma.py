@@ -94,7 +94,7 @@ def pro_forma(
     index = Graph(market, since, dates.effective).index(definition)
     chain, journal, notices = with_ancestors(index), Journal(), list[Notice]()
     today = min(dates.announced, _weekday_before(dates.effective))
-    first = first_day(market, index, start, dates.effective) if prices else None
+    first = first_day(market, index, start) if prices else None
     announcement = Close.on(market, dates.announced, journal)
 
     before: Book = {}

@@ -7,34 +7,50 @@ from factory.data.days import next_weekday
 from factory.data.market import Market
 from factory.engine.graph import with_ancestors
 from factory.engine.indexes.base import Index
+from factory.engine.indexes.follower import Follower
 from factory.engine.indexes.listed import ListedIndex
+from factory.engine.indexes.reviewed import Reviewed
 from factory.errors import FactoryError, Place
+from factory.rules.price_windows import months_before
+from factory.rules.registry import field_rule
+from factory.spec.model import Rule
 
 
 def earliest_day(market: Market, index: Index) -> date:
-    """The first day with prices on which the roots of its chain have members."""
-    roots = [each for each in (*index.ancestors, index) if isinstance(each, ListedIndex)]
-    return max([market.history().first_day, *(r.members.first_day for r in roots if r.members)])
-
-
-def first_day(market: Market, index: Index, asked: date | None, last: date) -> date:
+    """The first day on which its roots have members, and its fields the prices that they read."""
     prices = market.history()
-    if (
-        asked
-        and asked < prices.first_day
-        and next_weekday(asked.toordinal()) < prices.first_day.toordinal()
-    ):
-        message = f"prices start on {prices.first_day}, after {asked}. Start later (--from)."
-        raise FactoryError(message, Place(prices.file))
+    roots = [each for each in (*index.ancestors, index) if isinstance(each, ListedIndex)]
+    day = max([prices.first_day, *(root.members.first_day for root in roots if root.members)])
+    if months := _months_of_prices(market, index):
+        # A month more, since the data cut-off may lie that far back.
+        day = max(day, months_before(prices.first_day, -months - 1))
+    return date.fromordinal(next_weekday(day.toordinal()))
+
+
+def _months_of_prices(market: Market, index: Index) -> int:
+    given = {*market.securities.columns, *market.attributes.names()}
+    return max(
+        (
+            field_rule(rule).months_of_prices
+            for each in (*index.ancestors, index)
+            if isinstance(each, Reviewed | Follower)
+            for name, rule in each.definition.spec.fields.items()
+            if isinstance(rule, Rule) and name not in given
+        ),
+        default=0,
+    )
+
+
+def first_day(market: Market, index: Index, asked: date | None) -> date:
+    prices = market.history()
     day = (
         date.fromordinal(next_weekday(asked.toordinal())) if asked else earliest_day(market, index)
     )
+    if day < prices.first_day:
+        message = f"prices start on {prices.first_day}, after {asked}. Start later (--from)."
+        raise FactoryError(message, Place(prices.file))
     while not index.is_business_day(day):
         day = date.fromordinal(next_weekday(day.toordinal() + 1))
-    if day > last:
-        raise FactoryError(
-            f"the first day, {day}, is after the last, {last}. Check --from and --to."
-        )
     return day
 
 

@@ -102,10 +102,7 @@ def _figure(value: float | str) -> str:
     """A field's value: short, whatever its size."""
     if isinstance(value, str) or _is_blank(value):
         return value if isinstance(value, str) and value else _NONE
-    for size, unit in ((1e12, "tn"), (1e9, "bn"), (1e6, "m")):
-        if abs(value) >= size:
-            return f"{value / size:,.2f} {unit}"
-    return f"{value:,.0f}" if value == int(value) or abs(value) >= 1e3 else f"{value:.4f}"
+    return f"{value:.4f}" if abs(value) < 1e3 and value % 1 else words.amount(value)
 
 
 def _day(value: date | str) -> str:

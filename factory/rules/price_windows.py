@@ -8,12 +8,22 @@ import numpy as np
 
 from factory.arrays import Floats, Ints, Mask
 from factory.data.prices import Prices
+from factory.rules.registry import Field
 from factory.rules.section import Section
 
 
 def months_before(day: date, months: int) -> date:
     year, month = divmod(day.year * 12 + day.month - 1 - months, 12)
     return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+
+
+@dataclass(frozen=True)
+class PriceField(Field):
+    months: int
+
+    @property
+    def months_of_prices(self) -> int:
+        return self.months
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,11 @@ if TYPE_CHECKING:
 class Field(ABC):
     is_amount: ClassVar[bool] = False  # money, so that an issuer's is the sum of its securities'
 
+    @property
+    def months_of_prices(self) -> int:
+        """How far back from the cut-off it reads."""
+        return 0
+
     @abstractmethod
     def compute(self, section: "Section") -> Outcome:
         """A number for each security, NaN where there is none."""

@@ -257,6 +257,6 @@ class SizeCut(Index):
         def explain(row: int) -> list[str]:
             said = steps[-1].explain(securities[row])[:1] if steps else ()
             segment = built.listing.columns["size_segment"][securities[row]].title()
-            return [] if kept[row] else [f"Is in another segment. {said[0] if said else segment}"]
+            return [] if kept[row] else [said[0] if said else segment]
 
         return _Cut(Trail([Step("Size segment", securities, Outcome(kept, explain))]))

@@ -12,7 +12,7 @@ from factory.rules.construction.universe import Rules, Universe, at_least
 from factory.rules.evidence import Outcome
 from factory.rules.fields.traded_value import daily_traded_values
 from factory.rules.price_windows import Window, months_before
-from factory.words import counted, figure
+from factory.words import amount, counted
 
 _WEEKDAYS_A_YEAR = 261
 FIF = "FIF"
@@ -64,8 +64,8 @@ def screen(
     minimum, newcomer = universe.size_at(bars["minimum_size_at"], reference), ~constituent
     everyone = np.ones(len(section))
     screens = [
-        Screen("company size", universe.company_caps, np.where(newcomer, minimum, 0.0), figure),
-        Screen("float cap", universe.float_caps, minimum * bars["float_cap"] * newcomer, figure),
+        Screen("company size", universe.company_caps, np.where(newcomer, minimum, 0.0), amount),
+        Screen("float cap", universe.float_caps, minimum * bars["float_cap"] * newcomer, amount),
         Screen(FIF, section.values("fif"), bars["fif"] * everyone, _percent),
         Screen(
             "foreign room",

@@ -28,7 +28,7 @@ from factory.rules.construction.tiers import (
 from factory.rules.construction.universe import Rules, Universe, above, at_least, equity_universe
 from factory.rules.evidence import Outcome, Trail
 from factory.rules.section import Section
-from factory.words import figure
+from factory.words import amount
 
 
 @dataclass(frozen=True)
@@ -144,18 +144,18 @@ def construct(
 
     def explain(row: int) -> list[str]:
         market = universe.markets.name_at(row)
-        size = explain_tier(universe.company_caps[row], sized[row], cutoffs[market], market)
+        size = explain_tier(universe.company_caps[row], sized[row], cutoffs[market])
         short = (
-            f"float cap of {figure(universe.float_caps[row])} is under the final requirement of "
-            f"{figure(needed[row])}"
+            f"float cap of {amount(universe.float_caps[row])} is under the final requirement of "
+            f"{amount(needed[row])}"
         )
         if topped[row]:
             return [
                 f"Mid, for continuity: {market} has too few Standard securities",
-                f"Its company's {size}",
+                "C" + size[1:],
             ]
         if segments[row] > NONE:
-            return [f"{SEGMENTS[segments[row]].title()}: its company's {size}"]
+            return [f"{SEGMENTS[segments[row]].title()}: {size}"]
         if kind == "interim" and not constituent[row] and not candidate[row]:
             return [
                 "Waits for a full review: only new companies far above the Standard cutoff join now"
@@ -165,7 +165,7 @@ def construct(
                 "Fails the FIF screen, and its "
                 f"{short if candidate[row] else 'company is not in Standard'}"
             ]
-        return [f"Its {short}" if sized[row] > NONE else f"Its company's {size}"]
+        return [f"Its {short}" if sized[row] > NONE else "C" + size[1:]]
 
     section.record("Size segment", Outcome(segments > NONE, explain))
     standing = Standing.empty(len(before.tiers))

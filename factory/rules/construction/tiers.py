@@ -8,7 +8,7 @@ import numpy as np
 from factory.arrays import Floats, Ints, Mask
 from factory.errors import FactoryError
 from factory.rules.construction.universe import Rules, Universe, above, at_least
-from factory.words import figure
+from factory.words import amount
 
 # A company's tier, and a security's segment, which is its company's tier or none.
 NEW, NONE, SMALL, MID, LARGE = range(-1, 4)
@@ -115,16 +115,19 @@ def interim_tiers(
     return np.where(is_in, tiers, np.where(tiers >= MID, plain_tiers(universe, cutoffs), before))
 
 
-def explain_tier(cap: float, tier: int, cutoffs: Cutoffs, market: str) -> str:
+def explain_tier(cap: float, tier: int, cutoffs: Cutoffs) -> str:
     """Names the cutoff that decided: the one it is held above, or the one it misses."""
     plain = next((t for t in SIZES if at_least(np.array(cap), cutoffs.sizes[t])), NONE)
     tier = max(tier, NONE)
-    deciding = max(tier, SMALL) if tier >= plain else plain
-    cutoff = f"the {TITLES[deciding]} cutoff of {figure(cutoffs.sizes[deciding])} in {market}"
+    size = f"company size {amount(cap)}"
+
+    def cutoff(of: int) -> str:
+        return f"{TITLES[of]} cutoff of {amount(cutoffs.sizes[of])}"
+
     if tier > plain:
-        return f"full cap of {figure(cap)} is under {cutoff}, but inside the buffer"
+        return f"{size} is under the {cutoff(tier)}, but inside its buffer"
     if tier < plain:
-        return f"full cap of {figure(cap)} reaches {cutoff}, but the buffer holds it back"
-    if tier in (SMALL, MID):
-        cutoff += f", and is under the {TITLES[tier + 1]} one of {figure(cutoffs.sizes[tier + 1])}"
-    return f"full cap of {figure(cap)} {'reaches' if tier > NONE else 'is under'} {cutoff}"
+        return f"{size} reaches the {cutoff(plain)}, but the buffer holds it back"
+    sides = [f"reaches the {cutoff(tier)}"] if tier > NONE else []
+    sides += [f"is under the {cutoff(tier + 1)}"] if tier < LARGE else []
+    return f"{size} {' and '.join(sides)}"

@@ -5,16 +5,13 @@ import numpy as np
 from factory.arrays import divide
 from factory.errors import MissingData, note
 from factory.rules.evidence import Outcome
-from factory.rules.price_windows import Window
-from factory.rules.registry import Field
+from factory.rules.price_windows import PriceField, Window
 from factory.rules.section import Section
 from factory.words import counted
 
 
 @dataclass(frozen=True)
-class DividendYield(Field):
-    months: int
-
+class DividendYield(PriceField):
     def compute(self, section: Section) -> Outcome:
         window = Window.of(section, self.months)
         prices = window.prices

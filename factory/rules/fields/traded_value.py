@@ -5,16 +5,13 @@ import numpy as np
 from factory.arrays import Floats, divide
 from factory.errors import MissingData
 from factory.rules.evidence import Outcome
-from factory.rules.price_windows import Window
-from factory.rules.registry import Field
+from factory.rules.price_windows import PriceField, Window
 from factory.rules.section import Section
 from factory.words import counted, figure
 
 
 @dataclass(frozen=True)
-class TradedValue(Field):
-    months: int
-
+class TradedValue(PriceField):
     is_amount = True
 
     def compute(self, section: Section) -> Outcome:

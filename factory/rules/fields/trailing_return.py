@@ -4,15 +4,13 @@ import numpy as np
 
 from factory.errors import FactoryError
 from factory.rules.evidence import Outcome
-from factory.rules.price_windows import Window
-from factory.rules.registry import Field
+from factory.rules.price_windows import PriceField, Window
 from factory.rules.section import Section
 from factory.words import counted
 
 
 @dataclass(frozen=True)
-class TrailingReturn(Field):
-    months: int
+class TrailingReturn(PriceField):
     skip_months: int
     dividends: bool
     currency: str

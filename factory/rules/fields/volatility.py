@@ -4,8 +4,7 @@ import numpy as np
 
 from factory.arrays import divide
 from factory.rules.evidence import Outcome
-from factory.rules.price_windows import Window
-from factory.rules.registry import Field
+from factory.rules.price_windows import PriceField, Window
 from factory.rules.section import Section
 from factory.words import counted
 
@@ -13,8 +12,7 @@ _TRADING_DAYS_A_YEAR = 252
 
 
 @dataclass(frozen=True)
-class Volatility(Field):
-    months: int
+class Volatility(PriceField):
     min_days: int
     currency: str
 

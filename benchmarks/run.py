@@ -1,0 +1,177 @@
+"""Time the product beside the floor and its peers, as whole processes, and print a table."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+HERE = Path(__file__).parent
+REAL = HERE.parent.parent / "shared" / "real"
+PRODUCT = (sys.executable, "-m", "factory")
+FAMILIES = ("equal_weighted", "gdp_weighted", "world_em_exposure", "value_weighted")
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    gigabytes: float
+    output: str
+
+
+def timed(*command: object, repeats: int = 5) -> Timing:
+    """The run with the median time."""
+    runs = []
+    for _ in range(repeats):
+        with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+            start = time.perf_counter()
+            process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=errors)
+            _, status, usage = os.wait4(process.pid, 0)
+            seconds = time.perf_counter() - start
+            output.seek(0)
+            errors.seek(0)
+            if status:
+                sys.exit(f"{command} failed:\n{errors.read()}")
+            runs.append(Timing(seconds, usage.ru_maxrss / 1e6, output.read()))
+    return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
+
+
+def show(
+    work: str, timing: Timing, ratio: str = "", target: str = "", met: bool | None = None
+) -> None:
+    verdict = {None: "", True: "met", False: "**missed**"}[met]
+    print(
+        f"| {work} | {timing.seconds:.2f} | {timing.gigabytes:.2f} | {ratio} | {target} | "
+        f"{verdict} |",
+        flush=True,
+    )
+
+
+def against(work: str, timing: Timing, base: Timing, name: str, most: float) -> None:
+    ratio = timing.seconds / base.seconds
+    show(work, timing, f"{ratio:.2f}x {name}", f"{most:g}x", ratio <= most)
+
+
+def make(function: str, path: Path, *sizes: int) -> Path:
+    """In a process of its own, since a child's peak memory starts at its parent's."""
+    if not path.exists():
+        code = (
+            f"import markets, pathlib, sys; markets.{function}(pathlib.Path(sys.argv[1]), *{sizes})"
+        )
+        subprocess.run([sys.executable, "-c", code, path], cwd=HERE, check=True)
+    return path
+
+
+def history(spec: object, data: Path, *more: object, repeats: int = 5) -> Timing:
+    out = data.parent / "out"
+    return timed(
+        *PRODUCT,
+        "calculate",
+        spec,
+        "--data",
+        data,
+        "--tables-only",
+        "--out",
+        out,
+        *more,
+        repeats=repeats,
+    )
+
+
+def check_level(name: str, timing: Timing, work: Path) -> None:
+    ours = float(
+        (work / "out/equal_weighted/levels.csv").read_text().splitlines()[-1].split(",")[1]
+    )
+    theirs = json.loads(timing.output)["level"]
+    if abs(ours / theirs - 1) > 1e-9:
+        sys.exit(f"{name} ends at {theirs}, and the product at {ours}")
+
+
+def histories(work: Path, peers: str | None, large: bool) -> None:
+    plain = make("plain", work / "plain", 3000, 5040)
+    floor = timed(sys.executable, HERE / "others.py", "floor", plain / "prices.parquet")
+    ours = history("equal_weighted", plain)
+    check_level("the floor", floor, work)
+    show("The floor", floor)
+    against("Equal weighted, 3,000 x 5,040", ours, floor, "floor", 2)
+    show("Its memory", ours, "", "1.5 GB", ours.gigabytes < 1.5)
+    for name, least in (("vectorbt", 1), ("bt", 50)) if peers else ():
+        peer = timed(peers, HERE / "others.py", name, plain / "prices.parquet", repeats=1)
+        check_level(name, peer, work)
+        inside = Timing(json.loads(peer.output)["seconds"], peer.gigabytes, "")
+        ratio = inside.seconds / ours.seconds
+        show(
+            f"{name}, prices in memory",
+            inside,
+            f"{ratio:.1f}x ours",
+            f"over {least}x",
+            ratio > least,
+        )
+
+    eventful = make("eventful", work / "eventful", 3000, 5040)
+    for family in FAMILIES:
+        against(f"With events: {family}", history(family, eventful, repeats=3), floor, "floor", 5)
+    specs = make("specs", work / "specs", 100)
+    for jobs in (1, 2):
+        against(
+            f"100 specs, --jobs {jobs}",
+            history(specs, eventful, "--jobs", jobs, repeats=1),
+            floor,
+            "floor",
+            40,
+        )
+    if large:
+        big = history("equal_weighted", make("plain", work / "large", 15_000, 10_000), repeats=3)
+        against("Equal weighted, 15,000 x 10,000", big, ours, "first", 12)
+        ratio = big.gigabytes / ours.gigabytes
+        show("Its memory", big, f"{ratio:.2f}x first", "12x", ratio <= 12)
+
+
+def quick_jobs(work: Path) -> None:
+    pandas = timed(sys.executable, "-c", "import pandas")
+    show("import pandas", pandas)
+    against("--help", timed(*PRODUCT, "--help"), pandas, "that", 1)
+    against(
+        "validate, shipped specs",
+        timed(*PRODUCT, "validate", HERE.parent / "index_specs"),
+        pandas,
+        "that",
+        1.5,
+    )
+    universe = make("universe", work / "universe.csv", 15_000)
+    runs = {
+        "Parent from 15,000 securities": (
+            "all_country",
+            "--review",
+            "2026-05",
+            "--universe",
+            universe,
+        )
+    }
+    if REAL.is_dir():
+        runs["GDP pro forma from a 2,327-line fund file"] = (
+            *("gdp_weighted", "--review", "2022-05"),
+            *("--parent", REAL / "holdings/ACWI_us_2022-03-10.csv"),
+            *("--table", f"gdp={REAL / 'gdp/imf_datamapper_2026.csv'}"),
+        )
+    for name, arguments in runs.items():
+        timing = timed(*PRODUCT, "proforma", *arguments, "--out", work / "out")
+        show(f"{name}, with reports", timing, "", "3 s", timing.seconds < 3)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peers", metavar="PYTHON", help="a Python that has bt and vectorbt")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the markets here, for reuse")
+    parser.add_argument("--skip-large", action="store_true", help="skip the run that needs 8 GB")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = (options.keep or Path(scratch)).resolve()
+        folder.mkdir(exist_ok=True)
+        print("| Work | Seconds | GB | Ratio | Target | |\n|---|--:|--:|---|---|---|")
+        quick_jobs(folder)
+        histories(folder, options.peers, not options.skip_large)
