@@ -9,17 +9,16 @@ import time
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 
 
 def read(file: str) -> tuple[pd.DatetimeIndex, np.ndarray, np.ndarray]:
     """The days, the days-by-securities array, and the rows at whose close the weights are reset."""
-    table = pd.read_parquet(
-        file, read_dictionary=["security_id"], to_pandas_kwargs={"date_as_object": False}
-    )
-    rows, days = pd.factorize(table["date"], sort=True)
-    ids = table["security_id"].cat
-    prices = np.full((len(days), len(ids.categories)), np.nan)
-    prices[rows, ids.codes.to_numpy()] = table["price"].to_numpy()
+    table = pq.read_table(file, read_dictionary=["security_id"])
+    rows, numbers = pd.factorize(table["date"].cast("int32").to_numpy())
+    days, ids = pd.to_datetime(numbers, unit="D"), table["security_id"].combine_chunks()
+    prices = np.full((len(days), len(ids.dictionary)), np.nan)
+    prices[rows, ids.indices.to_numpy()] = table["price"].to_numpy()
     ends = np.flatnonzero((days.month[:-1] != days.month[1:]) & (days.month[:-1] % 3 == 2))
     # The product skips a review that was announced, nine days ahead, by its first day.
     return days, prices, np.array([0, *ends[ends > 9]])
@@ -58,8 +57,9 @@ def with_vectorbt(days: pd.DatetimeIndex, prices: np.ndarray, resets: np.ndarray
     order = np.tile(np.arange(prices.shape[1]), (len(days), 1))
     order[resets[1:]] = np.argsort(prices[resets[:-1]] / prices[resets[1:]], axis=1)
     portfolio = vectorbt.Portfolio.from_orders(
-        pd.DataFrame(prices, days), sizes, size_type="targetpercent", group_by=True, cash_sharing=True,
-        call_seq=order, init_cash=100.0, min_size=1e-14, max_orders=len(resets) * prices.shape[1],
+        pd.DataFrame(prices, days), sizes, size_type="targetpercent", group_by=True,
+        cash_sharing=True, call_seq=order, init_cash=100.0, min_size=1e-14,
+        max_orders=len(resets) * prices.shape[1],
     )  # fmt: skip
     return portfolio.value().iloc[-1]
 

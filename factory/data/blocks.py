@@ -55,6 +55,8 @@ def no_header(opened: Opened, needed: Sequence[str], advice: str = "") -> Factor
 
 def tidy(block: Block) -> tuple[Block, list[Notice]]:
     """Without blank rows, repeats of the header, and the notes or the total at the bottom."""
+    if not any(pa.types.is_string(c.type) or c.null_count for c in block.columns):
+        return block, []  # typed columns have none of these
     keep = ~_rows_like(block, [""] * len(block.headers)) & ~_rows_like(block, block.headers)
     ignored = []
     for position in range(len(keep) - 1, -1, -1):

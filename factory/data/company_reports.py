@@ -1,8 +1,8 @@
 """Accounts and revenue segments, as they were known on a day."""
 
-from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -52,8 +52,7 @@ class Accounts(CompanyReports):
         return np.asarray(~np.isnan([self.table.numbers(n) for n in _YEARLY_ITEMS]).all(axis=0))
 
 
-@dataclass(frozen=True)
-class Segment:
+class Segment(NamedTuple):
     label: str
     revenue: float
     business_line: str = ""
@@ -64,9 +63,7 @@ class Segments(CompanyReports):
     def report(self, last_row: int) -> list[Segment]:
         """The segments that were published together with a row, in an order of their own."""
         rows = slice(self._first_rows[last_row], last_row + 1)
-        return [
-            Segment(*row) for row in sorted(self._rows[rows], key=lambda row: (row[0], row[2:]))
-        ]
+        return sorted(self._rows[rows])
 
     @cached_property
     def _first_rows(self) -> Ints:
@@ -75,9 +72,9 @@ class Segments(CompanyReports):
         return np.maximum.accumulate(np.where(starts, np.arange(len(starts)), 0))
 
     @cached_property
-    def _rows(self) -> list[tuple[str, float, str, str]]:
+    def _rows(self) -> list[Segment]:
         labels, lines, bases = (self.table.text(n) for n in ("segment", "business_line", "basis"))
-        return list(zip(labels, self._revenues().tolist(), lines, bases, strict=True))
+        return list(map(Segment, labels, self._revenues().tolist(), lines, bases))
 
     def _revenues(self) -> Floats:
         """A financial company's parts replace `revenue`."""

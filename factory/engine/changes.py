@@ -111,12 +111,13 @@ def _because(event: Event | None) -> str:
 
 
 def why_in(result: ProForma, security: int, events: dict[int, Event]) -> str:
+    if result.current is None:
+        return "First construction"
     own = reviewer(result.index)
     for step in reversed(result.accounts[own].trail.steps) if own in result.accounts else ():
         if step.stage in _DECIDING_STAGES and (said := step.explain(security)):
             return said[0]
-    if result.current is None:
-        return "First construction"
+
     before = result.current.book.get(own.parent if own.sources else own)
     if before is None:
         return "In the parent index, and eligible"

@@ -31,7 +31,7 @@ def passed_through(index: Index, close: Close, before: Book, after: Book) -> Ite
         for case in cases:
             yield Treatment(
                 close.day,
-                type(case)(case.type, case.subject, event=case.event),
+                case._replace(row=""),
                 "",
                 float(old[case.subject]),
                 float(new[case.subject]),

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, dot
+from factory.arrays import Floats, Ints
 from factory.data.checks import no_price
 from factory.engine.close import Close
 from factory.errors import FactoryError
@@ -18,8 +18,7 @@ _NOBODY = np.zeros(0, dtype=np.int64)
 class DayReturn:
     """What one share of each security was worth and paid over a day, for all indexes to share."""
 
-    start: Floats
-    end: Floats
+    values: Floats  # two rows: at the close before, and with the price payoff
     payers: Ints
     income: Floats  # two rows, gross and net, on top of the price payoff
 
@@ -54,15 +53,11 @@ class DayReturn:
                 / rates[payers]
             )
             income[np.isnan(income)] = 0.0
-        return cls(before.prices, end, payers, income)
+        return cls(np.array([before.prices, end]), payers, income)
 
     def growth(self, holdings: Floats) -> tuple[float, float, float]:
-        start, end = dot(holdings, self.start), dot(holdings, self.end)
-        gross, net = (
-            np.einsum("ij,j", self.income, holdings[self.payers]).tolist()
-            if len(self.payers)
-            else (0.0, 0.0)
-        )
+        start, end = np.einsum("ij,j", self.values, holdings).tolist()
+        gross, net = (self.income @ holdings.take(self.payers)).tolist()
         return end / start, (end + gross) / start, (end + net) / start
 
 

@@ -10,7 +10,9 @@ from factory.rules.treatments import Case, classify
 
 
 def cases_at(close: Close, member: Mask, was: State, parent: State) -> list[Case]:
-    moved = [] if parent.held is was.held else np.flatnonzero(parent.held != was.held).tolist()
+    if parent.held is was.held:
+        return classify(close.events, member, parent.held, {}, []) if close.events else []
+    moved = np.flatnonzero(parent.held != was.held).tolist()
     ipos = parent.listing.ipos
     joins = {s: "ipo" if ipos.get(s) == close.day else "addition" for s in moved if parent.held[s]}
     exits = [security for security in moved if member[security]]

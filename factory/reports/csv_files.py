@@ -17,7 +17,9 @@ _FORMULA = r"^('*[-=+@\t\r])"
 def csv_bytes(table: Columns) -> bytes:
     header = ",".join(re.sub(_FORMULA, r"'\1", name) for name in table)
     rows = pc.binary_join_element_wise(*map(_cells, table.values()), ",")
-    return "\n".join([header, *rows.to_pylist(), ""]).encode()
+    lines = pa.LargeListArray.from_arrays([0, len(rows)], rows)
+    body: bytes = pc.binary_join(lines, "\n").cast(pa.binary())[0].as_py()
+    return b"\n".join(filter(None, [header.encode(), body])) + b"\n"
 
 
 def _cells(values: Values) -> pa.Array:

@@ -25,13 +25,22 @@ from factory.shipped_files import TEMPLATES
 from factory.version import __version__
 
 _MARKDOWN = re.compile(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])|^[-+=](?=\s|$)|(?<=\w):(?=//)")
+_PLAIN = re.compile(r"([A-Za-z0-9][A-Za-z0-9 .,%]*)?")
 _NONE = "\N{EN DASH}"
+
+
+class _Sandbox(ImmutableSandboxedEnvironment):
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        """A row's key comes before a method of the same name, and is found far sooner."""
+        if type(obj) is dict and attribute in obj:
+            return obj[attribute]
+        return super().getattr(obj, attribute)
 
 
 def render(name: str, context: Mapping[str, Any], own: Mapping[str, str] | None = None) -> str:
     """`own` holds the user's templates by name. They can extend 'shipped/<name>'."""
     shipped = FileSystemLoader(TEMPLATES)
-    environment = ImmutableSandboxedEnvironment(
+    environment = _Sandbox(
         loader=ChoiceLoader([DictLoader(own or {}), PrefixLoader({"shipped": shipped}), shipped]),
         autoescape=True,
         finalize={"md": _as_markdown, "txt": _as_text}.get(name.rpartition(".")[2]),
@@ -69,6 +78,8 @@ def records(table: Mapping[str, Values]) -> list[dict[str, Any]]:
 def _as_markdown(value: Any) -> Any:
     if isinstance(value, Markup | Undefined):
         return value
+    if _PLAIN.fullmatch(str(value)):
+        return Markup(value)
     text = _MARKDOWN.sub(lambda found: "\\" + found[0], " ".join(str(value).split()))
     text = re.sub(r"&(?=#?\w+;)", "&amp;", text)
     return Markup(re.sub(r"<(?=\S)", "&lt;", re.sub(r"(?<!\w)@", "&#64;", text)))

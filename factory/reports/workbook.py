@@ -22,12 +22,13 @@ def workbook_bytes(context: Mapping[str, Any]) -> bytes:
     writer = _Writer(book)
     writer.summary(context)
     writer.table("Constituents", context["constituents"])
-    changes = [row for group in context["changes"] for row in group["rows"]]
+    # At a first construction they would repeat the constituents.
+    changes = [] if context["is_first"] else _rows(context["changes"])
     writer.table(
         "Changes", changes, ("security_id", "name", "country", "change", "reason", "weight")
     )
     for title, rows in (
-        ("Migrations", [row for group in context["migrations"] for row in group["rows"]]),
+        ("Migrations", _rows(context["migrations"])),
         ("Markets", context["markets"]),
     ):
         if rows:
@@ -47,6 +48,10 @@ def workbook_bytes(context: Mapping[str, Any]) -> bytes:
     writer.table("Notices", notices, ("level", "message", "detail"))
     book.close()
     return content.getvalue()
+
+
+def _rows(by_country: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+    return [row for country in by_country for row in country["rows"]]
 
 
 class _Writer:
@@ -109,7 +114,8 @@ class _Writer:
             )
             sheet.write_string(0, column, name, self._header)
             for row, value in enumerate(values, 1):
-                self._cell(sheet, row, column, value, style)
+                if value != "":
+                    self._cell(sheet, row, column, value, style)
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(rows), len(columns) - 1)
 

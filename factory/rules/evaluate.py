@@ -152,10 +152,11 @@ class _Interpreter:
         is_alias = column.id in ("security_id", "issuer_id") and securities.by_alias
         if is_alias and (position := securities.position(text)) >= 0:
             return ast.copy_location(ast.Constant(securities.columns[column.id][position]), literal)
-        held = set(self.value(column)) | set(securities.columns.get(column.id, ()))
-        if text not in held and column.id != "market_class" and is_text(self.value(column)):
-            message = f"No security has the {column.id} '{text}'.{suggest(text, map(str, held))}"
-            self._section.trail.notify(warning(message))
+        values, anywhere = self.value(column), securities.columns.get(column.id, np.zeros(0))
+        is_text_column = is_text(values) and column.id != "market_class"
+        if is_text_column and text not in values and not (is_text(anywhere) and text in anywhere):
+            hint = suggest(text, sorted(set(values)))
+            self._section.trail.notify(warning(f"No security has the {column.id} '{text}'.{hint}"))
         return literal
 
     def _call(self, node: ast.Call) -> Values:

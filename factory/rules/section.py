@@ -122,7 +122,7 @@ class Section:
             return self.record(f"Field {name}", given)
         if isinstance(definition, Rule):
             try:
-                return self.record(f"Field {name}", field_rule(definition).compute(self))
+                return self.record(f"Field {name}", self._computed(definition))
             except FactoryError as error:
                 raise error.within(name, definition.place) from None
         values = self.evaluate(definition)
@@ -131,6 +131,24 @@ class Section:
             return [f"{figure(values[row])}, from {definition}", self.shown(definition.names, row)]
 
         return self.record(f"Field {name}", Outcome(values, explain))
+
+    def _computed(self, rule: Rule) -> Outcome:
+        """Indexes that are reviewed on the same day, on the same securities, share the work."""
+        day, shared = self.market.memo.get(Section, (None, {}))
+        if day != self.moment.valued:
+            _, shared = self.market.memo[Section] = self.moment.valued, {}
+        rows = (self.securities, self.whole.securities, self.listing.rows)
+        key = (
+            rule.kind,
+            repr(rule.options),
+            self.moment,
+            self.reference,
+            *(r.tobytes() for r in rows),
+        )
+        if key not in shared:
+            shared[key] = field_rule(rule).compute(self)
+        outcome: Outcome = shared[key]
+        return outcome
 
 
 def group_names(column: str, groups: Labels) -> Values:

@@ -1,7 +1,7 @@
 """Which row of the event table each event of a close falls under, and what its action does."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from factory.arrays import Floats, Mask
 from factory.data.events import SUCCESSIONS, Event
@@ -19,8 +19,7 @@ ACTIONS = {
 }
 
 
-@dataclass(frozen=True)
-class Case:
+class Case(NamedTuple):
     type: str
     subject: int  # the security whose factor is at stake
     row: str = ""  # of the event table; none where the table has no say
@@ -37,13 +36,13 @@ def classify(
 ) -> list[Case]:
     """`member` is as before the close, `in_parent` as after it. `joins` maps each of the
     parent's newcomers to the row that it falls under if no event explains it."""
-    joining = set(joins)
-    cases = [_case(event, member, in_parent, joining) for event in events]
+    cases = [_case(event, member, in_parent, joins) for event in events]
+    if not (joins or exits):
+        return cases
     # A newcomer is treated once: under the event that ties it to a member, if there is one.
     linked = {case.subject for case in cases if case.row and case.row != "addition"}
     cases = [
-        Case(c.type, c.subject, event=c.event) if c.row == "addition" and c.subject in linked else c
-        for c in cases
+        c._replace(row="") if c.row == "addition" and c.subject in linked else c for c in cases
     ]
     treated = {case.subject for case in cases if case.row}
     ended = {security for event in events for security in event.ends}
@@ -54,7 +53,7 @@ def classify(
     ]
 
 
-def _case(event: Event, member: Mask, in_parent: Mask, joining: set[int]) -> Case:
+def _case(event: Event, member: Mask, in_parent: Mask, joining: Container[int]) -> Case:
     kind, first, other = event.type, event.security, event.other
     subject, row, predecessors = first, "", (first,)
     if kind == "ipo":

@@ -2,10 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from factory.arrays import Floats, Mask, Values
 from factory.data.current import CurrentIndex
@@ -27,8 +26,7 @@ class Account(Protocol):
     def columns(self) -> dict[str, Values]: ...
 
 
-@dataclass(frozen=True, slots=True)
-class State:
+class State(NamedTuple):
     """Never changed in place, so `is` shows that nothing happened, and a look ahead is safe."""
 
     holdings: Floats  # restated shares, on any scale

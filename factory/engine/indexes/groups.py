@@ -27,9 +27,7 @@ class Groups:
         nobody = Labels.of([""] * len(market.securities))
         return cls(column, nobody, is_dated=True).joined(section.securities.tolist(), section)
 
-    def joined(self, securities: Sequence[int], section: Section | None) -> "Groups":
-        if section is None:
-            return self
+    def joined(self, securities: Sequence[int], section: Section) -> "Groups":
         section.values(self.column)  # over the whole section, before it is narrowed
         names = self.labels.spelled_out()
         rows = np.isin(section.securities, securities) & (names[section.securities] == "")
@@ -49,10 +47,11 @@ class Groups:
     def restored(self, factors: Floats, earned: Floats, caps: Floats) -> Floats:
         """Factors at which each group weighs what its old holdings `earned` by this close."""
         now, due = self.labels.totals(factors * caps), self.labels.totals(earned)
-        staying = (now > 0) & (due > 0)
-        if not staying.any():
+        staying = now * due > 0
+        kept = due @ staying
+        if not kept:
             return factors
         # A group that has just come in keeps the weight that it came with.
-        total = now.sum()
-        weights = np.where(staying, due * now[staying].sum() / due[staying].sum(), now) / total
-        return factors * divide(weights * caps.sum(), now)[self.labels.codes]
+        values = np.where(staying, due * (now @ staying / kept), now)
+        scales = divide(values * (caps.sum() / now.sum()), now)
+        return factors * scales.take(self.labels.codes)

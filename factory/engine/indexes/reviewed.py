@@ -73,60 +73,50 @@ class Reviewed(Scheduled[Review]):
         state, was, parent = before[self], before[self.parent], after[self.parent]
         if parent is was and not close.events:
             return state
-        if close.events or parent.held is not was.held:
-            return self._treated(
-                close, cases_at(close, state.held, was, parent), state, was, parent
-            )
-        own: Factors = state.memory.own
-        if own.groups and self._weighting.holds_groups:
-            values = own.groups.restored(
-                own.values, state.holdings * close.payoffs, parent.holdings * close.prices
-            )
-            return self._state(parent, Factors(values, own.groups), state, state.held)
-        return State(
-            parent.holdings * own.values, state.held, parent.listing, state.reviewed, state.memory
-        )
+        return self._treated(close, cases_at(close, state.held, was, parent), state, was, parent)
 
     def _treated(
         self, close: Close, cases: list[Case], state: State, was: State, parent: State
     ) -> State:
         """Factors are edited, then newcomers enter, then group weights are restored."""
-        own: Factors = state.memory.own
-        old, groups, caps = own.values, own.groups, parent.holdings * close.prices
+        old: Factors = state.memory.own
+        new, held = old, state.held
         actions = [self._action(case, close, state, parent) for case in cases]
-        treated = [(case, action) for case, action in zip(cases, actions, strict=True) if action]
-        factors = old * parent.held
-        if treated:
-            values = was.holdings * close.prices
-            if groups:
-                groups = groups.joined(
-                    [case.subject for case, _ in treated],
-                    section(self.definition, close, parent) if groups.is_dated else None,
+        if parent.held is not was.held or any(actions):
+            treated = [
+                (case, action) for case, action in zip(cases, actions, strict=True) if action
+            ]
+            new = self._edited(close, treated, state, was, parent)
+            held = held if np.array_equal(new.values > 0, held) else new.values > 0
+            if not held.any():
+                message = f"{self.id} has no constituent left on {close.day}. End sooner (--to)."
+                raise Emptied(message, self.spec.document.key_place("events"))
+        if new.groups and self._weighting.holds_groups:
+            earned, caps = state.holdings * close.payoffs, parent.holdings * close.prices
+            new = Factors(new.groups.restored(new.values, earned, caps), new.groups)
+        log = close.journal.treatments[self]
+        for case, action in zip(cases, actions, strict=True):
+            log.append(
+                Treatment(
+                    close.day, case, action, old.values[case.subject], new.values[case.subject]
                 )
-            of_group = groups.factor_finder(old, values) if groups else lambda _: 0.0
-            for security, factor in treated_factors(treated, old, values, of_group):
-                factors[security] = factor
+            )
+        return self._state(parent, new, state, held)
+
+    def _edited(
+        self, close: Close, treated: list[tuple[Case, str]], state: State, was: State, parent: State
+    ) -> Factors:
+        old: Factors = state.memory.own
+        factors, groups, caps = old.values * parent.held, old.groups, was.holdings * close.prices
+        if groups and groups.is_dated:
+            newcomers = [case.subject for case, _ in treated]
+            groups = groups.joined(newcomers, section(self.definition, close, parent))
+        of_group = groups.factor_finder(old.values, caps) if groups else lambda _: 0.0
+        for security, factor in treated_factors(treated, old.values, caps, of_group):
+            factors[security] = factor
         if entering := [case.subject for case, action in treated if action == "review_weight"]:
             factors = self._entered(close, parent, state.held, factors, entering)
-        if groups and self._weighting.holds_groups:
-            factors = groups.restored(factors, state.holdings * close.payoffs, caps)
-        close.journal.treatments[self] += [
-            Treatment(close.day, case, action, old[case.subject], factors[case.subject])
-            for case, action in zip(cases, actions, strict=True)
-        ]
-        held = factors > 0
-        if not held.any():
-            raise Emptied(
-                f"{self.id} has no constituent left on {close.day}. End sooner (--to), "
-                "or let newcomers in.",
-                self.spec.document.key_place("events"),
-            )
-        return self._state(
-            parent,
-            Factors(factors, groups),
-            state,
-            state.held if np.array_equal(held, state.held) else held,
-        )
+        return Factors(factors, groups)
 
     def _action(self, case: Case, close: Close, state: State, parent: State) -> str:
         action = self.spec.events.get(case.row, "")

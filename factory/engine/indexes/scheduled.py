@@ -127,7 +127,7 @@ class Scheduled(Index, Generic[Decision]):
                 if not index.sources:
                     close.notify(self, *journal.notices[index])
         pending = Pending(dates, state, decision)
-        return replace(state, memory=Memory(state.memory.own, state.memory.decision, pending))
+        return state._replace(memory=Memory(state.memory.own, state.memory.decision, pending))
 
     def _decided(
         self, close: Close, book: Book, was: State | None, month: int | None, label: str
@@ -147,7 +147,7 @@ class Scheduled(Index, Generic[Decision]):
 
     def _enacted(self, decision: Decision, close: Close, book: Book, state: State | None) -> State:
         enacted = self.enact(decision, close, book, state)
-        return replace(enacted, reviewed=close.day, memory=Memory(enacted.memory.own, decision))
+        return enacted._replace(reviewed=close.day, memory=Memory(enacted.memory.own, decision))
 
 
 class ReviewNotice(Notice):
@@ -155,4 +155,7 @@ class ReviewNotice(Notice):
 
 
 def remembering(state: State | None, own: Any) -> Memory:
+    if state and state.memory.own is own:
+        same: Memory = state.memory
+        return same
     return Memory(own, state.memory.decision, state.memory.pending) if state else Memory(own)

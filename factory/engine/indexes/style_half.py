@@ -115,7 +115,7 @@ class StyleHalf(Scheduled[Review]):
         maintained = self._state(parent, replace(own, value_factors=factors), state)
         old, new = self.factors(before), self.factors({self: maintained})
         close.journal.treatments[self] += [
-            Treatment(close.day, replace(case, row=""), "", old[case.subject], new[case.subject])
+            Treatment(close.day, case._replace(row=""), "", old[case.subject], new[case.subject])
             for case in cases
         ]
         return maintained

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 from factory.data.company_reports import Segment, Segments
 from factory.errors import FactoryError, suggest_or_list
@@ -12,10 +13,10 @@ from factory.rules.exposure.subtotals import Row, SetAside, is_close, without_su
 from factory.spec.reference import Reference
 
 _REST = Area(is_open=True, is_remainder=True)
+_UNKNOWN = Area("unknown")
 
 
-@dataclass(frozen=True)
-class Part:
+class Part(NamedTuple):
     label: str
     revenue: float
     countries: Countries  # none where the label could not be placed
@@ -40,6 +41,7 @@ class Placer:
         self._all_from = all_from
         self.breakdown = cache(self._breakdown)
         self._coverage = cache(self._cover)
+        self._same = cache(frozenset[str])  # one object for equal sets, which then compare at once
 
     def _breakdown(self, last_row: int, home: str) -> Breakdown:
         """Weighting business lines by revenue is the same as pooling their segments."""
@@ -85,7 +87,7 @@ class Placer:
 
     def _line(self, segments: list[Segment], home: str) -> tuple[list[Part], list[SetAside]]:
         if len(segments) == 1 and math.isnan(segments[0].revenue):
-            segments = [replace(segments[0], revenue=1.0)]  # a statement needs no figure
+            segments = [segments[0]._replace(revenue=1.0)]  # a statement needs no figure
         rows, totals, aside = list[Row](), list[Row](), list[SetAside]()
         for segment in (s for s in segments if not math.isnan(s.revenue)):
             row = Row(segment.label, segment.revenue, self._labels.read(segment.label, home))
@@ -93,15 +95,13 @@ class Placer:
                 aside.append(SetAside(row.label, row.revenue, "belongs to no place"))
             else:
                 (totals if row.area.kind == "total" else rows).extend(self._stated(row))
-        if any(len(place) > 1 for row in rows for place in row.area.places):
+        if any(row.label == "NA" for row in rows) and any(len(row.area.named) > 1 for row in rows):
             # Among regions, NA may as well be North America as Namibia.
-            rows = [
-                replace(row, area=Area("unknown")) if row.label == "NA" else row for row in rows
-            ]
+            rows = [row._replace(area=_UNKNOWN) if row.label == "NA" else row for row in rows]
         total = max((row.revenue for row in totals), default=None)
         if total is not None and not is_close(sum(row.revenue for row in rows), total):
             total -= sum(each.revenue for each in aside)
-        rows, subtotals = without_subtotals(rows, total, self._labels.world, home)
+        rows, subtotals = without_subtotals(rows, total, home)
         aside += subtotals
         covered = self._coverage(tuple(row.area for row in rows))
         parts = [Part(row.label, row.revenue, c) for row, c in zip(rows, covered, strict=True)]
@@ -137,5 +137,5 @@ class Placer:
             named = frozenset(c for p in area.places for c in p if narrowest.get(c) == len(p))
             if area.is_open and not (area.places and has_catch_all):
                 named |= rest
-            covered.append((named or frozenset[str]().union(*area.places)) - area.excluded)
+            covered.append(self._same(named - area.excluded or area.named))
         return covered

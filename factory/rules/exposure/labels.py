@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Literal
 
 from factory.data.countries import codes_by_name, country_code
@@ -22,7 +22,7 @@ _SHARE = re.compile(
 _LONGEST_TERM = 45
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Area:
     """What a label says, before the company's other segments are taken into account."""
 
@@ -33,6 +33,16 @@ class Area:
     is_remainder: bool = False  # 'Rest of', 'Other': by its own words no subtotal
     says_total: bool = False
     share: float | None = None  # of a statement: 'more than 80%'
+    is_whole_world: bool = False  # 'Worldwide', which unlike 'International' includes home
+
+    @cached_property
+    def named(self) -> Countries:
+        return frozenset[str]().union(*self.places) - self.excluded
+
+    @cached_property
+    def breadth(self) -> float:
+        """Orders areas from the narrowest."""
+        return 1e6 - len(self.excluded) if self.is_open else len(self.named)
 
 
 class LabelReader:
@@ -130,5 +140,7 @@ def _area(tokens: list[Token]) -> Area:
         return Area("places", places, excluded, is_open, is_remainder, says_total)
     if is_remainder or excluded or "abroad" in head or ("world" in head and not says_total):
         is_all = grammar == ["world"] and not excluded
-        return Area("places", (), excluded, True, is_remainder, says_total or is_all)
+        return Area(
+            "places", (), excluded, True, is_remainder, says_total or is_all, is_whole_world=is_all
+        )
     return Area("total" if says_total or {"filler"} == {*head} else "unknown")

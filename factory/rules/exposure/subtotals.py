@@ -1,18 +1,18 @@
 """Find the rows that add up other rows, so that no revenue is counted twice."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
-from factory.rules.exposure.labels import Area, Countries
+from factory.rules.exposure.labels import Area
 
 _ROUNDING = 1e-3  # tables in millions rarely add up exactly
 _COINCIDENCE = 1e-6  # a sum of some of the rows must be far closer to be believed
 _MOST_ROWS_SEARCHED = 30
 
 
-@dataclass(frozen=True)
-class Row:
+class Row(NamedTuple):
     label: str
     revenue: float
     area: Area
@@ -31,7 +31,7 @@ def is_close(a: float, b: float, tolerance: float = _ROUNDING) -> bool:
 
 
 def without_subtotals(
-    rows: list[Row], total: float | None, world: Countries, home: str
+    rows: list[Row], total: float | None, home: str
 ) -> tuple[list[Row], list[SetAside]]:
     """`total` is the reported one, less what belongs to no place."""
     aside: list[SetAside] = []
@@ -40,12 +40,13 @@ def without_subtotals(
         found = sum(row.revenue for row in rows)
         return None if total is None else 0.0 if is_close(found, total) else found - total
 
-    candidates = [row for row in rows if row.area.kind == "places" and not row.area.is_remainder]
-    for row in sorted(candidates, key=lambda row: len(_reach(row.area, world))):
-        if excess() == 0 or (len(_reach(row.area, world)) == 1 and not row.area.says_total):
-            continue
+    # Without a total or a label that says so, it takes two narrower rows to tell a subtotal.
+    fewest = 2 if total is None else 1
+    for row in sorted((r for r in rows if _may_be_subtotal(r.area)), key=lambda r: r.area.breadth):
         others = [other for other in rows if other is not row]
-        inside = [other for other in others if _contains(row, other, world, home)]
+        inside = [other for other in others if _contains(row.area, other.area, home)]
+        if (len(inside) < fewest and not row.area.says_total) or excess() == 0:
+            continue
         if _is_sum(row, inside, others, excess()):
             rows = others
             doubt = "" if row.area.says_total else "inferred"
@@ -53,30 +54,26 @@ def without_subtotals(
         elif inside and _has_of_which(
             row, part := sum(other.revenue for other in inside), excess()
         ):
-            rows = [*others, replace(row, revenue=row.revenue - part)]
+            rows = [*others, row._replace(revenue=row.revenue - part)]
             why = f"less the {part:,.0f} of the narrower segments that it includes"
             aside.append(SetAside(row.label, row.revenue, why, "inferred"))
     return rows, aside
 
 
-def _reach(area: Area, world: Countries) -> Countries:
-    return (world if area.is_open else frozenset[str]().union(*area.places)) - area.excluded
+def _may_be_subtotal(area: Area) -> bool:
+    return area.kind == "places" and not area.is_remainder and (area.breadth > 1 or area.says_total)
 
 
-def _contains(row: Row, other: Row, world: Countries, home: str) -> bool:
-    if other.area.kind != "places":
+def _contains(outer: Area, inner: Area, home: str) -> bool:
+    if inner.kind != "places":
         return False
-    if other.area.is_open:
-        return row.area.is_open and (other.area.is_remainder or row.area.says_total)
-    reach, inner = _reach(row.area, world), _reach(other.area, world)
-    if (
-        row.area.is_open
-        and not row.area.excluded
-        and home in inner
-        and row.label.lower() not in ("world", "worldwide", "global")
-    ):
-        return False  # 'International' never includes home
-    return inner < reach or (inner == reach and (other.area.is_remainder or row.area.says_total))
+    is_part = inner.is_remainder or outer.says_total
+    if inner.is_open:
+        return outer.is_open and is_part
+    if outer.is_open:
+        outside = outer.excluded or (() if outer.is_whole_world else [home])
+        return inner.named.isdisjoint(outside)
+    return inner.named < outer.named or (is_part and inner.named == outer.named)
 
 
 def _is_sum(row: Row, inside: list[Row], others: list[Row], excess: float | None) -> bool:

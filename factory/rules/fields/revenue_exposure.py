@@ -1,5 +1,6 @@
 """The share of an issuer's revenue that comes from a set of target countries."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -85,6 +86,8 @@ class RevenueExposure(Field):
         fixed = inside - _countries(section, self.outside)
         add, drop = "home" in self.inside, "home" in self.outside
 
+        dollars: dict[str, float] = {}
+
         @cache
         def share(countries: frozenset[str], home: str) -> float | None:
             hits = countries & (fixed | {home} if add else fixed - {home} if drop else fixed)
@@ -97,12 +100,13 @@ class RevenueExposure(Field):
                     f"a segment that spans countries needs their GDP for "
                     f"{section.moment.effective.year - self.years_before}. Give --table gdp=FILE."
                 )
-            known = sorted(countries & rows.keys())
-            used.update((code, gdp.figure(rows[code])) for code in known if code not in used)
-            total = sum(used[code].dollars for code in known)
-            return (
-                sum(used[code].dollars for code in known if code in hits) / total if known else None
-            )
+            known = countries.intersection(rows)
+            for code in known.difference(used):
+                used[code] = gdp.figure(rows[code])
+                dollars[code] = used[code].dollars
+            # Exact sums, since a set has no order.
+            part, total = (math.fsum(map(dollars.__getitem__, c)) for c in (known & hits, known))
+            return part / total if known else None
 
         return share if add or drop else lambda countries, _: share(countries, "")
 
