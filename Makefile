@@ -30,6 +30,7 @@ pins:
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check -r pins/runtime.txt
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --editable .
+	$(BIN)/python -m compileall -q factory
 	touch $@
 
 .venv/.dev: .venv/.runtime pins/dev.txt

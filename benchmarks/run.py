@@ -1,6 +1,7 @@
 """Time the product beside the floor and its peers, as whole processes, and print a table."""
 
 import argparse
+import compileall
 import json
 import os
 import subprocess
@@ -172,6 +173,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         folder = (options.keep or Path(scratch)).resolve()
         folder.mkdir(exist_ok=True)
+        compileall.compile_dir(HERE.parent / "factory", quiet=1)  # as installing a wheel does
         print("| Work | Seconds | GB | Ratio | Target | |\n|---|--:|--:|---|---|---|")
         quick_jobs(folder)
         histories(folder, options.peers, not options.skip_large)

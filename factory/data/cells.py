@@ -135,7 +135,7 @@ class CellReader:
         if pa.types.is_string(cells.type):
             if self._usual_mark != "point":
                 return None
-            cells = pc.if_else(pc.equal(cells, ""), None, cells)
+            cells = pc.if_else(pc.is_in(cells, pa.array(sorted(numbers.BLANKS))), None, cells)
         elif not _is_numeric(cells):
             return None
         try:

@@ -65,7 +65,7 @@ class Securities:
 
     def position(self, identifier: str) -> int:
         """Or UNKNOWN, or AMBIGUOUS."""
-        if identifier in self._position or not self.by_alias:
+        if identifier in self._position or not (self.by_alias and identifier):
             return self._position.get(identifier, UNKNOWN)
         found = self.candidates(identifier)
         return found[0] if len(found) == 1 else AMBIGUOUS if found else UNKNOWN

@@ -98,7 +98,7 @@ class Graph:
                     "or members and shares tables."
                 )
             built = Built(definition, self._market, self._share_rows(definition), *self._span)
-            built.id = built.name = "the parent's construction"
+            built.id, built.name = "the parent's construction", "All size segments"
             self._indexes[key] = built
         shared = self._indexes[key]
         assert isinstance(shared, Built)

@@ -83,9 +83,7 @@ def _lines(result: ProForma, security: int) -> Iterator[str]:
 def _in_index(result: ProForma, index: Index, security: int) -> Iterator[str]:
     state = result.book[index]
     earlier = index.has_memory and state.reviewed != result.dates.effective
-    yield f"{index.name[:1].upper()}{index.name[1:]}" + (
-        f", as at its own review of {state.reviewed}" if earlier else ""
-    )
+    yield index.name + (f", as at its own review of {state.reviewed}" if earlier else "")
     steps = result.accounts[index].trail.steps if index in result.accounts else []
     for step in steps:
         first, *more = step.explain(security) or [""]

@@ -8,6 +8,8 @@ from typing import Any
 
 import yaml
 
+_WORD = re.compile(r"[^\W_]+")
+
 
 @cache
 def vocabulary(name: str) -> dict[str, Any]:
@@ -17,8 +19,11 @@ def vocabulary(name: str) -> dict[str, Any]:
 
 def words(text: str) -> list[str]:
     """Lower case, without accents or punctuation."""
-    bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return re.findall(r"[^\W_]+", bare.casefold())
+    if not text.isascii():
+        text = "".join(
+            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
+        )
+    return _WORD.findall(text.casefold())
 
 
 def squashed(text: str) -> str:

@@ -145,6 +145,9 @@ def construct(
     def explain(row: int) -> list[str]:
         market = universe.markets.name_at(row)
         size = explain_tier(universe.company_caps[row], sized[row], cutoffs[market])
+        if kind == "full" and sized[row] < tiers_before[row]:
+            bar = rules["full_reviews"]["stay"] * cutoffs[market].sizes[max(sized[row], NONE) + 1]
+            size += ", and others filled the places" * bool(universe.company_caps[row] >= bar)
         short = (
             f"float cap of {amount(universe.float_caps[row])} is under the final requirement of "
             f"{amount(needed[row])}"
