@@ -91,8 +91,8 @@ def proforma(
         ),
         result.dates.announced,
         result.dates.effective,
-        _frame(frames["constituents"]),
-        _frame(frames["changes"]),
+        as_frame(frames["constituents"]),
+        as_frame(frames["changes"]),
         said.turnover,
     )
 
@@ -120,7 +120,7 @@ def calculate(
         found.notices,
         lambda only: history_output(found, market, Job(None, period, options, only)),
         *map(
-            _frame,
+            as_frame,
             (found.levels, found.parent_levels, found.reviews, found.event_log, found.holdings),
         ),
     )
@@ -211,7 +211,7 @@ def _day(day: Day | None) -> date | None:
         raise FactoryError(f"'{day}' is no date. Write it as 2024-11-25.") from None
 
 
-def _frame(table: Columns) -> pd.DataFrame:
+def as_frame(table: Columns) -> pd.DataFrame:
     return pd.DataFrame({
         name: (values - UNIX_EPOCH).astype("datetime64[D]") if values.dtype.kind == "i" else values
         for name, values in table.items()

@@ -12,11 +12,11 @@ from factory.errors import FactoryError, Place
 def command(paths: tuple[Path, ...]) -> None:
     """Run the cases in *.test.yaml files. Default: those in ./index_specs, else in this folder."""
     from factory.runs.spec_tests import run_cases
-    from factory.spec.library import Library, test_files
+    from factory.spec.library import Library, case_files
 
     library, passed, failed = Library(), 0, 0
     paths = paths or (library.own_folder(),)
-    files = [file for path in paths for file in (test_files(path) if path.is_dir() else [path])]
+    files = [file for path in paths for file in (case_files(path) if path.is_dir() else [path])]
     if not files:
         raise FactoryError(
             "holds no test. Write <id>.test.yaml beside a spec.", Place(str(paths[0]))

@@ -94,16 +94,16 @@ def _is_own(spec: Spec, path: KeyPath) -> bool:
 def _statement(path: KeyPath, old: Any, new: Any) -> str:
     title = load_schema("index-spec").at(path).get("title")
     key = dotted(path)
-    subject = f"The {title} ({key})" if title and title != key else f"The {key}"
+    subject = f"The {title} ({key})" if title and title != key else f"The value of {key}"
     if path == ("constraints",):
         old, new = (() if side is _ABSENT else side for side in (old, new))
-        parts = [
-            f"{verb} {shown(item, (*path, 0))}"
-            for verb, here, there in (("drop", old, new), ("gain", new, old))
-            for item in here
-            if item not in there
-        ]
-        return f"The constraints {listed(parts)}."
+        dropped, gained = (
+            listed(shown(item, (*path, 0)) for item in here if item not in there)
+            for here, there in ((old, new), (new, old))
+        )
+        if dropped and gained:
+            return f"The constraint {dropped} becomes {gained}."
+        return f"The constraint {dropped or gained} is {'dropped' if dropped else 'added'}."
     quote = '"{}"'.format if path[0] in _WORDING else str
     if old is _ABSENT:
         return f"{subject} is now set: {quote(shown(new, path))}."

@@ -62,7 +62,8 @@ def measure(
             for row in zip(*(c[chosen].tolist() for c in table.values()), strict=True)
         ]
 
-    seen = all_notices(results[0]) if results[0] else []
+    # By the securities that it names, since its words may quote the rule that changed.
+    seen = {n.details or n.message for n in all_notices(results[0])} if results[0] else set()
     return Impact(
         reviews=tuple(dict.fromkeys(r.dates.label for r in results if r)),
         securities=(int(np.count_nonzero(before)), int(np.count_nonzero(after))),
@@ -73,7 +74,11 @@ def measure(
         countries=_shifts(table, "country") if old and new else [],
         sectors=_shifts(table, "sector") if old and new else [],
         history=_histories(old, new, market, start) if old and new else [],
-        warnings=[n for n in all_notices(results[1]) if n.level == "warning" and n not in seen]
+        warnings=[
+            n
+            for n in all_notices(results[1])
+            if n.level == "warning" and (n.details or n.message) not in seen
+        ]
         if results[1]
         else [],
     )

@@ -9,7 +9,7 @@ from factory.data.identifiers import listing_ids
 from factory.data.securities import AMBIGUOUS, Securities
 from factory.data.snapshots import Snapshot
 from factory.data.table import Table
-from factory.errors import FactoryError, Place, some
+from factory.errors import FactoryError, Notice, Place, some, warning
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,19 @@ class CurrentIndex:
     factors: Floats | None
     weights: Floats | None
 
+    def doubts(self) -> list[Notice]:
+        found, count = int((self.securities >= 0).sum()), len(self.securities)
+        message = (
+            f"Only {found:,} of the {count:,} ids in {self.name} are in the data. Check the file."
+        )
+        return [warning(message)] if found < count / 2 else []
+
 
 def place_current(snapshot: Snapshot, securities: Securities) -> CurrentIndex:
     table = snapshot.table
+    if "change" in table and "reason" in table:
+        message = "lists changes, not the index. Give the constituents.csv beside it."
+        raise FactoryError(message, Place(table.file))
     weights = _complete(table, "market_cap" if snapshot.is_fund else "weight")
     factors = _complete(table, "constraint_factor")
     sizes = next((s for s in (weights, factors) if s is not None), np.ones(len(table)))

@@ -1,7 +1,7 @@
 """A fund's holdings file as downloaded, cut down to its equity lines."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from babel import Locale
 
-from factory.arrays import Floats, Ints, Mask
+from factory.arrays import Floats, Ints, Labels, Mask
 from factory.data.blocks import find_header, tidy
 from factory.data.cells import CellReader, currency_code
 from factory.data.files import Opened
@@ -23,6 +23,7 @@ from factory.data.vocabulary import meanings, squashed, vocabulary, words
 from factory.errors import FactoryError, Notice, Place, note, refuse, warning
 from factory.words import counted, percent
 
+_NEXT_TO_NOTHING = 1e-4  # of a fund
 _TEXTS = ("isin", "cusip", "sedol", "name", "exchange", "sector", "currency", "market_currency")
 _LINES = Layout(
     "holdings",
@@ -66,6 +67,9 @@ def read_fund(opened: Opened, options: ReadOptions) -> tuple[Table, list[Row]] |
                 f"{np.nansum(values[lines]) / total:.2%} of the fund."
             )
             notices.append(level(message, _described(block, at, np.flatnonzero(lines))))
+    if "country" in at:
+        countries = reader.text(at["country"])
+        notices += _remnants(countries, equity, held, np.nan_to_num(values) / total)
     table = _as_parent(block.take(np.flatnonzero(held)), at, values[held], options)
     return replace(table, notices=[*opened.notices, *notices, *table.notices]), block.titles
 
@@ -147,6 +151,19 @@ def _equity_lines(reader: CellReader, at: dict[str, int]) -> tuple[Mask, Mask]:
         )
     equity = ~other & (~classed | matching("equity", "asset_class"))
     return equity, ~equity & ~other
+
+
+def _remnants(countries: Labels, equity: Mask, held: Mask, shares: Floats) -> Iterator[Notice]:
+    """A few lines just above the limit would carry their written-off country's whole weight."""
+    for country, rows in countries.members():
+        kept, lost = rows[held[rows]], int((equity & ~held)[rows].sum())
+        if 0 < len(kept) < lost and shares[kept].sum() < _NEXT_TO_NOTHING:
+            limit = percent(float(f"{shares[kept].max() * 2:.0e}"))
+            yield warning(
+                f"{country} has {counted(lost, 'line')} written off, "
+                f"and {len(kept)} more just above "
+                f"the limit that stay in the parent. --written-off {limit} leaves them out too."
+            )
 
 
 def _described(block: Block, at: dict[str, int], lines: Ints) -> Iterable[str]:

@@ -27,7 +27,7 @@ from factory.data.shares import Shares
 from factory.data.snapshots import Snapshot, sizes
 from factory.data.sources import Sources, read_sources
 from factory.data.table import Table
-from factory.errors import FactoryError, Notice, Problem, note, refuse, warning
+from factory.errors import FactoryError, Notice, Problem, note, refuse, some, warning
 
 T = TypeVar("T")
 
@@ -57,6 +57,14 @@ def load_market(inputs: Inputs, *, thorough: bool = False) -> Market:
         prices = attempt(
             lambda: Prices(sources["prices"], dividends, securities, events, rates), None
         )
+        if thorough and prices is None:  # once more, so that a duplicate hides no other finding
+            first = np.unique(
+                sources["prices"].key_codes(("date", "security_id")), return_index=True
+            )[1]
+            prices = attempt(
+                lambda: Prices(sources["prices"].take(first), dividends, securities, events, rates),
+                None,
+            )
     shares = _shares(sources, securities, Splits(events))
     current = sources.current
     market = Market(
@@ -88,6 +96,7 @@ def _cross_check(market: Market, sources: Sources) -> list[Problem]:
     securities = market.securities
     for table in (sources["fundamentals"], sources["segments"], *sources.attributes):
         market.notices.extend(checks.unjoined(table, securities, not market.snapshot))
+    market.notices.extend(market.current.doubts() if market.current else ())
     if market.snapshot:
         return []
     for name in ("prices", "shares", "dividends"):
@@ -121,8 +130,10 @@ def _listed_securities(sources: Sources) -> Table:
     }
     if not ids:
         refuse(sources.problems)
+        read = some(each.name for each in sources.fingerprints) or "nothing"
         raise FactoryError(
-            "no securities to work on. Give --parent FILE, --universe FILE or --data DIR."
+            f"no securities to work on: the run read {read}. Name a snapshot with --parent FILE "
+            "or --universe FILE, or give securities, members, prices and shares tables."
         )
     sources.notices.append(
         note("With no securities table, each security is its own issuer, in USD.")

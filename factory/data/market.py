@@ -48,7 +48,9 @@ class Market:
 
     def history(self) -> Prices:
         if self.prices is None:
-            raise MissingData("needs a prices table. Give --data DIR.")
+            raise MissingData(
+                "needs a prices table. Add one to --data DIR, or give --table prices=FILE."
+            )
         return self.prices
 
     def dollar_closes(self, day: date) -> Floats:

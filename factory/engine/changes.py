@@ -6,7 +6,7 @@ from factory.arrays import Ints, Values, texts
 from factory.data.events import Event
 from factory.engine.graph import reviewer
 from factory.engine.history import Columns
-from factory.engine.indexes.built import Rebuild
+from factory.engine.indexes.built import Built, Rebuild
 from factory.engine.proforma import ProForma
 from factory.engine.weights import turnover
 from factory.rules.construction.tiers import NONE, SEGMENTS
@@ -135,7 +135,8 @@ def why_out(result: ProForma, security: int, events: dict[int, Event]) -> str:
         for step in account.trail.steps:
             if step.drops(security) and (said := step.explain(security)):
                 is_own = index is result.index or index is reviewer(result.index)
-                return said[0] if is_own else f"Not in {index.name}. {said[0]}"
+                name = result.index.line[1].name if isinstance(index, Built) else index.name
+                return said[0] if is_own else f"Not in {name}.  {said[0]}"
     if security >= 0 and result.weights.parent[security] > 0:
         return "Gets no weight"
     return "No longer in the parent index"

@@ -106,7 +106,8 @@ class Graph:
         if self._market.members:
             message = (
                 f"{definition.spec.id} is not in the members table "
-                f"({some(self._market.members)}), so it was built from all securities."
+                f"({some(self._market.members)}), so it was built from all securities. "
+                "To run on an index of the table, extend the spec with that as its `parent`."
             )
             cut.notices.append(warning(message))
         return cut

@@ -60,7 +60,9 @@ def calculate(
     """One result for each definition, the same as if it had been run alone."""
     if market.snapshot or not market.prices:
         raise FactoryError(
-            "a history needs prices, and no snapshot. Give --data DIR with a prices table."
+            "a history cannot run on --parent or --universe. Give --data DIR with a prices table."
+            if market.snapshot
+            else "a history needs a prices table. Add one to --data DIR."
         )
     last = last_day(market, period.last)
     if market.current and not period.first:

@@ -40,15 +40,25 @@ class Announcement:
         if (high := held["constraint_factor"] > HIGH_FACTOR).any():
             message = (
                 f"{counted(int(high.sum()), 'security')} with a constraint factor above "
-                f"{HIGH_FACTOR:,}: "
-                "the index holds far more than the parent does, which may be hard to trade."
+                f"{HIGH_FACTOR:,}, together {held['weight'][high].sum():.2%} of the index. Check "
+                "that they can be traded, and are not written off."
             )
             lines = zip(
                 *(held[name][high] for name in ("security_id", "name", "constraint_factor")),
                 strict=True,
             )
             notices.append(warning(message, (f"{a} {b}: {factor:,.0f}" for a, b, factor in lines)))
-        return cls(result, positions, held, changes.changes(result, positions), notices)
+        moved = changes.changes(result, positions)
+        added, deleted = (
+            set(moved["name"][moved["change"] == kind]) for kind in ("addition", "deletion")
+        )
+        if result.market.current and (both := sorted(added & deleted - {""})):
+            message = (
+                "Securities of the same name are both added and deleted. "
+                "Check whether only their ids changed."
+            )
+            notices.append(warning(message, both))
+        return cls(result, positions, held, moved, notices)
 
     @property
     def turnover(self) -> float | None:
@@ -144,7 +154,9 @@ class Announcement:
                 f"From the close of {day}, {name} will hold {size}, after {added} and {deleted}."
             ]
         if self.turnover is not None:
-            said.append(f"One-way turnover is {self.turnover:.2%}.")
+            unweighed = int((self.changes["weight"] == 0).sum())
+            without = f", without {counted(unweighed, 'deletion')} that the parent no longer prices"
+            said.append(f"One-way turnover is {self.turnover:.2%}{without * bool(unweighed)}.")
         leaders = [
             f"{row['name']} ({row['weight']:.1%})"
             for row in by_group(held, "country", _WEIGHTS[:1])[:3]

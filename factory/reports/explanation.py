@@ -1,6 +1,7 @@
 """One security's path from parent weight to final weight, read from the rules' trail."""
 
 from collections.abc import Iterator
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -31,7 +32,10 @@ def find_security(market: Market, wanted: str) -> int:
             for detail in notice.details:
                 if wanted.upper() in detail.upper().replace(" (", ", ").rstrip(")").split(", "):
                     raise FactoryError(f"{detail} is not in the parent. {notice.message}")
-    hint = suggest(wanted, [*securities.ids, *securities.columns["name"]])
+    first_words = {name.split()[0]: name for name in securities.columns["name"] if name}
+    near = get_close_matches(wanted.lower(), [word.lower() for word in first_words], 1, 0.85)
+    named_so = [name for word, name in first_words.items() if [word.lower()] == near]
+    hint = f" Did you mean '{named_so[0]}'?" if named_so else suggest(wanted, securities.ids)
     raise FactoryError(
         f"no security '{wanted}' in the data.{hint or ' Give an id of constituents.csv.'}"
     )

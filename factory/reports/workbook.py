@@ -10,6 +10,7 @@ import xlsxwriter
 
 _INK = "#14304f"
 _WIDEST = 70
+_ABOUT = ("security_id", "name", "country")
 _GROUP_COLUMNS = ("name", "securities", "parent_weight", "current_weight", "weight")
 
 
@@ -23,10 +24,13 @@ def workbook_bytes(context: Mapping[str, Any]) -> bytes:
     writer.summary(context)
     writer.table("Constituents", context["constituents"])
     # At a first construction they would repeat the constituents.
-    changes = [] if context["is_first"] else _rows(context["changes"])
-    writer.table(
-        "Changes", changes, ("security_id", "name", "country", "change", "reason", "weight")
-    )
+    changes = [
+        {**row, "current_weight": math.nan}
+        if row["change"] == "addition"
+        else {**row, "current_weight": row["weight"] or math.nan, "weight": math.nan}
+        for row in ([] if context["is_first"] else _rows(context["changes"]))
+    ]
+    writer.table("Changes", changes, (*_ABOUT, "change", "reason", "current_weight", "weight"))
     for title, rows in (
         ("Migrations", _rows(context["migrations"])),
         ("Markets", context["markets"]),
@@ -35,11 +39,11 @@ def workbook_bytes(context: Mapping[str, Any]) -> bytes:
             writer.table(title, rows)
     writer.table("Countries", context["countries"], _GROUP_COLUMNS)
     writer.table("Sectors", context["sectors"], _GROUP_COLUMNS)
-    writer.table(
-        "Largest moves",
-        [*context["increases"], *context["decreases"]],
-        ("security_id", "name", "country", "before", "weight", "change"),
-    )
+    before = "parent_weight" if context["figures"]["turnover"] is None else "current_weight"
+    moves = [
+        {**row, before: row["before"]} for row in (*context["increases"], *context["decreases"])
+    ]
+    writer.table("Largest moves", moves, (*_ABOUT, before, "weight", "change"))
     notices = [
         {**notice, "detail": detail}
         for notice in context["notices"]
@@ -120,7 +124,7 @@ class _Writer:
         sheet.autofilter(0, 0, len(rows), len(columns) - 1)
 
     def _number_style(self, name: str, values: Sequence[float]) -> Any:
-        if name.endswith(("weight", "coverage")) or name in ("before", "change"):
+        if name.endswith(("weight", "coverage")) or name == "change":
             return self._share
         known = [abs(value) for value in values if not math.isnan(value)]
         if max(known, default=0) >= 1e6:

@@ -4,18 +4,26 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from factory.arrays import Floats, Values, pick, texts
+from factory.arrays import Floats, Values, is_text, pick, texts
 from factory.data.market import Market
-from factory.errors import MissingData, note, suggest, warning
+from factory.errors import MissingData, Notice, note, suggest, warning
 from factory.rules.evidence import Outcome
 from factory.rules.fields.accounts import Accounts
 from factory.rules.fields.country_gdp import CountryGdp
-from factory.rules.names import ACCOUNTS, FLOAT_DATA, STANDARD
+from factory.rules.names import ACCOUNTS, FLOAT_DATA, STANDARD, how_to_define
 from factory.spec.reference import UNCLASSIFIED
 from factory.words import figure
 
 if TYPE_CHECKING:
     from factory.rules.section import Section
+
+
+_NEEDS = {
+    "price": "prices from --data, with no snapshot",
+    "shares": "share counts from --data, with no snapshot",
+    "volume": "a volume column in the prices",
+    "size_segment": "a parent built from a universe",
+}
 
 
 class UnknownName(MissingData):
@@ -42,13 +50,31 @@ def is_static(market: Market, name: str) -> bool:
 
 def how_to_supply(name: str) -> str:
     table = f"Give a securities table with a {name} column (--table securities=FILE)"
-    return f"{table}, or --country for a one-country file." if name == "country" else f"{table}."
+    return (
+        f"{table}, or --country for a one-country file."
+        if name == "country"
+        else f"{table}, or filter them out: not is_missing({name})."
+    )
 
 
 def caps(section: "Section", *, full: bool) -> Floats:
     table, held = section.listing.table, section.securities
     shares = table.counts if full else table.floating
     return shares[section.listing.rows[held]] * section.closes[held]
+
+
+def scale_doubts(section: "Section") -> list[Notice]:
+    """A ratio of accounts to a market cap in millions would be off by a million."""
+    used = [section.known.get(name) for name in ("market_cap", "full_market_cap")]
+    cap = next((values for values in used if values is not None), None)
+    for name in ACCOUNTS if cap is not None else ():
+        figures = section.known.get(name)
+        if figures is not None and not is_text(figures) and (known := np.abs(figures) > 0).any():
+            ratio = float(np.median(np.abs(figures / cap)[known]))
+            if not 1e-4 < ratio < 50:
+                typical = f"{name} is typically {ratio:.3g} times market cap."
+                return [warning(f"{typical} Give both in whole US dollars, if they are compared.")]
+    return []
 
 
 def in_place_of_field(section: "Section", name: str) -> Outcome | None:
@@ -83,11 +109,10 @@ def read(section: "Section", name: str) -> Values:
         return section.record("Field gdp", CountryGdp.by_default().compute(section))
     if (values := _from_other_tables(section, name)) is not None:
         return values
-    hint = suggest(name, {*available(market), *section.fields} - {name})
-    raise UnknownName(
-        f"unknown field '{name}'.{hint} Define it under `fields`, or give it as a column of the "
-        "parent, securities or attributes table."
-    )
+    if name in _NEEDS:
+        raise UnknownName(f"{name} needs {_NEEDS[name]}, or a column of that name.")
+    hint = suggest(name, {*available(market), *section.fields})
+    raise UnknownName(f"unknown field '{name}'.{hint} {how_to_define(name)}")
 
 
 def _users_column(section: "Section", name: str) -> tuple[Values, str] | None:
@@ -104,7 +129,8 @@ def _from_the_parent(section: "Section", name: str) -> Values | None:
     if name in ("market_cap", "full_market_cap"):
         if market.snapshot and not market.snapshot.has_caps:
             section.trail.notify(warning(
-                f"{name} here is each line's size in {market.snapshot.name}, which is in "
+                f"{name} here is each line's weight or market value in {market.snapshot.name}, "
+                "which is in "
                 "proportion to float cap but is not the company's market cap."
             ))  # fmt: skip
         return caps(section, full=name == "full_market_cap")

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from factory.arrays import Floats, Labels, Values, blanks_like, is_missing, is_text
+from factory.arrays import Floats, Values, blanks_like, is_missing, is_text
 from factory.data.countries import country_code, unknown_country
 from factory.data.numbers import readings
 from factory.errors import FactoryError, Place, suggest, suggest_or_list, warning
 from factory.rules import functions
 from factory.rules.columns import UnknownName
+from factory.rules.names import STATIC
 from factory.spec.expression import ARITHMETIC, COMPARISONS, FUNCTIONS, Expression
 from factory.spec.reference import MARKET_CLASSES, UNCLASSIFIED
 
@@ -67,6 +68,9 @@ class _Interpreter:
         return FactoryError(message, self._expression.place_of(node))
 
     def number(self, node: ast.expr) -> Floats:
+        if isinstance(node, ast.Constant) and isinstance(node.value, str):
+            advice = "To test for several values, write: sector in ['Energy', 'Utilities']."
+            raise self._error(node, f"the text {node.value!r} stands alone. {advice}")
         return as_numbers(self.value(node), ast.unparse(node), self._expression.place_of(node))
 
     def value(self, node: ast.expr) -> Values:
@@ -115,7 +119,8 @@ class _Interpreter:
         filled = [part for part in parts if not is_missing(part).all()] or parts
         if len({is_text(part) for part in filled}) > 1:
             texts = next((n, p) for n, p in zip(nodes, parts, strict=True) if is_text(p))
-            if not isinstance(texts[0], ast.Constant):
+            is_id = isinstance(texts[0], ast.Name) and texts[0].id in STATIC
+            if not (is_id or isinstance(texts[0], ast.Constant)):
                 self.number(texts[0])
             raise self._error(at, "text and a number are mixed. Quote text, and only text.")
         size = len(self._section)
@@ -174,15 +179,10 @@ class _Interpreter:
         within = (
             self.value(node.keywords[0].value) if node.keywords else np.zeros(len(self._section))
         )
-        result = np.full(len(self._section), np.nan)
-        present = np.flatnonzero(~np.isnan(values[0]) & ~is_missing(within))
         try:
-            for _, rows in Labels.of(within[present]).members():
-                settings = [float(setting[0]) for setting in values[1:]]
-                result[present[rows]] = functions.ACROSS[name](values[0][present[rows]], *settings)
+            return functions.across(name, values, within)
         except FactoryError as error:
             raise self._error(node, str(error)) from None
-        return result
 
     def _in_region(self, node: ast.Call) -> Floats:
         reference, wanted = self._section.reference, set[str]()

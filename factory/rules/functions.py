@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from factory.arrays import Floats, divide
+from factory.arrays import Floats, Labels, Values, divide, is_missing
 from factory.errors import FactoryError
 
 
@@ -55,12 +55,29 @@ BY_ROW: dict[str, Callable[..., Floats]] = {
 }
 
 # Each gets the values of one group, none of them missing.
-ACROSS: dict[str, Callable[..., Floats | float]] = {
+_SCORES: dict[str, Callable[..., Floats]] = {
     "rank": competition_ranks,
     "percentile": _percentile,
     "zscore": _zscore,
     "winsorise": _winsorise,
+}
+_SUMMARIES: dict[str, Callable[[Floats], float]] = {
     "sum": np.sum,
     "mean": np.mean,
     "median": np.median,
 }
+
+
+def across(name: str, arguments: list[Floats], within: Values) -> Floats:
+    """A group's summary goes to all its securities, so that it can fill a missing value."""
+    values, *settings = arguments
+    result = np.full(len(values), np.nan)
+    grouped = np.flatnonzero(~is_missing(within))
+    for _, members in Labels.of(within[grouped]).members():
+        rows = grouped[members]
+        present = rows[~np.isnan(values[rows])]
+        if len(present) and name in _SUMMARIES:
+            result[rows] = _SUMMARIES[name](values[present])
+        elif len(present):
+            result[present] = _SCORES[name](values[present], *(each[0] for each in settings))
+    return result

@@ -5,6 +5,8 @@ from abc import ABC, abstractmethod
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from factory.arrays import Floats
+from factory.errors import Notice
 from factory.rules.evidence import Outcome
 from factory.spec.model import Rule
 
@@ -42,6 +44,14 @@ class Strategy(ABC):
     def eligible(self, section: "Section") -> Outcome | None:
         """Which securities it can give a weight, so that selection spends no place on another."""
         return None
+
+    def kept_bounds(self, section: "Section", weights: Floats) -> "list[Bounds]":
+        """What of its weights the constraints may not change."""
+        return []
+
+    def undone(self, section: "Section", weights: Floats, constrained: Floats) -> list[Notice]:
+        """Notices where the constraints broke what it promises."""
+        return []
 
     @property
     def grouping(self) -> str:

@@ -66,6 +66,7 @@ def follow(spec: Spec, parent: Section) -> Review:
     """What a spec without a calendar does at every close."""
     eligible = screen(spec, parent)
     _need_some(eligible, spec, "filter")
+    eligible.trail.notify(*columns.scale_doubts(eligible))
     weights = eligible.parent_weights / eligible.parent_weights.sum()
     return Review(parent, eligible, eligible.securities, weights)
 
@@ -76,6 +77,8 @@ def review(spec: Spec, parent: Section, incumbents: Mask) -> Review:
     for key in ("selection", "weighting"):
         for expression in expressions_in(spec.resolved.get(key)):
             eligible.evaluate(expression)
+
+    eligible.trail.notify(*columns.scale_doubts(eligible))
 
     weighting = strategy(spec.weighting)
     with located(spec.weighting.place):
@@ -96,7 +99,9 @@ def review(spec: Spec, parent: Section, incumbents: Mask) -> Review:
     held, weights = held.subset(weights > 0), weights[weights > 0]
     if spec.constraints:
         with located(spec.document.key_place("constraints")):
-            weights = held.record("Constraints", constrain(spec.constraints, held, weights))
+            weights = held.record(
+                "Constraints", constrain(spec.constraints, held, weights, weighting)
+            )
     return Review(parent, eligible, held.securities, weights, ranks)
 
 

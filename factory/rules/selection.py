@@ -156,7 +156,7 @@ def _verdict(rule: Selection, step: int, is_member: bool, rank: float) -> str:
     if step == _KEPT:
         return f"a member kept by the buffer, which reaches to {outer}"
     if step == _FILLED:
-        return f"among the best of the rest, who bring the index to {target}"
+        return f"among the best of the rest, who make up the {target}"
     if rule.buffer and is_member:
         if rule.count and rank <= _bands(rule, rule.count)[1]:
             return f"inside the buffer, but better members filled the {target}"
@@ -193,10 +193,11 @@ def describe_selection(rule: Selection) -> str:
     ties = f"Ties are settled by {listed(rule.tie_break, 'and then')}, highest first. " * bool(
         rule.tie_break
     )
-    take = f"The index takes the top {target}."
+    each = f" in each {rule.within}" if rule.within else ""
+    take = f"The index takes the top {target}{each}."
     if rule.buffer:
         take = (
-            f"The index aims at {target}, with a buffer of {percent(rule.buffer)}: "
+            f"The index aims at {target}{each}, with a buffer of {percent(rule.buffer)}: "
             "it takes the top "
             f"{inner}, then its own members within the top {outer}, then the best of the rest."
         )

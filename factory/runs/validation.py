@@ -9,11 +9,11 @@ from factory.data.countries import country_code, unknown_country
 from factory.data.inputs import Inputs
 from factory.engine.schedule import Schedule
 from factory.errors import FactoryError, Notice, Place, Problem, refuse, suggest, suggest_or_list
-from factory.rules.names import STANDARD, UNITS
+from factory.rules.names import STANDARD, UNITS, how_to_define
 from factory.shipped_files import SPECS
 from factory.spec.document import Document, read_document
 from factory.spec.expression import Expression
-from factory.spec.library import Library, is_test, test_files
+from factory.spec.library import Library, case_files, is_test
 from factory.spec.model import Definition, Rule, Spec
 from factory.spec.reference import MARKET_CLASSES, UNCLASSIFIED, Reference
 from factory.spec.schema import load_schema
@@ -46,7 +46,7 @@ def validate(arguments: Sequence[str | Path], inputs: Inputs) -> Findings:
         arguments = [own] if library.specs_in(own) else [] if inputs else [SPECS]
     files = [Path(each) for each in arguments if Path(each).is_file()]
     tests = [
-        t for each in map(Path, arguments) for t in (test_files(each) if each.is_dir() else [])
+        t for each in map(Path, arguments) for t in (case_files(each) if each.is_dir() else [])
     ]
     tests += filter(is_test, files)
     paths = library.paths(each for each in arguments if Path(each) not in tests)
@@ -97,6 +97,13 @@ def _check_specs(
         found.errors += [*_unknown_places(spec, definition.reference), *_impossible_counts(spec)]
         found.errors += Schedule(spec).problems() if spec.calendar else ()
         _check_names(spec, data, found)
+        found.warnings += [
+            Problem(
+                "a cap of 1 is 100%, which caps nothing. For one per cent, write 1%.", rule.place
+            )
+            for rule in spec.constraints
+            if rule.options.get("cap") == 1
+        ]
     found.errors = sorted(
         dict.fromkeys(found.errors), key=lambda p: (p.place.file, p.place.line, p.place.row)
     )
@@ -169,8 +176,8 @@ def _check_names(spec: Spec, data: Supplied | None, found: Findings) -> None:
                     Problem(f"the data has no column '{name}', which this spec needs.", place)
                 )
         elif data or hint:
-            remedy = "Define it under `fields`, or " + (
-                "add the column." if data else "list it under `from_data`."
+            remedy = how_to_define(name) + " If the data has it, list it under `from_data`." * (
+                not data
             )
             found.errors.append(Problem(f"unknown field '{name}'.{hint} {remedy}", place))
         else:

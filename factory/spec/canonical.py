@@ -79,7 +79,8 @@ class _Walker:
                 return given
             takes = rule_keys(kind, node)
             for key in (key for key in given if key in keys and key not in takes):
-                message = f"'{kind}' takes no '{key}'. Remove it; the keys are {listed(takes)}."
+                others = [other for other in node["x-rules"] if key in rule_keys(other, node)]
+                message = f"'{kind}' takes no '{key}'. Remove it, or use {listed(others, 'or')}."
                 self.problems.append(Problem(message, self._document.key_place(*path, key)))
             keys, required = takes, node["x-rules"][kind].get("requires", [])
             given = {**node["x-rules"][kind].get("defaults", {}), **given}

@@ -42,7 +42,7 @@ def spec_files(folder: Path) -> list[Path]:
     return [path for path in yaml_files(folder) if not is_test(path)]
 
 
-def test_files(folder: Path) -> list[Path]:
+def case_files(folder: Path) -> list[Path]:
     return [path for path in yaml_files(folder) if is_test(path)]
 
 
@@ -194,7 +194,11 @@ class Library:
             return files
         if found := self.find(str(argument)):
             return [found]
-        hint = suggest(str(argument), self.known_ids()) or " `index-factory list` shows the ids."
+        hint = (
+            suggest(str(argument), self.known_ids())
+            or " `index-factory list` shows the ids. For an index of the members table, "
+            "write a spec with it as its `parent`."
+        )
         raise FactoryError(f"no spec file, folder of specs or id '{argument}'.{hint}")
 
     def _shelves(self, beside: Path | None) -> Iterator[dict[str, list[Path]]]:

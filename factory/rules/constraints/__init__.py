@@ -7,18 +7,20 @@ import numpy as np
 from factory.arrays import Floats
 from factory.rules.constraints.search import closest_weights
 from factory.rules.evidence import Outcome
-from factory.rules.registry import constraint
+from factory.rules.registry import Strategy, constraint
 from factory.rules.section import Section
 from factory.spec.model import Rule
 from factory.words import weight
 
 
-def constrain(rules: Sequence[Rule], section: Section, weights: Floats) -> Outcome:
+def constrain(
+    rules: Sequence[Rule], section: Section, weights: Floats, weighting: Strategy
+) -> Outcome:
     # Sorted, so that their order in the spec cannot move even the last bit.
     limits = sorted(
         (constraint(rule).limit(section) for rule in rules), key=lambda limit: limit.title
     )
-    solution = closest_weights(weights, limits)
+    solution = closest_weights(weights, [*limits, *weighting.kept_bounds(section, weights)])
     result = solution.weights
 
     def explain(row: int) -> list[str]:
@@ -27,14 +29,14 @@ def constrain(rules: Sequence[Rule], section: Section, weights: Floats) -> Outco
             group = bounds.groups.codes[row]
             if abs(pull[group]) > 1e-9:
                 total = bounds.groups.totals(result)[group]
+                name = bounds.groups.names[group]
+                ids = (section.values(key)[row] for key in ("security_id", "issuer_id"))
+                who = dict(zip(ids, ("It", "Its issuer"), strict=True)).get(name, name)
                 way = "down" if pull[group] < 0 else "up"
-                lines.append(
-                    f"{bounds.groups.names[group]} is held {way} at {weight(total)} by "
-                    f"{bounds.title}"
-                )
+                lines.append(f"{who} is held {way} at {weight(total)} by {bounds.title}")
         if not lines:
             moved = not np.isclose(result[row], weights[row], rtol=1e-12, atol=0)
             lines = ["No limit binds on it" + ("; it moves with all others that are free" * moved)]
         return [f"{weight(result[row])}, from {weight(weights[row])}", *lines]
 
-    return Outcome(result, explain)
+    return Outcome(result, explain, weighting.undone(section, weights, result))

@@ -28,6 +28,10 @@ class Cap(Constraint):
         high = np.where(applies, self._sizes(self.cap, 1.0, section, groups), 1.0)
         if (high == 0).any():
             raise FactoryError("a cap of 0 holds nothing. Leave securities out with `filter`.")
+        if self.cap == 1:
+            section.trail.notify(
+                warning("A cap of 1 is 100%, which caps nothing. Did you mean 1%?")
+            )
         named = Labels(groups.codes, group_names(self.per, groups))
         return Bounds(self._title(), named, low, np.minimum(high, 1.0))
 

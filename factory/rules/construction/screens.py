@@ -102,7 +102,7 @@ def screen(
             section
         ):
             message = (
-                f"{counted(int(gaps.sum()), 'security')} with no volume was not screened for "
+                f"{counted(int(gaps.sum()), 'security')} with no volume went unscreened for "
                 "liquidity."
             )
             notices.append(note(message, section.named(gaps)))

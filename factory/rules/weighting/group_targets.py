@@ -6,6 +6,7 @@ import numpy as np
 from factory.arrays import Floats, Labels, normalised
 from factory.data.countries import country_code
 from factory.errors import FactoryError, Notice, some, suggest, warning
+from factory.rules.constraints.solver import Bounds
 from factory.rules.evidence import Explain, Outcome
 from factory.rules.registry import Strategy, strategy
 from factory.rules.section import Section, group_names
@@ -19,6 +20,7 @@ class GroupTargets(Strategy):
     group: str
     targets: str | Expression | Mapping[str, float]
     within: Rule
+    keep_targets: bool
     hold_between_reviews: bool
 
     @property
@@ -31,6 +33,33 @@ class GroupTargets(Strategy):
 
     def eligible(self, section: Section) -> Outcome | None:
         return strategy(self.within).eligible(section)
+
+    def kept_bounds(self, section: Section, weights: Floats) -> list[Bounds]:
+        if not self.keep_targets:
+            return []
+        groups = section.groups(self.group)
+        named, totals = (
+            Labels(groups.codes, group_names(self.group, groups)),
+            groups.totals(weights),
+        )
+        return [Bounds(f"the target of each {self.group}", named, totals, totals)]
+
+    def undone(self, section: Section, weights: Floats, constrained: Floats) -> list[Notice]:
+        groups = section.groups(self.group)
+        rows = zip(
+            group_names(self.group, groups),
+            groups.totals(weights),
+            groups.totals(constrained),
+            strict=True,
+        )
+        moved = [(name, old, new) for name, old, new in rows if abs(new - old) > 1e-9]
+        moved.sort(key=lambda row: -abs(row[2] - row[1]))
+        message = (
+            f"Constraints moved {self.group} weights off their targets. `keep_targets: "
+            "true` forbids that."
+        )
+        details = (f"{name}: {new:.2%}, from {old:.2%}" for name, old, new in moved)
+        return [warning(message, details)] if moved else []
 
     def weigh(self, section: Section) -> Outcome:
         groups, notices = section.groups(self.group), list[Notice]()
@@ -80,7 +109,7 @@ class GroupTargets(Strategy):
             message = (
                 f"A {self.group} with a target has no security, so the others share its weight."
             )
-            notices.append(warning(message, empty))
+            notices.append(warning(message + suggest(empty[0], groups.names, 0.8), empty))
         return np.array([wanted[name] for name in groups.names])
 
     def _from_field(self, values: Floats, groups: Labels) -> Floats:
@@ -112,6 +141,7 @@ class GroupTargets(Strategy):
             source += ": " + listed(
                 f"{name} {percent(share)}" for name, share in self.targets.items()
             )
+        source += ", which constraints must keep" * self.keep_targets
         inner = strategy(self.within).describe()
         between = (
             f"Between reviews a {self.group}'s weight moves only with performance."

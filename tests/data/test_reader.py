@@ -1,0 +1,164 @@
+"""Every form of one small table must give the same values, or a message that says why not."""
+
+import gzip
+import io
+import zipfile
+from datetime import date
+
+import pandas as pd
+import pytest
+import xlsxwriter
+
+from factory.data import dates, numbers
+from factory.data.countries import country_code
+from factory.data.files import open_source
+from factory.data.inputs import ReadOptions
+from factory.data.sources import read_table
+from factory.errors import refuse
+from tests.support import refusal, rows
+
+CLEAN = "ex_date,security_id,amount\n2024-04-03,NA,1234.5\n2024-04-15,0700,0.25\n2024-05-01,1E5,7\n"
+VALUES = [("2024-04-03", "NA", 1234.5), ("2024-04-15", "0700", 0.25), ("2024-05-01", "1E5", 7)]
+
+
+def read(desk, content, name="dividends", **options):
+    options = ReadOptions(**options)
+    table = read_table(open_source(desk.write("t.csv", content), name, options), name, options)
+    refuse(table.problems)
+    return list(zip(*(table.values(column) for column in table.columns), strict=True))
+
+
+def zipped(**files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, text in files.items():
+            archive.writestr(zipfile.ZipInfo(f"{name}.csv"), text)
+    return content.getvalue()
+
+
+def workbook():
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        book.add_worksheet("Notes").write(0, 0, "Nothing here")
+        sheet, day = book.add_worksheet(), book.add_format({"num_format": "dd/mm/yyyy"})
+        sheet.write_row(2, 1, ["Ex Date", "Security ID", "Amount"])
+        for row, (when, name, amount) in enumerate(VALUES, 3):
+            sheet.write_datetime(row, 1, date.fromisoformat(when), day)
+            sheet.write_row(row, 2, [name, amount])
+    return content.getvalue()
+
+
+FORMS = {
+    "clean": CLEAN,
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "UTF-16": CLEAN.encode("utf-16"),
+    "UTF-16 with no mark": CLEAN.encode("utf-16-be"),
+    "CRLF": CLEAN.replace("\n", "\r\n"),
+    "CR": CLEAN.replace("\n", "\r"),
+    "tabs": CLEAN.replace(",", "\t"),
+    "decimal commas": CLEAN.replace(",", ";").replace(".", ",").replace("1234", "1.234"),
+    "sep line": "sep=~\n" + CLEAN.replace(",", "~"),
+    "titles and footers": "Dividends, all\n\n" + CLEAN + "\n,,\nSource: invented for this test\n",
+    "total row": CLEAN + "Total,,1241.75\n",
+    "blank rows": CLEAN.replace("\n", "\n\n"),
+    "repeated header": CLEAN.replace("2024-05", "ex_date,security_id,amount\n2024-05"),
+    "headers": CLEAN.replace("ex_date,security_id,amount", " Ex-Date ,SecurityID,AMOUNT"),
+    "spaces and quotes": CLEAN.replace(",NA,1234.5", ', "NA", "$1,234.50"'),
+    "trailing commas": CLEAN.replace("\n", ",\n"),
+    "percent": CLEAN.replace("0.25", "25%"),
+    "Excel's text guard": CLEAN.replace("0700", '"=""0700"""'),
+    "serials": CLEAN.replace("2024-04-03", "45385"),
+    "day first, shown by the 15th": CLEAN.replace("2024-04-03", "03/04/2024").replace(
+        "2024-04-15", "15/04/2024"
+    ),
+    "gzip": gzip.compress(CLEAN.encode()),
+    "zip": zipped(about="a,b\n1,2\n", data=CLEAN),
+    "workbook": workbook(),
+    "Parquet": pd.DataFrame(VALUES, columns=["ex_date", "security_id", "amount"])
+    .astype({"ex_date": "datetime64[s]"})
+    .to_parquet(),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_forms_of_a_table_read_the_same(desk, form):
+    assert read(desk, FORMS[form]) == VALUES
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "is empty"),
+        ("<!DOCTYPE html><html>Sign in</html>", "is a web page"),
+        (CLEAN.replace("amount", "amuont"), "row 1: no column amount. Is it 'amuont'"),
+        (CLEAN.replace("amount", "amount,Amount"), "two columns are headed"),
+        (CLEAN.replace("0.25", "abc"), "row 3: amount: 'abc' is not a number"),
+        (CLEAN.replace("0.25", "inf"), "row 3: amount: inf is not finite"),
+        (CLEAN.replace("0.25", "(0.25)"), "row 3: amount: .* cannot be negative"),
+        (
+            CLEAN.replace("0.25", '"0,25"').replace(",7", ",7.5"),
+            "row 3: .* decimal point of the other",
+        ),
+        (CLEAN.replace("0.25", "0,25"), "row 3: 4 cells under 3 headers"),
+        (CLEAN.replace("0700", '"0700'), "row 3: a quotation mark is never closed"),
+        (CLEAN.replace("0700", ""), "row 3: security_id: is empty"),
+        (CLEAN + "2024-06-03\n", "row 5: security_id: is empty"),
+        (CLEAN.replace("2024-04-15", "2024-02-30"), "row 3: ex_date: '2024-02-30' is not a date"),
+        (CLEAN.replace("2024-04-15", "03/04/2024"), "row 3: .*--date-order"),
+        (rows("ex_date;security_id;amount | 2024-04-03;A;1.234"), "row 2: .*--decimal"),
+        (CLEAN + "2024-04-15,0700,0.25\n", "row 5: a second row for .*'0700'.*row 3"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "is damaged"),
+        (zipped(a=CLEAN, b=CLEAN), "several tables that fit"),
+    ],
+)
+def test_faults_are_located(desk, content, message):
+    with refusal(message):
+        read(desk, content)
+
+
+def test_options_settle_what_the_file_leaves_open(desk):
+    content = rows("ex_date;security_id;amount | 03/04/2024;Ś;1.234").encode("cp1250")
+    assert read(desk, content, decimal="comma", date_order="dmy", encoding="cp1250") == [
+        ("2024-04-03", "Ś", 1234)
+    ]
+    assert read(desk, content, decimal="point", date_order="mdy") == [("2024-03-04", "Œ", 1.234)]
+
+
+def test_a_last_row_that_only_looks_like_a_footer_is_kept(desk):
+    assert read(desk, "security_id,size\nA,1\nB,2\nTOTAL,9\n", "securities")[-1] == ("TOTAL", 9)
+    assert read(desk, "security_id\nBP LN\nVOD LN\n", "securities") == [("BP LN",), ("VOD LN",)]
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [("1 234 567", 1234567), ("1'234.5", 1234.5), ("12,34,567.5", 1234567.5),
+     ("(1,200.5)", -1200.5), ("-$3.5", -3.5), ("3.5-", -3.5), ("EUR 2.5", 2.5), ("7.1 %", 0.071),
+     ("2.5E+3", 2500)],
+)  # fmt: skip
+def test_numbers(text, value):
+    assert numbers.readings(text)["point"] == value
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["2024/3/5", "20240305", "05.03.2024", "5-Mar-24", "March 5th, 2024", "05.Mär.2024",
+     "5 mars 2024", "Tuesday, 5 March 2024", "2024-03-05T16:00:00Z", "45356"],
+)  # fmt: skip
+def test_dates(text):
+    assert set(dates.readings(text).values()) == {date(2024, 3, 5)}
+
+
+def test_countries():
+    names = {
+        "NA": "NA",
+        "no": "NO",
+        "UK": "GB",
+        "DEU": "DE",
+        "Korea, Rep.": "KR",
+        "Südkorea": "KR",
+        "Paesi Bassi": "NL",
+        "États-Unis": "US",
+        "Europe": None,
+        "EU": None,
+    }
+    assert {name: country_code(name) for name in names} == names

@@ -1,0 +1,63 @@
+import pytest
+
+import factory
+from tests.support import refusal
+
+
+def dates(desk, calendar, year=2024):
+    frame = factory.calendar(desk.spec(f"calendar: {{{calendar}}}"), year)
+    return [f"{row.announced:%m-%d} {row.effective:%m-%d}" for row in frame.itertuples()]
+
+
+@pytest.mark.parametrize(
+    ("calendar", "expected"),
+    [
+        ("months: [Nov, 2]", ["02-16 02-29", "11-18 11-29"]),
+        ("months: [11], holidays: [2024-11-29, 2024-11-20]", ["11-14 11-28"]),
+        ("months: [11], exchange: XNYS", ["11-15 11-29"]),  # Thanksgiving
+        (
+            "months: [3], exchange: XLON, announce: 1 business day before",
+            ["03-27 03-28"],
+        ),  # Good Friday
+        ("months: [11], overrides: {2024-11: 2024-11-25}", ["11-12 11-25"]),
+        ("months: [6], effective: third Friday, announce: 5 business days before", ["06-14 06-21"]),
+        (
+            "months: [6], effective: first business day, announce: 1 business day before",
+            ["05-31 06-03"],
+        ),
+        ("months: [6], effective: third Friday, holidays: [2024-06-21]", ["06-07 06-20"]),
+        (
+            "months: [6], effective: third Friday, holidays: [2024-06-21], if_holiday: next",
+            ["06-10 06-24"],
+        ),
+    ],
+)
+def test_dates(desk, calendar, expected):
+    assert dates(desk, calendar) == expected
+
+
+@pytest.mark.parametrize(
+    ("calendar", "message"),
+    [
+        ("months: [5], overrides: {2024-06: 2024-06-03}", "no review in June"),
+        ("months: [5], overrides: {2024-05: 2024-05-25}", "a Saturday, is no business day"),
+        ("months: [5], overrides: {2024-05: 2025-05-26}", "far from the review"),
+        ("months: [1, 2], announce: 30 business days before", "Announce later"),
+        ("months: [5], exchange: XNYZ", "unknown exchange 'XNYZ'"),
+    ],
+)
+def test_impossible_calendars(desk, calendar, message):
+    with refusal(message):
+        dates(desk, calendar)
+
+
+def test_a_year_that_an_exchange_calendar_does_not_cover_is_refused(desk):
+    with refusal("holidays of XSHG are not known for 2090"):
+        dates(desk, "months: [5], exchange: XSHG", 2090)
+
+
+def test_the_command_prints_iso_dates(desk):
+    assert (
+        desk.cli("calendar gdp_weighted --year 2026").stdout
+        == "2026-05  announced 2026-05-22  effective 2026-05-29\n"
+    )

@@ -1,0 +1,139 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.support import YEARLY, caps, near, refusal, said
+
+PARENT = caps(50, 25, 15, 10, sector=list("PPQQ"), country=["US", "JP", "US", "JP"])
+
+
+def constrained(desk, constraints, parent=PARENT, *lines):
+    weights = desk.weights(desk.spec(YEARLY, f"constraints: [{constraints}]", *lines), parent)
+    return np.array([weights[name] for name in parent["security_id"]])
+
+
+@pytest.mark.parametrize(
+    ("constraints", "expected"),
+    [
+        ("{cap: 40%}", [0.4, 0.3, 0.18, 0.12]),
+        ("{cap: 30%}", [0.3, 0.3, 0.24, 0.16]),
+        ("{cap: 25%}", [0.25] * 4),
+        ("{floor: 19%}", [0.62 * 2 / 3, 0.62 / 3, 0.19, 0.19]),
+        ("{cap: 60%, per: sector}", [0.4, 0.2, 0.24, 0.16]),
+        ("{cap: 35%}, {cap: 60%, per: sector}", [0.35, 0.25, 0.24, 0.16]),
+        # The sector's cut brings A under its own cap, which must then let go.
+        ("{cap: 45%}, {cap: 60%, per: sector}", [0.4, 0.2, 0.24, 0.16]),
+        ("{cap: 14%, per: country, only: [Japan]}", [0.86 * 50 / 65, 0.1, 0.86 * 15 / 65, 0.04]),
+    ],
+)
+def test_by_hand(desk, constraints, expected):
+    assert constrained(desk, constraints) == near(expected)
+
+
+def test_a_cap_as_a_multiple_of_parent_weight(desk):
+    assert constrained(desk, "{cap: 1.5x}", PARENT, "weighting: {strategy: equal}") == near(
+        [0.3125, 0.3125, 0.225, 0.15]
+    )
+
+
+def test_crossing_groups_keep_the_odds_ratio(desk):
+    # All four margins are 50%, so A = D and B = C; and (A x D) / (B x C) stays 4.
+    parent = PARENT.assign(market_cap=[60, 15, 10, 10])
+    assert constrained(desk, "{cap: 50%, per: sector}, {cap: 50%, per: country}", parent) == near(
+        [1 / 3, 1 / 6, 1 / 6, 1 / 3]
+    )
+
+
+def test_20_35_lets_one_issuer_be_large(desk):
+    assert constrained(desk, "{concentration: 20/35}", caps(45, 35, 5, 5, 5, 5)) == near(
+        [0.315, 0.18, *[0.12625] * 4]
+    )
+
+
+def test_25_50(desk):
+    weights = constrained(desk, "{concentration: 25/50}", caps(400, 400, *[10] * 20))
+    assert weights == near([0.225, 0.225, *[0.0275] * 20])
+
+
+@pytest.mark.parametrize(
+    ("constraints", "message"),
+    [
+        ("{cap: 20%}", "4 of them can hold only 80.00%"),
+        ("{floor: 30%}", "add up to 120.00%"),
+        ("{concentration: 10/40}", "the 10/40 rule cannot be met"),
+        (
+            "{cap: 26%}, {cap: 47%, per: sector, only: [P]}",
+            "cap of 26% per security .* cap of 47% on P .* cannot be met together",
+        ),
+    ],
+)
+def test_an_impossible_set_says_why(desk, constraints, message):
+    with refusal(message):
+        constrained(desk, constraints)
+
+
+def random_parent(seed, size=60):
+    random, rows = np.random.default_rng(seed), np.arange(size)
+    issuers = rows * 5 // 6
+    return pd.DataFrame(
+        {
+            "security_id": rows.astype(str),
+            "market_cap": random.lognormal(0, 1.6, size),
+            "issuer_id": issuers,
+            "sector": issuers % 5,
+            "region": random.permutation(rows) % 4,
+        }
+    )
+
+
+@given(st.integers(0, 10**6), st.integers(4, 9), st.integers(23, 35), st.integers(5, 20))
+def test_constraints_hold_together_in_any_order_and_only_once(desk, seed, issuer, sector, floor):
+    parent = random_parent(seed)
+    rules = [
+        f"{{cap: {issuer}%, per: issuer}}",
+        f"{{cap: {sector}%, per: sector}}",
+        f"{{floor: {floor}%, per: region}}",
+    ]
+    weights = constrained(desk, ", ".join(rules), parent)
+    frame = parent.assign(weight=weights, factor=weights / parent["market_cap"])
+    totals = {
+        key: frame.groupby(key)["weight"].transform("sum")
+        for key in ("issuer_id", "sector", "region")
+    }
+    assert weights.sum() == near(1)
+    assert totals["issuer_id"].max() <= issuer / 100 + 1e-12
+    assert totals["sector"].max() <= sector / 100 + 1e-12
+    assert totals["region"].min() >= floor / 100 - 1e-12
+    free = frame[totals["issuer_id"] < issuer / 100 - 1e-9].groupby(["sector", "region"])["factor"]
+    assert (free.max() / free.min()).max() == near(1, 1e-9)
+    assert (constrained(desk, ", ".join(rules[::-1]), parent) == weights).all()
+    assert constrained(desk, ", ".join(rules), parent.assign(market_cap=weights)) == near(
+        weights, 1e-11
+    )
+
+
+@given(st.integers(0, 10**6), st.sampled_from([30, 60]))
+def test_10_40_holds_beside_a_sector_cap_and_only_once(desk, seed, size):
+    parent, rules = random_parent(seed, size), "{concentration: 10/40}, {cap: 28%, per: sector}"
+    frame = parent.assign(market_cap=constrained(desk, rules, parent))
+    issuers = frame.groupby("issuer_id")["market_cap"].sum()
+    assert issuers.max() <= 0.09 + 1e-12
+    assert issuers[issuers > 0.045 + 1e-10].sum() <= 0.36 + 1e-10
+    assert frame.groupby("sector")["market_cap"].sum().max() <= 0.28 + 1e-12
+    assert constrained(desk, rules, frame) == near(frame["market_cap"].to_numpy(), 1e-10)
+
+
+def test_a_cap_that_moves_group_targets_warns_unless_they_are_kept(desk):
+    parent = caps(90, 10, 10, 10, 10, sector=list("PPQQR"))
+    weighting = (
+        "weighting: {strategy: group_targets, group: sector, targets: {P: 50%, Q: 30%, R: 20%}"
+    )
+    loose = desk.review(desk.spec(YEARLY, "constraints: [{cap: 30%}]", weighting + "}"), parent)
+    assert "warning: Constraints moved sector weights off their targets" in said(loose)
+    assert "P: 36.36%, from 50.00%" in said(loose)
+    kept = weighting + ", keep_targets: true}"
+    assert constrained(desk, "{cap: 30%}", parent, kept) == near([0.3, 0.2, 0.15, 0.15, 0.2])
+    with refusal("the target of each sector .* cannot be met together"):
+        constrained(desk, "{cap: 24%}", parent, kept)

@@ -1,0 +1,107 @@
+import pytest
+
+from tests.support import YEARLY, caps, near, said
+
+# Invented. The first six countries are developed.
+GDP = "country,year,gdp | " + " | ".join(
+    f"{code},2025,{size}"
+    for code, size in {
+        "US": 40,
+        "CA": 5,
+        "FR": 6,
+        "DE": 9,
+        "JP": 10,
+        "HK": 1,
+        "PL": 5,
+        "CN": 19,
+        "IN": 10,
+        "BR": 5,
+        "ZA": 2,
+        "SA": 3,
+    }.items()
+)
+
+
+def estimate(desk, segments, columns="segment,revenue", target="outside: developed"):
+    table = f"issuer_id,period_end,{columns} | " + " | ".join(
+        f"A,2025-12-31,{row}" for row in segments.split(" | ")
+    )
+    spec = desk.spec(YEARLY, f"fields: {{f: {{revenue_exposure: {{{target}}}}}}}")
+    result = desk.review(spec, caps(1, country="US"), segments=table, gdp=GDP)
+    return result.constituents["f"][0], said(result)
+
+
+@pytest.mark.parametrize(
+    ("segments", "expected"),
+    [
+        ("Europe,1", 5 / 20),
+        ("France,60 | Europe,40", 0.4 * 5 / 14),
+        ("France,60 | Rest of Europe,40", 0.4 * 5 / 14),
+        ("EMEA (1),1", 10 / 25),
+        ("EMEA,1 | Asia,1", (10 / 25 + 29 / 40) / 2),
+        ("Greater China,1", 19 / 20),
+        ("Chinaand Hong Kong,1", 19 / 20),
+        ("Asia Pacific excluding Japan,1", 29 / 30),
+        ("US and Canada,3 | Brazil,1", 1 / 4),
+        ("IN,1 | NA,1 | NO,2", 1 / 2),
+        ("Vietnam,1", 1),
+        ("Domestic,1 | International,1", 44 / 75 / 2),
+        ("Net sales in the U.S.,1 | Non-U.S. operations,1", 44 / 75 / 2),
+        ("Americas,1 | Europe,1 | Other,2", (5 / 50 + 5 / 20 + 2 * 34 / 45) / 4),
+        ('U.S.,2 | "Europe and other",2', 44 / 75 / 2),
+        ("Total,100 | US,70 | China,30", 0.3),
+        ("US,50 | Other,10 | Total Americas,60 | China,40", 0.4 + 0.1 * 25 / 56),
+        ("Asia,50 | China,30 | Japan,20 | US,50", 0.3),
+        ("Total,100 | Americas,80 | US,70 | Japan,20", 0.1 * 5 / 10),
+        ("US,60 | China,50 | Eliminations,-10 | Total,100", 5 / 11),
+        ("Predominantly Brazil,1", 1),
+        ("Substantially all from Japan,", 0),
+        ("More than 80% Japan,1", 0.2 * 44 / 105),
+        ("More than 90% Japan,1", 0),
+    ],
+)
+def test_labels(desk, segments, expected):
+    value, notices = estimate(desk, segments)
+    assert value == near(expected)
+    assert "warning" not in notices
+
+
+def test_a_label_that_cannot_be_placed_is_reported_until_the_user_places_it(desk):
+    value, notices = estimate(desk, "China,30 | Andes,70")
+    assert value == near(0.3)
+    assert "70.00% of revenue" in notices
+    assert "A: 'Andes', 70" in notices
+    desk.write("reference/regions.yaml", "labels: {Andes: Peru and Chile}")
+    assert estimate(desk, "China,30 | Andes,70")[0] == 1
+
+
+def test_na_among_regions_is_not_taken_for_namibia(desk):
+    assert "'NA', 3" in estimate(desk, "NA,3 | EMEA,1")[1]
+
+
+def test_a_line_with_no_geography_takes_the_average_of_the_others(desk):
+    lines = "Cars,China,10 | Cars,Japan,10 | Loans,Brazil,60 | Other,,500"
+    assert estimate(desk, lines, "business_line,segment,revenue")[0] == near(70 / 80)
+
+
+def test_the_best_basis_is_used(desk):
+    bases = "origin,US,100 | sales_volume,China,1 | sales_volume,US,3 | other,Brazil,9"
+    assert estimate(desk, bases, "basis,segment,revenue")[0] == 0.25
+
+
+def test_a_financial_companys_parts_replace_revenue(desk):
+    columns = "segment,revenue,net_interest_income,premiums,impairments"
+    assert estimate(desk, "China,999,30,5,10 | US,75,,,", columns)[0] == 0.25
+
+
+@pytest.mark.parametrize(
+    ("target", "expected"),
+    [
+        ("inside: home", 0.8),
+        ("outside: home", 0.2),
+        ("inside: [Canada, Latin America]", 0.2),
+        ("inside: emerging", 0.1),
+    ],
+)
+def test_any_target(desk, target, expected):
+    assert estimate(desk, "Americas,1", target=target)[0] == near(expected)

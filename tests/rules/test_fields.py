@@ -1,0 +1,179 @@
+import math
+
+import numpy as np
+import pytest
+
+from tests.support import YEARLY, by_id, caps, near, refusal, said
+
+NAN = np.nan
+PARENT = caps(
+    10,
+    20,
+    30,
+    40,
+    x=[1, 3, 3, NAN],
+    sector=["P", "P", "Q", "Q"],
+    country=["US", "FR", "BR", "IL"],
+    fif=[1, 0.5, 1, 1],
+)
+
+
+def field(desk, definition, parent=PARENT, **tables):
+    result = desk.review(desk.spec(YEARLY, f"fields: {{f: {definition}}}"), parent, **tables)
+    return [value for _, value in sorted(by_id(result.constituents, "f").items())]
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        ("-x ** 2 + 2e1 / 4", [4, -4, -4, NAN]),
+        ("full_market_cap", [10, 40, 30, 40]),
+        ("1 / (x - 1)", [NAN, 0.5, 0.5, NAN]),
+        ("x ** 0", [1, 1, 1, NAN]),
+        ("1 < x <= 3", [0, 1, 1, NAN]),
+        ("x > 2 and sector == 'P'", [0, 1, 0, 0]),
+        ("x > 2 or sector == 'Q'", [0, 1, 1, 1]),
+        ("not x > 2", [1, 0, 0, NAN]),
+        ("x not in [1, -2]", [0, 1, 1, NAN]),
+        ("country in ['France', 'USA']", [1, 1, 0, 0]),
+        ("in_region('Europe', 'Latin America')", [0, 1, 1, 0]),
+        ("market_class == 'developed'", [1, 1, 0, 1]),
+        ("5 if x > 2 else 7", [7, 5, 5, NAN]),
+        ("fill_missing(x, median(x)) + is_missing(x)", [1, 3, 3, 4]),
+        ("min(x, 2) + max(x, 2)", [3, 5, 5, NAN]),
+        ("average(x, 5)", [3, 4, 4, 5]),
+        ("log(x - 1)", [NAN, math.log(2), math.log(2), NAN]),
+        ("rank(x)", [3, 1, 1, NAN]),
+        ("percentile(x)", [1 / 6, 2 / 3, 2 / 3, NAN]),
+        ("zscore(x, within=sector)", [-1, 1, 0, NAN]),
+        ("winsorise(market_cap, 0, 0.5)", [10, 20, 25, 25]),
+        ("market_cap / sum(market_cap, within=sector)", [1 / 3, 2 / 3, 3 / 7, 4 / 7]),
+    ],
+)
+def test_expressions(desk, expression, expected):
+    assert field(desk, f'"{expression}"') == near(expected)
+
+
+@pytest.mark.parametrize(
+    ("condition", "message"),
+    [
+        (
+            "x > 1 and secter == 'P'",
+            "4:19: filter: .*unknown field 'secter'. Did you mean 'sector'",
+        ),
+        ("sector * 2 > 5", "sector must be a number, but holds text such as 'P'"),
+        ("sector == 'P' or 'Q'", "the text 'Q' stands alone"),
+        ("sector == Energy", "If it is text, quote it"),
+        ("price > 5", "price needs prices"),
+        ("volatility > 1", r"volatility: \{volatility: \{\}\}"),
+        ("x == 'P'", "text and a number are mixed"),
+        ("country == 'Frnace'", "Did you mean 'France'"),
+        ("x", "a filter must be true or false"),
+        ("x > 9", "no security of the parent is left"),
+    ],
+)
+def test_faulty_filters(desk, condition, message):
+    with refusal(message):
+        desk.review(desk.spec(YEARLY, f"filter: {condition}"), PARENT)
+
+
+def test_a_filter_reports_missing_values_and_text_that_nothing_has(desk):
+    result = desk.review(desk.spec(YEARLY, "filter: x > 2 and sector != 'p'"), PARENT)
+    assert by_id(result.constituents) == near({"B": 0.4, "C": 0.6})
+    assert by_id(result.constituents, "constraint_factor") == near({"B": 2, "C": 2})
+    assert "warning: Left out 1 security for lack of a value" in said(result)
+    assert "warning: No security has the sector 'p'. Did you mean 'P'?" in said(result)
+
+
+def test_a_column_is_used_in_place_of_a_field(desk):
+    result = desk.review("world_em_exposure", caps(1, 1, country="US", em_exposure=[0.1, 0.3]))
+    assert by_id(result.constituents) == near({"A": 0.25, "B": 0.75})
+    assert "em_exposure is taken from the column" in said(result)
+
+
+def test_the_latest_attribute_by_the_cut_off_counts(desk):
+    scores = (
+        "date,security_id,score | 2026-01-01,A,1 | 2026-05-18,A,2 | 2026-05-19,A,3 | 2026-05-19,B,4"
+    )
+    assert field(desk, "score", caps(1, 1), attributes=scores) == near([2, NAN])
+
+
+def test_market_classes_are_those_after_the_effective_day(desk):
+    parent = caps(1, 1, 1, country=["US", "IL", "GR"])
+    held = {
+        review: set(desk.weights("world", parent, review=review))
+        for review in ("2010-02", "2010-05", "2013-11")
+    }
+    assert held == {"2010-02": {"A", "C"}, "2010-05": {"A", "B", "C"}, "2013-11": {"A", "B"}}
+
+
+def test_accounts_average_the_last_three_fiscal_years_known(desk):
+    accounts = """issuer_id,period_end,available_on,currency,book_value,sales,earnings
+        A,2022-12-31,,EUR,1,1,1000
+        A,2023-12-31,,EUR,1,1,10
+        A,2024-12-31,,EUR,1,1,
+        A,2025-12-31,,EUR,2,1,20
+        A,2026-01-31,2026-05-18,EUR,8,,
+        A,2026-03-31,,EUR,99,99,99"""
+    tables = {
+        "fundamentals": accounts,
+        "fx": "date,currency,per_usd | 2026-05-18,EUR,0.5 | 2026-05-19,EUR,9",
+    }
+    assert field(desk, "{accounts: {item: earnings, fiscal_years: 3}}", caps(1), **tables) == [30]
+    assert field(desk, "book_value", caps(1), **tables) == [16]
+
+
+def test_an_issuers_accounts_are_split_by_full_market_cap(desk):
+    parent = caps(10, 10, issuer_id="X", fif=[1, 0.25])
+    assert field(
+        desk, "sales", parent, fundamentals="issuer_id,period_end,sales | X,2025-12-31,100"
+    ) == near([20, 80])
+
+
+def test_growth_is_the_trend_over_the_mean(desk):
+    accounts = (
+        "issuer_id,period_end,sales | A,2023-12-31,90 | A,2024-12-31,100 | A,2025-12-31,110 | "
+        "B,2025-12-31,5"
+    )
+    assert field(
+        desk, "{accounts_growth: {item: sales}}", caps(1, 1), fundamentals=accounts
+    ) == near([0.1, NAN], 1e-4)
+
+
+# A splits 2 for 1, then pays out a tenth of its value. B lists late. The cut-off is 18 May.
+PRICED = {
+    "prices": """date,security_id,price,volume
+        2026-02-18,A,100,10
+        2026-03-02,A,55,40
+        2026-04-01,A,49.5,
+        2026-05-18,A,59.4,100
+        2026-05-19,A,999,999
+        2026-05-18,B,7,1""",
+    "events": "date,type,security_id,ratio,amount | 2026-03-02,split,A,2, "
+    "| 2026-04-01,special_dividend,A,,5.5",
+    "dividends": "ex_date,security_id,amount | 2026-02-20,A,1.188 | 2026-05-19,A,50",
+}
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [
+        ("trailing_return: {months: 3}", [1.1 * 1.2 - 1, NAN]),
+        ("trailing_return: {months: 3, skip_months: 1}", [0.1, NAN]),
+        ("trailing_return: {months: 3, dividends: true}", [1.01188 * 1.1 * 1.2 - 1, NAN]),
+        ("volatility: {months: 3, min_days: 3}", [0.1 * math.sqrt(252), NAN]),  # of 10%, 0% and 20%
+        ("dividend_yield: {months: 3}", [0.04, 0]),
+        ("traded_value: {months: 3}", [(2200 + 5940) / 2, 7]),
+    ],
+)
+def test_price_fields_are_adjusted_and_point_in_time(desk, rule, expected):
+    assert field(desk, f"{{{rule}}}", caps(1, 1), **PRICED) == near(expected, 1e-9)
+
+
+def test_caps_in_millions_beside_accounts_in_dollars_are_a_warning(desk):
+    spec, accounts = (
+        desk.spec(YEARLY, "filter: market_cap / sales < 15"),
+        "issuer_id,period_end,sales | A,2025-12-31,2e9",
+    )
+    assert "whole US dollars" in said(desk.review(spec, caps(4000), fundamentals=accounts))
+    assert "whole US dollars" not in said(desk.review(spec, caps(4e9), fundamentals=accounts))

@@ -1,0 +1,57 @@
+import os
+import signal
+
+import pytest
+from distributed import Client, LocalCluster, WorkerPlugin
+
+from tests.support import YEARLY, contents
+
+COMMAND = (
+    "calculate index_specs equal_weighted gdp_weighted value_weighted world --data data "
+    "--tables-only --out "
+)
+
+
+@pytest.fixture
+def serial(desk):
+    desk.cli("init .")
+    desk.spec(YEARLY, "constraints: [{cap: 0.1%}]", id="impossible", folder="index_specs")
+    assert "impossible: nothing was written" in desk.cli(COMMAND + "serial", status=1).stderr
+    assert len(list((desk.folder / "serial").iterdir())) == 6
+    return contents("serial")
+
+
+def test_processes_and_single_runs_give_the_same_bytes(desk, serial):
+    desk.shell(f"index-factory {COMMAND}jobs --jobs 3", status=1)
+    assert contents("jobs") == serial
+    desk.cli("calculate gdp_weighted --data data --tables-only --out alone")
+    assert contents("alone").items() <= serial.items()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(desk, serial):
+    mark = desk.folder / "killed"
+
+    class DiesOnce(WorkerPlugin):
+        def transition(self, key, start, finish, **_):
+            if finish == "executing":
+                try:
+                    mark.touch(exist_ok=False)
+                except FileExistsError:
+                    return
+                os.kill(os.getpid(), signal.SIGKILL)
+
+    cluster = LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        local_directory=desk.folder / "dask",
+    )
+    with cluster, Client(cluster) as client:
+        client.register_plugin(DiesOnce())
+        done = desk.shell(
+            f"index-factory {COMMAND}cluster --scheduler {cluster.scheduler_address}", status=1
+        )
+    assert mark.exists()
+    assert "impossible: nothing was written" in done.stderr
+    assert contents("cluster") == serial

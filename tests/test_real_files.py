@@ -1,0 +1,202 @@
+"""Checks against files as their publishers serve them, and against published answers."""
+
+import re
+
+import pandas as pd
+import pytest
+
+import factory
+from factory.shipped_files import SPECS
+from tests.support import YEARLY, by_id, caps, near, read_csv, said
+
+CASES = (
+    "equal_weighted",
+    "gdp_weighted",
+    "gdp_weighted_legacy",
+    "value_weighted",
+    "top_40_exposure",
+)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_small_market(shared, name):
+    case = shared / "cases/small_market"
+    spec, expected = (
+        case / f"{name}.yaml" if name.startswith("top") else name,
+        case / "expected" / name,
+    )
+    result = factory.calculate(spec, data=case / "data")
+    levels = read_csv(expected / "levels.csv")
+    assert result.levels["date"].astype(str).tolist() == levels["date"].tolist()
+    assert result.levels.iloc[:, 1:].to_numpy() == pytest.approx(
+        levels.iloc[:, 1:].to_numpy(), rel=1e-9
+    )
+    start = result.reviews[result.reviews["effective_date"] == "2019-01-02"]
+    assert by_id(start) == near(by_id(read_csv(expected / "start.csv")), 1e-10)
+    assert by_id(result.holdings) == near(by_id(read_csv(expected / "holdings.csv")), 1e-10)
+    for path in expected.glob("proforma_*.csv"):
+        found = factory.proforma(spec, path.stem[-7:], data=case / "data").constituents
+        for column in ("parent_weight", "weight", "constraint_factor"):
+            assert by_id(found, column) == near(by_id(read_csv(path), column), 1e-10)
+
+
+def test_the_dow(desk, real):
+    levels = factory.calculate(desk.spec("parent: dow"), data=real / "dow").levels.set_index(
+        "date"
+    )["price"]
+    published = pd.read_csv(
+        real / "dow_published_levels.csv", parse_dates=["date"], index_col="date"
+    )["level"]
+    errors = (levels / (100 * published / published.iloc[0]) - 1).dropna().abs()
+    assert len(errors) == len(published)
+    assert errors.median() < 0.25e-4
+
+
+def test_every_holdings_file(desk, real):
+    for path in (real / "holdings").iterdir():
+        held = desk.review("equal_weighted", path).constituents
+        assert held["security_id"].is_unique
+        assert len(held) > 500
+        assert not held["name"].str.contains(r"\bCASH\b|^US DOLLAR|/USD|EMINI").any()
+
+
+@pytest.mark.parametrize(
+    ("files", "ratio"),
+    [
+        (["imf_weo_2022-10.xls"], 22996.075 / 17744.64),
+        (["imf_datamapper_2026.csv"], None),
+        (["worldbank_2024.csv", "imf_weo_2022-10.xls"], None),
+    ],
+)
+def test_gdp_weights_of_an_all_country_fund(real, files, ratio):
+    tables = {"gdp": [real / "gdp" / name for name in files]}
+    held = factory.proforma(
+        "gdp_weighted", "2022-05", parent=real / "holdings/ACWI_us_2022-03-10.csv", tables=tables
+    ).constituents
+    countries = held.groupby("country").agg({"weight": "sum", "gdp": "first"})
+    assert (len(held), len(countries)) == (2327 - 26, 47)
+    assert countries["weight"].to_numpy() == near(
+        (countries["gdp"] / countries["gdp"].sum()).to_numpy()
+    )
+    assert countries.loc[["US", "TW"], "gdp"].tolist() == pytest.approx(
+        [23.3e12, 0.775e12], rel=0.03
+    )
+    assert ratio is None or countries.loc["US", "weight"] / countries.loc["CN", "weight"] == near(
+        ratio
+    )
+
+
+def test_an_equal_weighted_fund_gives_back_its_own_weights(desk, real):
+    held = desk.review(
+        "equal_weighted", real / "holdings/EUSA_2015-11-30.csv", review="2015-11"
+    ).constituents
+    classes = held[held.duplicated("issuer_id", keep=False)]
+    assert len(classes) == 12
+    assert (
+        classes["name"]
+        .str.match("ALPHABET|TWENTY.FIRST|DISCOVERY|COMCAST|LIBERTY (GLOBAL|MEDIA)")
+        .all()
+    )
+    assert classes["constraint_factor"].to_numpy() == near(1, 0.15)
+
+
+def test_ids_are_stable_from_one_download_to_the_next(desk, real):
+    result = desk.review(
+        "equal_weighted",
+        real / "holdings/EEM_2022-06.csv",
+        real / "holdings/EEM_2022-03.csv",
+        "2022-05",
+    )
+    assert 40 < len(result.changes) < 100
+
+
+def test_us_large_caps(desk, real):
+    parent = real / "us_large_caps/parent_2026-05-15.csv"
+    assert (
+        len(
+            desk.weights(
+                "value_weighted", parent, fundamentals=real / "us_large_caps/fundamentals.csv"
+            )
+        )
+        == 488
+    )
+    held = desk.review(
+        desk.spec(YEARLY, "constraints: [{cap: 2%, per: issuer}, {cap: 18%, per: sector}]"), parent
+    ).constituents
+    assert held.groupby("issuer_id")["weight"].sum().max() == near(0.02, 1e-9)
+    assert held.groupby("sector")["weight"].sum().max() == near(0.18, 1e-9)
+    issuers = (
+        desk.review(SPECS / "examples/capped_10_40.yaml", parent)
+        .constituents.groupby("issuer_id")["weight"]
+        .sum()
+    )
+    assert issuers.max() == near(0.09)
+    assert issuers[issuers > 0.045 + 1e-9].sum() <= 0.36 + 1e-9
+
+
+def test_the_published_exposure_example(desk, real):
+    segments = {
+        "France": 2000,
+        "Rest of Europe": 3000,
+        "United States": 5000,
+        "Japan": 4000,
+        "Rest of Asia": 1500,
+        "Rest of the World": 1000,
+    }
+    table = pd.DataFrame(
+        {
+            "issuer_id": "A",
+            "period_end": "2010-12-31",
+            "segment": segments.keys(),
+            "revenue": segments.values(),
+        }
+    )
+    held = desk.review(
+        "world_em_exposure",
+        caps(1, country="FR"),
+        review="2011-05",
+        segments=table,
+        gdp=real / "gdp/worldbank_2024.csv",
+    ).constituents
+    assert held["em_exposure"][0] == near(0.16, 0.01)
+
+
+@pytest.mark.parametrize("name", ["filings.csv", "annual_reports.csv"])
+def test_real_segment_labels_are_placed_or_reported(desk, real, name):
+    path = real / "segments" / name
+    parent = pd.DataFrame(
+        {"security_id": read_csv(path)["issuer_id"].unique(), "country": "US", "market_cap": 1}
+    )
+    notices = said(
+        desk.review(
+            "world_em_exposure",
+            parent,
+            review="2026-11",
+            segments=path,
+            gdp=real / "gdp/imf_datamapper_2026.csv",
+        )
+    )
+    unplaced = re.search(r"([\d.]+)% of revenue, could not be placed", notices)
+    assert unplaced is None or float(unplaced[1]) < 5
+    assert "do not add up" not in notices
+    assert ("NSP: 'Northeast', 446,000,000" in notices) is (name == "filings.csv")
+
+
+def test_a_parent_and_gdp_weights_from_a_list_of_companies(real):
+    companies = pd.read_csv(real / "global_companies_2015.csv")
+    universe = pd.DataFrame(
+        {
+            "security_id": companies.index,
+            "country": companies["Country"],
+            "full_market_cap": companies["Market Value"],
+        }
+    )
+    result = factory.proforma(
+        "gdp_weighted",
+        "2015-05",
+        universe=universe,
+        tables={"gdp": real / "gdp/imf_datamapper_2026.csv"},
+    )
+    assert 500 < len(result.constituents) < 1500
+    assert "Luxembourg (unclassified)" in said(result)
+    assert "LU" not in set(result.constituents["country"])
