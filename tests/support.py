@@ -43,9 +43,7 @@ def said(result):
 
 
 def read_csv(path):
-    return pd.read_csv(
-        path, keep_default_na=False, dtype={"security_id": str}, float_precision="round_trip"
-    )
+    return pd.read_csv(path, keep_default_na=False, dtype={"security_id": str})
 
 
 def refusal(match):

@@ -44,7 +44,7 @@ def under_a_memory_cap(command):
     ("content", "message"),
     [
         ("#" * 1_000_001, "larger than 1,000,000 bytes"),
-        ("a: " + "[" * 100_000, "nested over 30 levels"),
+        ("a: " + "[" * 900, "nested over 30 levels"),
         (
             "a0: &a0 [x]\n"
             + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 20)),

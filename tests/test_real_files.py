@@ -57,7 +57,7 @@ def test_every_holdings_file(desk, real):
         held = desk.review("equal_weighted", path).constituents
         assert held["security_id"].is_unique
         assert len(held) > 500
-        assert not held["name"].str.contains(r"\bCASH\b|^US DOLLAR|/USD|EMINI").any()
+        assert not held["name"].str.contains(r"\bCASH\b|^US DOLLAR|/USD|\bEMINI").any()
 
 
 @pytest.mark.parametrize(
@@ -178,7 +178,8 @@ def test_real_segment_labels_are_placed_or_reported(desk, real, name):
     )
     unplaced = re.search(r"([\d.]+)% of revenue, could not be placed", notices)
     assert unplaced is None or float(unplaced[1]) < 5
-    assert "do not add up" not in notices
+    mismatches = re.findall(r"(\w+): 'total'", notices)
+    assert mismatches == (["BA"] if name == "annual_reports.csv" else [])  # as it was filed
     assert ("NSP: 'Northeast', 446,000,000" in notices) is (name == "filings.csv")
 
 

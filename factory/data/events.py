@@ -15,6 +15,7 @@ from factory.errors import Place, Problem, suggest_or_list
 from factory.words import listed
 
 SUCCESSIONS = ("conversion", "country_change", "exchange_change")
+PAYOUTS = ("rights", "special_dividend", "spin_off")
 TERMS = {
     "split": ("ratio",),
     "rights": ("ratio", "amount"),

@@ -12,6 +12,7 @@ from factory.data.attributes import Attributes
 from factory.data.company_reports import Accounts, Segments
 from factory.data.countries import country_code, unknown_country
 from factory.data.current import place_current
+from factory.data.days import next_weekday
 from factory.data.events import Splits, read_events
 from factory.data.fx import Rates
 from factory.data.gdp import Gdp
@@ -174,5 +175,7 @@ def _shares(sources: Sources, securities: Securities, splits: Splits) -> Shares:
     table = sources["shares"]
     positions = securities.positions(table.labels("security_id"))
     return Shares(
-        table, positions, table.numbers("shares") / splits.factors(positions, table.days("date"))
+        table,
+        positions,
+        table.numbers("shares") / splits.factors(positions, next_weekday(table.days("date"))),
     )

@@ -1,15 +1,16 @@
 """Daily closes, restated for splits and carried over gaps, and what a share paid on each day."""
 
+from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 
 import numpy as np
 
 from factory import limits
 from factory.arrays import Floats, Ints, Mask
 from factory.data.days import iso, next_weekday
-from factory.data.events import Event, Splits
+from factory.data.events import PAYOUTS, Event, Splits
 from factory.data.fx import Rates
 from factory.data.panel import Grid, carry_forward, scatter
 from factory.data.securities import Securities
@@ -61,8 +62,23 @@ class Prices:
         for column in np.flatnonzero(gaps[0]):
             first = self.first_row[column] = gaps[:, column].argmin() or self.grid.length
             self.closes[:first, column] = self.closes[first, column] if first < len(gaps) else 0.0
+        self._dividend_table = dividends
+        self._pay(dividends, events)
+
+    def redated(self, moved: Callable[[Ints], Ints], events: list[Event]) -> "Prices":
+        """The same closes, with payments on other days."""
+        other, table = copy(self), self._dividend_table
+        other._pay(table.with_columns(ex_date=moved(table.days("ex_date"))), events)
+        return other
+
+    def _pay(self, dividends: Table, events: list[Event]) -> None:
         self.dividends = self._dividends(dividends)
-        self._payers = [e for e in events if e.type in ("rights", "special_dividend", "spin_off")]
+        # By day, what rights, spin-offs and special dividends add to a restated share's close.
+        self.distributions: dict[int, list[tuple[Event, float]]] = {}
+        for event in events:
+            if event.type in PAYOUTS and self.first_day <= event.day <= self.last_day:
+                paid = self.distributions.setdefault(event.day.toordinal(), [])
+                paid.append((event, self._worth(event)))
 
     @property
     def first_day(self) -> date:
@@ -83,15 +99,6 @@ class Prices:
     def window_per_usd(self, rows: range, securities: Ints) -> Floats:
         days = [self._rates.grid.row(self.grid.day(row)) for row in rows]
         return self._per_usd[days].take(self._securities.currencies.codes[securities], axis=1)
-
-    @cached_property
-    def distributions(self) -> dict[int, list[tuple[Event, float]]]:
-        """By day, what rights, spin-offs and special dividends add to a restated share's close."""
-        found: dict[int, list[tuple[Event, float]]] = {}
-        for event in self._payers:
-            if self.first_day <= event.day <= self.last_day:
-                found.setdefault(event.day.toordinal(), []).append((event, self._worth(event)))
-        return found
 
     def _worth(self, event: Event) -> float:
         """NaN for a spin-off whose new security has no price or no rate."""

@@ -1,5 +1,6 @@
 """Share counts and float data through time."""
 
+from collections.abc import Callable
 from datetime import date
 from functools import cached_property
 
@@ -26,6 +27,10 @@ class Shares:
         self.notices: list[Notice] = []
         self.floats = {name: self.table.numbers(name) for name in FLOAT_COLUMNS}
         self._carry_floats()
+
+    def redated(self, moved: Callable[[Ints], Ints]) -> "Shares":
+        table = self.table.with_columns(date=moved(self._days), **self.floats)
+        return Shares(table, self.securities, self.counts)
 
     def rows_on(self, securities: Ints, day: date) -> Ints:
         """The row in force after the day's close, or -1."""

@@ -14,7 +14,7 @@ from factory.engine.event_log import event_columns, passed_through
 from factory.engine.graph import Graph, reviewer, with_ancestors
 from factory.engine.indexes.base import Book, Index
 from factory.engine.simulation import Simulation
-from factory.engine.span import first_day, last_day, starts_of
+from factory.engine.span import first_day, last_day, on_business_days, starts_of
 from factory.engine.watch import Watch
 from factory.engine.weights import turnover, weights_at
 from factory.errors import Emptied, FactoryError, Notice, note, warning
@@ -67,24 +67,26 @@ def calculate(
     last = last_day(market, period.last)
     if market.current and not period.first:
         raise FactoryError(f"say from which close {market.current.name} is, with --from DATE.")
-    graph = Graph(market, market.prices.first_day, last)
+    graphs: dict[Market, Graph] = {}
     results: dict[Definition, History | FactoryError] = {}
-    recorders, simulations = list[_Recorder](), dict[date, list[_Recorder]]()
+    together: dict[tuple[Market, date], list[_Recorder]] = {}
     for definition in definitions:
         try:
-            index = graph.index(definition)
-            first = first_day(market, index, period.first)
+            view = on_business_days(definition, market, last)
+            index = graphs.setdefault(view, Graph(view, market.prices.first_day, last)).index(
+                definition
+            )
+            first = first_day(view, index, period.first)
             if first > last:
                 raise FactoryError(
                     f"{index.id} would start on {first}, after the last day, {last}. Check --from "
                     "and --to, and that prices go back as far as its fields read."
                 )
-            recorders.append(_Recorder(definition, index, first, market))
-            simulations.setdefault(first, []).append(recorders[-1])
+            together.setdefault((view, first), []).append(_Recorder(definition, index, view))
         except FactoryError as error:
             results[definition] = error
-    for first, group in simulations.items():
-        results |= _run(group, market, first, last, period, progress)
+    for (view, first), recorders in together.items():
+        results |= _run(recorders, view, first, last, period, progress)
     return [results[definition] for definition in definitions]
 
 
@@ -135,7 +137,7 @@ def _run(
 class _Recorder:
     """What one index's history keeps of each close."""
 
-    def __init__(self, definition: Definition, index: Index, first: date, market: Market) -> None:
+    def __init__(self, definition: Definition, index: Index, market: Market) -> None:
         self.definition, self.index = definition, index
         self.days: list[date] = []
         self.notices: list[Notice] = []

@@ -17,7 +17,7 @@ from factory.engine.indexes.scheduled import ReviewNotice
 from factory.engine.parent_changes import current_factors, spread
 from factory.engine.schedule import ReviewDates, Schedule, parse_review
 from factory.engine.simulation import Simulation
-from factory.engine.span import first_day, starts_of
+from factory.engine.span import first_day, on_business_days, starts_of
 from factory.engine.watch import Watch
 from factory.engine.weights import Weights, weights_at
 from factory.errors import FactoryError, Notice, Place, note, warning
@@ -78,6 +78,7 @@ def pro_forma(
     definition: Definition, market: Market, label: str, start: date | None = None
 ) -> ProForma:
     dates = review_dates(definition, label)
+    market = on_business_days(definition, market, dates.effective)
     prices = None if market.snapshot else market.prices
     if not market.snapshot and prices is None:
         raise FactoryError(

@@ -1,26 +1,41 @@
-"""The first and last day of a run, for each index in it."""
+"""The days of a run: its first, its last, and the holidays in between."""
 
 from collections.abc import Sequence
 from datetime import date
 
-from factory.data.days import next_weekday
+from factory.data.days import next_weekday, weekdays
+from factory.data.holidays import with_holidays
 from factory.data.market import Market
 from factory.engine.graph import with_ancestors
 from factory.engine.indexes.base import Index
 from factory.engine.indexes.follower import Follower
-from factory.engine.indexes.listed import ListedIndex
 from factory.engine.indexes.reviewed import Reviewed
+from factory.engine.schedule import Schedule
 from factory.errors import FactoryError, Place
 from factory.rules.price_windows import months_before
 from factory.rules.registry import field_rule
-from factory.spec.model import Rule
+from factory.spec.model import Definition, Rule
+
+
+def on_business_days(definition: Definition, market: Market, last: date) -> Market:
+    """The market under the holidays of the index that is asked for."""
+    spec = next((each.spec for each in definition.lineage() if each.spec.calendar), None)
+    if not (spec and spec.calendar and market.prices) or not (
+        spec.calendar.holidays or spec.calendar.exchange
+    ):
+        return market
+    schedule = Schedule(spec)
+    closed = [
+        day for day in weekdays(market.prices.first_day, last) if not schedule.is_business_day(day)
+    ]
+    return with_holidays(market, {day: schedule.shifted(day, 1) for day in closed})
 
 
 def earliest_day(market: Market, index: Index) -> date:
     """The first day on which its roots have members, and its fields the prices that they read."""
     prices = market.history()
-    roots = [each for each in (*index.ancestors, index) if isinstance(each, ListedIndex)]
-    day = max([prices.first_day, *(root.members.first_day for root in roots if root.members)])
+    tables = [each.members for each in (*index.ancestors, index) if each.members]
+    day = max([prices.first_day, *(members.first_day for members in tables)])
     if months := _months_of_prices(market, index):
         # A month more, since the data cut-off may lie that far back.
         day = max(day, months_before(prices.first_day, -months - 1))

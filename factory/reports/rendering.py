@@ -13,6 +13,7 @@ from jinja2 import (
     FileSystemLoader,
     PrefixLoader,
     StrictUndefined,
+    TemplateSyntaxError,
     Undefined,
 )
 from jinja2.sandbox import ImmutableSandboxedEnvironment
@@ -60,7 +61,11 @@ def render(name: str, context: Mapping[str, Any], own: Mapping[str, str] | None 
             getattr(error, "lineno", 0),
             *(f.lineno for f in reversed(frames) if f.filename == "<template>"),
         ]
-        place = Place(getattr(error, "name", None) or name, next(filter(None, lines), 1), 1)
+        place = Place(
+            (isinstance(error, TemplateSyntaxError) and error.name) or name,
+            next(filter(None, lines), 1),
+            1,
+        )
         raise FactoryError(
             f"the template failed: {error}. Mend it; the manual lists what it can use.", place
         ) from None

@@ -9,6 +9,7 @@ from datetime import date
 import numpy as np
 
 from factory.data.days import next_weekday
+from factory.data.events import PAYOUTS
 from factory.data.files import open_source
 from factory.data.inputs import Inline, Inputs, ReadOptions, Source
 from factory.data.layouts import PARENT, TABLES
@@ -19,7 +20,6 @@ from factory.errors import FactoryError, Place, refuse
 from factory.spec.model import Definition
 
 _UNDATED_EVENTS = replace(TABLES["events"], needs=("type", "security_id"))
-_MOVES_THE_PRICE = ("spin_off", "special_dividend", "rights")
 
 
 def event_market(
@@ -50,7 +50,7 @@ def event_market(
                 ratio = new[successor] / old[security]
             if kind == "split" and ratio > 0:
                 prices[security] = 1 / ratio
-            elif kind in _MOVES_THE_PRICE and security in old and security in new:
+            elif kind in PAYOUTS and security in old and security in new:
                 prices[security] = (
                     new[security] / old[security] / (1 + ratio if kind == "rights" else 1)
                 )

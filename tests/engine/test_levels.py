@@ -155,3 +155,51 @@ def test_statistics():
     assert statistics.worst_drawdown(days, series).depth == near(-0.1)
     assert np.isnan(statistics.annualised_return(days, series))
     assert statistics.annualised_return(np.array([1, 1462]), np.array([100, 146.41])) == near(0.1)
+
+
+def test_a_share_row_dated_with_a_weekend_split_is_after_it(desk):
+    tables = {
+        "shares": MARKET["shares"] + " | 2026-01-10,A,2",
+        "events": EVENTS + "2026-01-10,split,A,,2,",
+    }
+    assert levels(desk, "2026-01-12,50,100, | 2026-01-13,50,120,", **tables)[0] == near(110, 1e-10)
+
+
+def test_rows_dated_on_a_holiday_count_from_the_next_business_day(desk):
+    spec = desk.spec(
+        "calendar: {months: [May], holidays: [2026-01-06]}", "events: {addition: review_weight}"
+    )
+    tables = {
+        "events": EVENTS + "2026-01-06,special_dividend,A,,,50",
+        "dividends": "ex_date,security_id,amount | 2026-01-06,B,10",
+        "members": MARKET["members"] + " | all_country,N,2026-01-06,",
+        "shares": MARKET["shares"] + " | 2026-01-06,N,1 | 2026-01-06,B,9",
+    }
+    prices = "2026-01-06,,,10 | 2026-01-07,50,90,20"
+    assert levels(desk, prices, spec, **tables)[:2] == near([95, 100], 1e-10)
+
+
+@pytest.mark.parametrize(
+    ("spec", "held"), [("gdp_weighted", {"B"}), ("gdp_weighted_legacy", {"B", "N"})]
+)
+def test_a_newcomer_in_a_country_that_has_just_lost_everything(desk, spec, held):
+    members = (
+        MARKET["members"].replace("A,2026-01-05,", "A,2026-01-05,2026-01-06")
+        + " | all_country,N,2026-01-06,"
+    )
+    tables = {
+        "members": members,
+        "shares": MARKET["shares"] + " | 2026-01-06,N,1",
+        "events": EVENTS + "2026-01-06,delisting,A,,,0",
+    }
+    assert (
+        levels(
+            desk,
+            "2026-01-06,1,100,10",
+            spec,
+            gdp="country,year,gdp | US,2025,1 | GB,2025,1",
+            **tables,
+        )[0]
+        == 50
+    )
+    assert set(factory.calculate(spec, data="data").holdings["security_id"]) == held

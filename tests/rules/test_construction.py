@@ -176,7 +176,8 @@ def history(desk, end, shares="", new=(), volume=None, spec="all_country_imi", *
         .assign(price=1)
     )
     prices = prices[
-        prices["date"] >= pd.to_datetime(prices["security_id"].map(dict(new)).fillna("2025-06-02"))
+        prices["date"]
+        >= pd.to_datetime(prices["security_id"].map(lambda name: dict(new).get(name, "2025-06-02")))
     ]
     rows = " | ".join(
         f"2025-06-02,{row.security_id},{row.full_market_cap},{row.fif}"
@@ -241,7 +242,9 @@ def test_liquidity(desk):
             .map({"U100": 19 / 261, "U80": 16.8 / 261, "B50": 8 / 261})
             .fillna(5)
         )
-        return daily.where((prices["security_id"] != "U70") | (prices["date"].dt.weekday > 0), 0)
+        return daily.where(
+            (prices["security_id"] != "U70") | (prices["date"].dt.day_of_week > 0), 0
+        )
 
     held = history(desk, "2025-11-28", volume=volume)
     assert [name in held for name in ("U100", "U80", "U70", "B50")] == [False, True, False, True]

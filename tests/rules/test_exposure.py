@@ -39,6 +39,9 @@ def estimate(desk, segments, columns="segment,revenue", target="outside: develop
         ("France,60 | Rest of Europe,40", 0.4 * 5 / 14),
         ("EMEA (1),1", 10 / 25),
         ("EMEA,1 | Asia,1", (10 / 25 + 29 / 40) / 2),
+        ("Europe,1 | Rest of EMEA,1", (5 / 20 + 1) / 2),
+        ("China,1 | China and Hong Kong,1", 1 / 2),
+        ("Asia Pacific excluding Japan,3 | Asia Pacific,1", 0.75 * 29 / 30),
         ("Greater China,1", 19 / 20),
         ("Chinaand Hong Kong,1", 19 / 20),
         ("Asia Pacific excluding Japan,1", 29 / 30),
@@ -105,3 +108,10 @@ def test_a_financial_companys_parts_replace_revenue(desk):
 )
 def test_any_target(desk, target, expected):
     assert estimate(desk, "Americas,1", target=target)[0] == near(expected)
+
+
+def test_a_line_with_an_unknown_label_is_not_one_without_geography(desk):
+    value, notices = estimate(
+        desk, "a,US,60 | a,China,40 | b,Atlantis,100", "business_line,segment,revenue"
+    )
+    assert (value, "'Atlantis', 100" in notices) == (0.2, True)

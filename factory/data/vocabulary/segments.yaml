@@ -10,7 +10,8 @@ words:
   mostly: [predominantly, substantially all, substantially, primarily, principally, mainly, almost all,
            entirely, solely]
   no place: [eliminations, elimination, intersegment, intercompany, hedging, hedging gains, hedging losses,
-             hedging gains losses, reconciling items]
+             hedging gains losses, reconciling items, unallocated, not reported, not disclosed,
+             no geography]
   filler: [the, of, in, from, to, all, net, sales, revenue, revenues, operations, operation, business,
            businesses, market, markets, country, countries, region, regions, area, areas, geographic,
            geographical, geographies, segment, segments, customers, external, locations, territories,

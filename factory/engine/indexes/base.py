@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 from factory.arrays import Floats, Mask, Values
 from factory.data.current import CurrentIndex
 from factory.data.days import weekdays
+from factory.data.members import Membership
 from factory.engine.close import Close, Journal
 from factory.errors import Notice
 from factory.rules.evidence import Trail
@@ -41,6 +42,7 @@ Book = Mapping["Index", State]
 
 class Index(ABC):
     has_memory = False  # whether today's holdings depend on how it got here
+    members: Membership | None = None  # of a root that the members table describes
 
     def __init__(self, index_id: str, name: str, sources: Sequence["Index"] = ()) -> None:
         self.id, self.name, self.sources = index_id, name, tuple(sources)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Labels, divide, dot
+from factory.arrays import Floats, Labels, divide
 from factory.rules import columns
 from factory.rules.names import UNITS
 from factory.rules.section import Section
@@ -38,9 +38,11 @@ class Groups:
         """A group's factor is its members' mean by cap; 0 for a group that is not held."""
 
         def factor(security: int) -> float:
-            members = caps * ((self.labels.codes == self.labels.codes[security]) & (factors > 0))
-            total = float(members.sum())
-            return dot(factors, members) / total if total and self.labels.name_at(security) else 0.0
+            members = (self.labels.codes == self.labels.codes[security]) & (factors > 0)
+            if not (members.any() and self.labels.name_at(security)):
+                return 0.0
+            weights = caps[members] if caps[members].any() else None  # all may have failed
+            return float(np.average(factors[members], weights=weights))
 
         return factor
 

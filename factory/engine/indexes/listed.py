@@ -1,7 +1,5 @@
 """The root of a chain, where the data says who is in it: the `members` table, or a snapshot."""
 
-from datetime import date
-
 import numpy as np
 
 from factory.arrays import Ints, Mask
@@ -67,41 +65,23 @@ def admit(
     index: Index, close: Close, listing: Listing, joining: Ints, members: Membership | None = None
 ) -> list[int]:
     """Refuses a newcomer that cannot be valued. Returns those that a look ahead must leave out."""
-    market, left_out = close.market, []
-    prices = market.history()
-    today = max(prices.grid.row(close.known), 0)
-    doubtful = (
-        (close.prices[joining] <= 0)
-        | (listing.rows[joining] < 0)
-        | (prices.first_row[joining] > today)
-    )
+    market, prices, left_out = close.market, close.market.history(), []
+    is_unquoted = prices.first_row[joining] > max(prices.grid.row(close.known), 0)
+    doubtful = is_unquoted | (close.prices[joining] <= 0) | (listing.rows[joining] < 0)
     for security in joining[doubtful].tolist():
-        name, first = market.securities.ids[security], int(prices.first_row[security])
+        name = market.securities.ids[security]
         place = members.place(security, close.day) if members else NOWHERE
-        if first == prices.grid.length and close.is_ahead:
+        if prices.local(close.known)[security] <= 0:
+            if not close.is_ahead:
+                raise FactoryError(no_price(name), place)
             left_out.append(security)
-            close.notify(
-                index,
-                warning(
-                    f"{name} joins {index.id} on {close.day} but has no price, so it is left out. "
-                    "Give it an expected price."
-                ),
-            )
-        elif first == prices.grid.length:
-            raise FactoryError(no_price(name), place)
-        elif listing.rows[security] < 0:
+            message = f"{name} joins {index.id} on {close.day} but has no price, so it is left out."
+            close.notify(index, warning(f"{message} Give it an expected price."))
+            continue
+        if listing.rows[security] < 0:
             raise FactoryError(no_shares(name, close.day), place)
-        elif close.prices[security] <= 0:
-            market.rates.rate(market.securities.currencies.name_at(security), close.known, name)
-        else:
-            close.notify(
-                index,
-                (note if close.is_ahead else warning)(
-                    _first_price(name, close.known, prices.grid.day(first))
-                ),
-            )
+        market.rates.rate(market.securities.currencies.name_at(security), close.known, name)
+        first = prices.grid.day(prices.first_row[security])
+        message = f"{name} has no close by {close.known}, and is valued at its first, of {first}."
+        close.notify(index, note(message) if close.is_ahead else warning(message))
     return left_out
-
-
-def _first_price(name: str, day: date, first: date) -> str:
-    return f"{name} has no close by {day}, and is valued at its first, of {first}."

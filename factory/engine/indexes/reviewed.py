@@ -96,11 +96,8 @@ class Reviewed(Scheduled[Review]):
             new = Factors(new.groups.restored(new.values, earned, caps), new.groups)
         log = close.journal.treatments[self]
         for case, action in zip(cases, actions, strict=True):
-            log.append(
-                Treatment(
-                    close.day, case, action, old.values[case.subject], new.values[case.subject]
-                )
-            )
+            factors = old.values[case.subject], new.values[case.subject]
+            log.append(Treatment(close.day, case, action, *factors))
         return self._state(parent, new, state, held)
 
     def _edited(
@@ -111,7 +108,9 @@ class Reviewed(Scheduled[Review]):
         if groups and groups.is_dated:
             newcomers = [case.subject for case, _ in treated]
             groups = groups.joined(newcomers, section(self.definition, close, parent))
-        of_group = groups.factor_finder(old.values, caps) if groups else lambda _: 0.0
+        # A held group that has lost all its value has no weight to pass on.
+        counted = old.values * (caps > 0) if self._weighting.holds_groups else old.values
+        of_group = groups.factor_finder(counted, caps) if groups else lambda _: 0.0
         for security, factor in treated_factors(treated, old.values, caps, of_group):
             factors[security] = factor
         if entering := [case.subject for case, action in treated if action == "review_weight"]:

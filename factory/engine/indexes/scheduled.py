@@ -6,6 +6,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
+from factory.arrays import Mask
 from factory.data.current import CurrentIndex
 from factory.engine.close import Close, Journal
 from factory.engine.indexes.base import Account, Book, Index, State, advance, closes_ahead
@@ -92,8 +95,25 @@ class Scheduled(Index, Generic[Decision]):
         for dates in self._under_way(close.day):
             then = Close.on(close.market, dates.announced, close.journal)
             then = replace(close, known=then.known, prices=then.prices, payoffs=then.prices)
-            state = self._announce(dates, then, book, state)
+            members = state._replace(held=state.held & self._listed_by(dates.announced, close))
+            state = state._replace(memory=self._announce(dates, then, book, members).memory)
         return state
+
+    def _listed_by(self, day: date, close: Close) -> Mask:
+        """Who can have been a member on an earlier day, which a later file does not say."""
+        members = self.line[0].members
+        listed = members.held(day) if members else np.ones(len(close.prices), dtype=bool)
+        for event in (e for e in close.market.events if day < e.day <= close.day):
+            if event.new >= 0 and event.new != event.security:
+                listed[event.new] = False
+            if self.spec.selection and self.spec.selection.buffer and event.type == "acquisition":
+                message = (
+                    f"Resumed between an announcement and its review, {self.id} takes the buyer "
+                    f"of {close.market.securities.ids[event.security]} for a member at the "
+                    "announcement if it is one now."
+                )
+                close.notify(self, note(message))
+        return listed
 
     def step(self, close: Close, before: Book, after: Book) -> State:
         state = self.maintain(close, before, after)

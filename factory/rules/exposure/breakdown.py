@@ -13,6 +13,7 @@ from factory.rules.exposure.subtotals import Row, SetAside, is_close, without_su
 from factory.spec.reference import Reference
 
 _REST = Area(is_open=True, is_remainder=True)
+_NOT_BROKEN_DOWN = "the total, less its segments"
 _UNKNOWN = Area("unknown")
 
 
@@ -46,17 +47,20 @@ class Placer:
     def _breakdown(self, last_row: int, home: str) -> Breakdown:
         """Weighting business lines by revenue is the same as pooling their segments."""
         parts, aside = list[Part](), list[SetAside]()
-        lines = self._lines(self._segments.report(last_row), last_row)
-        placed = [self._line(segments, home) for segments in lines]
-        has_geography = [any(part.countries for part in found) for found, _ in placed]
-        for segments, (found, unused), is_placed in zip(lines, placed, has_geography, strict=True):
+        lines = [
+            (s[0].business_line, *self._line(s, home))
+            for s in self._lines(self._segments.report(last_row), last_row)
+        ]
+        has_geography = [
+            any(part.label != _NOT_BROKEN_DOWN for part in found) for _, found, _ in lines
+        ]
+        for (name, found, unused), has_own in zip(lines, has_geography, strict=True):
             aside += unused
-            if is_placed or not any(has_geography):
+            if has_own or not any(has_geography):
                 parts += found
-            else:
-                revenue = sum(part.revenue for part in found)
+            elif found:
                 why = "a line with no geography, which takes the average of the others"
-                aside.append(SetAside(segments[0].business_line, revenue, why, "inferred"))
+                aside.append(SetAside(name, found[0].revenue, why, "inferred"))
         return Breakdown(parts, aside, sum(part.revenue for part in parts))
 
     def _lines(self, report: list[Segment], row: int) -> list[list[Segment]]:
@@ -92,7 +96,7 @@ class Placer:
         for segment in (s for s in segments if not math.isnan(s.revenue)):
             row = Row(segment.label, segment.revenue, self._labels.read(segment.label, home))
             if row.area.kind == "no place":
-                aside.append(SetAside(row.label, row.revenue, "belongs to no place"))
+                aside.append(SetAside(row.label, row.revenue, "belongs to no place", "inferred"))
             else:
                 (totals if row.area.kind == "total" else rows).extend(self._stated(row))
         if any(row.label == "NA" for row in rows) and any(len(row.area.named) > 1 for row in rows):
@@ -108,7 +112,7 @@ class Placer:
         found = sum(row.revenue for row in rows)
         if total is not None and not is_close(found, total):
             if found < total:
-                parts.append(Part("the total, less its segments", total - found, frozenset()))
+                parts.append(Part(_NOT_BROKEN_DOWN, total - found, frozenset()))
             else:
                 aside.append(
                     SetAside("total", total, f"but the segments make {found:,.0f}", "mismatch")
@@ -125,16 +129,24 @@ class Placer:
 
     def _cover(self, areas: tuple[Area, ...]) -> list[Countries]:
         """A country goes to the segments that name it most narrowly; open ones get the rest."""
-        narrowest: dict[str, int] = {}
-        for area in areas:
-            for place in area.places:
-                for code in place - area.excluded:
-                    narrowest[code] = min(narrowest.get(code, len(place)), len(place))
+        claims = [
+            {
+                code: (len(place - area.excluded), area.breadth)
+                for place in sorted(area.places, key=len, reverse=True)
+                for code in place - area.excluded
+            }
+            for area in areas
+        ]
+        narrowest: dict[str, tuple[int, float]] = {}
+        for claim in claims:
+            narrowest |= {
+                code: min(narrowest.get(code, size), size) for code, size in claim.items()
+            }
         rest = self._labels.world - narrowest.keys()
         has_catch_all = any(area.is_open and not area.places for area in areas)
         covered = []
-        for area in areas:
-            named = frozenset(c for p in area.places for c in p if narrowest.get(c) == len(p))
+        for area, claim in zip(areas, claims, strict=True):
+            named = frozenset(code for code, size in claim.items() if narrowest[code] == size)
             if area.is_open and not (area.places and has_catch_all):
                 named |= rest
             covered.append(self._same(named - area.excluded or area.named))

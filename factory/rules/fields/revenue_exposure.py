@@ -192,6 +192,6 @@ def _notices(
             unplaced,
         )
     if inferred:
-        yield note("Segments that overlap others were not counted twice.", inferred)
+        yield note("Some segments were set aside, or reduced by those that they include.", inferred)
     if doubts:
         yield warning("Segments do not add up to their reported total.", doubts)
