@@ -37,6 +37,13 @@ def pick(values: Values, rows: Ints) -> Values:
     return picked
 
 
+def spread(values: Values, rows: Ints, size: int) -> Values:
+    """The reverse of `pick`: values at their rows, and missing elsewhere."""
+    whole = blanks_like(values, size)
+    whole[rows] = values
+    return whole
+
+
 def divide(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
     quotient = np.full(len(top), otherwise)
     np.divide(top, bottom, out=quotient, where=bottom != 0)

@@ -1,6 +1,7 @@
 """Bytes to text, for specs and tables alike."""
 
 import codecs
+import re
 from pathlib import Path
 
 from factory.errors import FactoryError, Notice, Place, note
@@ -12,6 +13,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Western words have few accents in a row. Other scripts, and damaged UTF-8, look like this.
+_NOT_WESTERN = re.compile(r"\0|[^\0-\x7f\xa0]{4}|Ã[\xa0-\xbf]|(?:[ƒ‚][@-~]){2}")  # noqa: RUF001
+_NOT_TEXT = "is not text in a known encoding. Save it as UTF-8, or name its own with --encoding."
 
 
 def read_bytes(path: Path, most: int = -1) -> bytes:
@@ -26,21 +30,22 @@ def read_bytes(path: Path, most: int = -1) -> bytes:
 def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str, list[Notice]]:
     """The text with '\\n' line ends. `encoding` is for files that are not Unicode."""
     marked = _unicode_form(content)
-    for candidate in [marked] if marked else ["utf-8", encoding or "cp1252"]:
+    candidates = [marked] if marked else ["utf-8", encoding or "cp1252"]
+    for candidate in candidates:
         try:
-            text = content.decode(candidate)
+            text = content.decode(candidate).lstrip("\ufeff").rstrip("\0\x1a")
+            break
         except UnicodeError:
             continue
-        if "\0" in text.rstrip("\0"):
-            break
-        assumed = candidate == "cp1252" and not encoding
-        message = (
-            f"{Path(file).name} is not UTF-8 and was read as Windows-1252. "
-            "If names look wrong, save it as UTF-8 or give --encoding."
-        )
-        text = text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
-        return text, [note(message)] if assumed else []
-    raise FactoryError("is not text in a known encoding. Save it as UTF-8.", Place(file))
+    else:
+        raise FactoryError(_NOT_TEXT, Place(file))
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    is_assumed = candidate == "cp1252" and not encoding
+    odd = _NOT_WESTERN.search(text) if is_assumed else None
+    if (start := odd.start() if odd else text.find("\0")) >= 0:
+        raise FactoryError(_NOT_TEXT, Place(file, row=text.count("\n", 0, start) + 1))
+    message = f"{Path(file).name} is not UTF-8, and was read as Windows-1252 (see --encoding)."
+    return text, [note(message)] if is_assumed else []
 
 
 def _unicode_form(content: bytes) -> str | None:

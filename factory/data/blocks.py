@@ -93,7 +93,7 @@ def _is_footer(block: Block, position: int, keep: Mask) -> bool:
     if squashed(first) in _TOTALS:
         return not others or _adds_up(block, position, keep)
     if not is_prose(first):
-        return False
+        return not others and not any(c.isalnum() for c in first)  # a rule, or a code fence
     # A lone id with a space in it ('VOD LN') is data; a sentence is not.
     is_sentence = len(first.split()) > 3 or any(sign in first for sign in ":©#*")
     apart = not keep[max(position - 10, 0) : position].all()

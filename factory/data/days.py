@@ -28,6 +28,10 @@ def next_weekday(day: Days) -> Days:
     return from_weekday_number(weekday_number(day))
 
 
+def weekday_before(day: date) -> date:
+    return date.fromordinal(from_weekday_number(weekday_number(day.toordinal()) - 1))
+
+
 def weekdays(after: date, until: date) -> list[date]:
     days = map(date.fromordinal, range(after.toordinal() + 1, until.toordinal() + 1))
     return [day for day in days if day.weekday() < 5]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from factory.arrays import Floats, pick
+from factory.arrays import Floats, Ints, pick
 from factory.data.attributes import Attributes
 from factory.data.company_reports import Accounts, Segments
 from factory.data.current import CurrentIndex
@@ -58,6 +58,14 @@ class Market:
         if self.snapshot or not self.prices:
             return np.ones(len(self.securities))
         return np.fmax(self.prices.local(day) / self.prices.per_usd(day), 0.0)
+
+    def latest_share_rows(self, day: date) -> Ints:
+        return self.shares.rows_on(np.arange(len(self.securities)), day)
+
+    def need_rate(self, security: int, day: date) -> None:
+        """Refuses a security whose currency has no rate by the day."""
+        currency = self.securities.currencies.name_at(security)
+        self.rates.rate(currency, day, self.securities.ids[security])
 
     def events_on(self, day: date) -> list[Event]:
         return [] if self.snapshot else self._events_by_day.get(day, [])

@@ -9,6 +9,7 @@ BLANKS = frozenset(
      "nan", "null", "none", "no data")
 )  # fmt: skip
 
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩]|\b[A-Z]{3}\b)"
 _DRESSING = re.compile(rf"^([-+(]?)\s*{_CURRENCY}\s*|\s*{_CURRENCY}(?=\)?$)")
 _SPACED_THOUSANDS = re.compile(
@@ -32,6 +33,7 @@ def is_blank(text: str) -> bool:
 
 def readings(text: str) -> dict[str, float]:
     """What the text is worth under each decimal mark that it can be read with."""
+    text = text if text.isascii() else text.translate(_FULL_WIDTH)
     bare = _DRESSING.sub(lambda found: found[1] or "", text.strip().replace("\N{MINUS SIGN}", "-"))
     if bare.startswith("(") and bare.endswith(")"):
         bare = "-" + bare[1:-1].strip()

@@ -93,6 +93,10 @@ class Prices:
         rates: Floats = self._per_usd[self._rates.grid.row(day)]
         return rates.take(self._securities.currencies.codes)
 
+    def has_traded(self, day: date) -> Mask:
+        """Whether each security has a close of its own by the day."""
+        return self.first_row <= max(self.grid.row(day), 0)
+
     def local(self, day: date) -> Floats:
         return np.asarray(self.closes[max(self.grid.row(day), 0)])
 

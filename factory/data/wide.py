@@ -50,17 +50,18 @@ def _read(
     def fits(row: Row) -> bool:
         # A long table with a misspelt header is not a wide one.
         long = column_positions(row, layout).keys() - {"date"}
-        return len(row) > 1 and squashed(row[0]) == "date" and not long
+        return len(row) > 1 and "date" in map(squashed, row) and not long
 
     found = find_header(opened, fits)
     if found is None:
         advice = " Or make it wide: date first, then a column for each security or currency."
         raise no_header(opened, layout.needs, advice)
     block, notices = tidy(found[0].block(found[1]))
-    positions = [n for n, header in enumerate(block.headers) if n and header.strip()]
+    dated = list(map(squashed, block.headers)).index("date")
+    positions = [n for n, header in enumerate(block.headers) if n != dated and header.strip()]
     reader = CellReader(block, options, positions)
-    days = reader.days(0)
-    reader.complain(0, days == 0, lambda _: "is empty. Fill it in, or remove the row.")
+    days = reader.days(dated)
+    reader.complain(dated, days == 0, lambda _: "is empty. Fill it in, or remove the row.")
     values = np.empty((len(days), len(positions)))
     for column, position in enumerate(positions):
         values[:, column] = numbers = reader.numbers(position)

@@ -6,9 +6,10 @@ from factory.arrays import Ints, Values, texts
 from factory.data.events import Event
 from factory.engine.graph import reviewer
 from factory.engine.history import Columns
-from factory.engine.indexes.built import Built, Rebuild
+from factory.engine.indexes.built import Built
 from factory.engine.proforma import ProForma
 from factory.engine.weights import turnover
+from factory.rules.construction.segments import Construction
 from factory.rules.construction.tiers import NONE, SEGMENTS
 
 _ABOUT = ("security_id", "name", "issuer_id", "country", "sector")
@@ -142,15 +143,15 @@ def why_out(result: ProForma, security: int, events: dict[int, Event]) -> str:
     return "No longer in the parent index"
 
 
-def rebuild_of(result: ProForma) -> Rebuild | None:
+def construction_of(result: ProForma) -> Construction | None:
     """The construction, where the index is a built parent or a filter of one."""
     account = result.accounts.get(reviewer(result.index))
-    return account if isinstance(account, Rebuild) else None
+    return account if isinstance(account, Construction) else None
 
 
 def markets(result: ProForma) -> Columns:
-    rebuild = rebuild_of(result)
-    rows = list(rebuild.construction.markets()) if rebuild else []
+    construction = construction_of(result)
+    rows = list(construction.markets()) if construction else []
     kinds = (
         {name: object if isinstance(value, str) else np.float64 for name, value in rows[0].items()}
         if rows
@@ -161,10 +162,10 @@ def markets(result: ProForma) -> Columns:
 
 def migrations(result: ProForma) -> Columns:
     """Securities that move from one size segment to another, into, out of or within this index."""
-    rebuild = rebuild_of(result)
-    if rebuild is None:
+    construction = construction_of(result)
+    if construction is None:
         return {}
-    old, new = rebuild.foreseen, rebuild.construction.standing.segments
+    old, new = construction.before.segments, construction.standing.segments
     concerned = (result.weights.own > 0) | (result.current.held if result.current else False)
     rows: Ints = np.flatnonzero((old != new) & (old > NONE) & (new > NONE) & concerned)
     names = result.market.securities.columns
@@ -172,7 +173,7 @@ def migrations(result: ProForma) -> Columns:
     table: dict[str, Values] = {
         name: names[name][rows] for name in ("security_id", "name", "country")
     }
-    reasons = texts(rebuild.trail.steps[-1].explain(security)[0] for security in rows.tolist())
+    reasons = texts(construction.trail.steps[-1].explain(security)[0] for security in rows.tolist())
     return table | {
         "from_segment": SEGMENTS[old[rows]],
         "to_segment": SEGMENTS[new[rows]],

@@ -6,10 +6,11 @@ from typing import Any
 from factory.data.market import Market
 from factory.engine.indexes.base import Index
 from factory.engine.indexes.blend import Blend
-from factory.engine.indexes.built import Built, SizeCut
+from factory.engine.indexes.built import Built
 from factory.engine.indexes.follower import Follower
 from factory.engine.indexes.listed import ListedIndex
 from factory.engine.indexes.reviewed import Reviewed
+from factory.engine.indexes.size_cut import SizeCut
 from factory.engine.indexes.style_half import StyleHalf
 from factory.errors import FactoryError, Place, note, some, suggest, warning
 from factory.rules.construction.inclusion import inclusion_factors
@@ -98,7 +99,6 @@ class Graph:
                     "or members and shares tables."
                 )
             built = Built(definition, self._market, self._share_rows(definition), *self._span)
-            built.id, built.name = "the parent's construction", "All size segments"
             self._indexes[key] = built
         shared = self._indexes[key]
         assert isinstance(shared, Built)

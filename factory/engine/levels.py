@@ -67,7 +67,7 @@ def refuse_unvalued(close: Close, holdings: Floats) -> None:
     for event, worth in market.history().distributions.get(close.day.toordinal(), ()):
         if np.isnan(worth) and holdings[event.security] > 0:
             name = market.securities.ids[event.new]
-            market.rates.rate(market.securities.currencies.name_at(event.new), close.day, name)
+            market.need_rate(event.new, close.day)
             raise FactoryError(no_price(name).replace("a constituent", "spun off"), event.place)
 
 

@@ -19,7 +19,7 @@ def cases_at(close: Close, member: Mask, was: State, parent: State) -> list[Case
     return classify(close.events, member, parent.held, joins, exits)
 
 
-def spread(current: CurrentIndex, values: Floats, size: int) -> Floats:
+def on_market(current: CurrentIndex, values: Floats, size: int) -> Floats:
     """A column of the file, for the whole market."""
     known = current.securities >= 0
     return sums(current.securities[known], values[known], size)
@@ -29,6 +29,6 @@ def current_factors(current: CurrentIndex, parent: State, close: Close) -> Float
     """Its factors; else those that give its weights today; else 1 for each id."""
     size, caps = len(close.prices), parent.holdings * close.prices
     if current.factors is None and current.weights is not None:
-        return divide(spread(current, current.weights, size) * caps.sum(), caps)
+        return divide(on_market(current, current.weights, size) * caps.sum(), caps)
     given = np.ones(len(current.securities)) if current.factors is None else current.factors
-    return spread(current, given, size) * parent.held
+    return on_market(current, given, size) * parent.held

@@ -8,13 +8,14 @@ import numpy as np
 
 from factory.arrays import Floats, Mask, divide, normalised
 from factory.data.current import CurrentIndex
-from factory.data.days import from_weekday_number, weekday_number
+from factory.data.days import weekday_before
 from factory.data.market import Market
 from factory.engine.close import Close, Journal
 from factory.engine.graph import Graph, reviewer, with_ancestors
 from factory.engine.indexes.base import Account, Book, Index, State, advance, closes_ahead
 from factory.engine.indexes.scheduled import ReviewNotice
-from factory.engine.parent_changes import current_factors, spread
+from factory.engine.indexes.style_half import StyleHalf
+from factory.engine.parent_changes import current_factors, on_market
 from factory.engine.schedule import ReviewDates, Schedule, parse_review
 from factory.engine.simulation import Simulation
 from factory.engine.span import first_day, on_business_days, starts_of
@@ -70,7 +71,7 @@ def review_dates(definition: Definition, label: str) -> ReviewDates:
     for each in definition.lineage():
         if each.spec.calendar:
             return Schedule(each.spec).review(year, month)
-    last = _weekday_before(date(year + month // 12, month % 12 + 1, 1))
+    last = weekday_before(date(year + month // 12, month % 12 + 1, 1))
     return ReviewDates(f"{year}-{month:02}", last, last)
 
 
@@ -91,10 +92,10 @@ def pro_forma(
             "Add earlier ones."
         )
         raise FactoryError(message, Place(prices.file))
-    since = min(prices.first_day, _weekday_before(dates.announced)) if prices else dates.effective
+    since = min(prices.first_day, weekday_before(dates.announced)) if prices else dates.effective
     index = Graph(market, since, dates.effective).index(definition)
     chain, journal, notices = with_ancestors(index), Journal(), list[Notice]()
-    today = min(dates.announced, _weekday_before(dates.effective))
+    today = min(dates.announced, weekday_before(dates.effective))
     first = first_day(market, index, start) if prices else None
     announcement = Close.on(market, dates.announced, journal)
 
@@ -126,10 +127,6 @@ def all_notices(result: ProForma) -> list[Notice]:
     """Those of the data, then those of each rule. Call it once the fields have been read."""
     ruled = (notice for account in result.accounts.values() for notice in account.trail.notices)
     return list(dict.fromkeys([*result.market.notices, *result.notices, *ruled]))
-
-
-def _weekday_before(day: date) -> date:
-    return date.fromordinal(from_weekday_number(weekday_number(day.toordinal()) - 1))
 
 
 def _history(market: Market, index: Index, first: date, today: date, notices: list[Notice]) -> Book:
@@ -164,12 +161,18 @@ def _current(
         weights = normalised(before[index].holdings * close.prices)
         return Current("its history", before[index].held, weights, before)
     size = len(close.prices)
-    held = spread(given, np.ones(len(given.securities)), size) > 0
+    held = on_market(given, np.ones(len(given.securities)), size) > 0
+    if isinstance(reviewer(index), StyleHalf):
+        message = (
+            f"What {given.name} lacks is taken for the other half's, "
+            "even if it is new to the parent."
+        )
+        notices.append(warning(f"{message} For halves that add up, run them from --data alone."))
     if given.factors is None:
         return Current(
             given.name,
             held,
-            None if given.weights is None else spread(given, given.weights, size),
+            None if given.weights is None else on_market(given, given.weights, size),
             before,
         )
     parent = (before or after)[index.benchmark]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask, Values, blanks_like
+from factory.arrays import Floats, Ints, Mask, Values, spread
 from factory.errors import Emptied, FactoryError, Place, note
 from factory.rules import columns
 from factory.rules.constraints import constrain
@@ -47,13 +47,8 @@ class Review:
                 self.trail.notify(
                     note(f"The unused field {name} is left out.", [error.problems[0].message])
                 )
-        spread = {
-            name: blanks_like(values, len(self.parent.closes))
-            for name, (_, values) in found.items()
-        }
-        for name, (securities, values) in found.items():
-            spread[name][securities] = values
-        return spread
+        size = len(self.parent.closes)
+        return {name: spread(values, rows, size) for name, (rows, values) in found.items()}
 
 
 def screen(spec: Spec, parent: Section) -> Section:

@@ -65,6 +65,8 @@ FORMS = {
     "headers": CLEAN.replace("ex_date,security_id,amount", " Ex-Date ,SecurityID,AMOUNT"),
     "spaces and quotes": CLEAN.replace(",NA,1234.5", ', "NA", "$1,234.50"'),
     "trailing commas": CLEAN.replace("\n", ",\n"),
+    "full-width digits": CLEAN.replace("0.25", "\uff10\uff0e\uff12\uff15"),
+    "code fence": f"```csv\n{CLEAN}```\n",
     "percent": CLEAN.replace("0.25", "25%"),
     "Excel's text guard": CLEAN.replace("0700", '"=""0700"""'),
     "serials": CLEAN.replace("2024-04-03", "45385"),
@@ -89,6 +91,8 @@ def test_forms_of_a_table_read_the_same(desk, form):
     ("content", "message"),
     [
         ("", "is empty"),
+        (CLEAN.replace("1E5", "Москва").encode("cp1251"), "row 4: .*--encoding"),
+        (CLEAN.replace("NA", "é").encode() + b"\xe9", "row 2: .*--encoding"),
         ("<!DOCTYPE html><html>Sign in</html>", "is a web page"),
         (CLEAN.replace("amount", "amuont"), "row 1: no column amount. Is it 'amuont'"),
         (CLEAN.replace("amount", "amount,Amount"), "two columns are headed"),

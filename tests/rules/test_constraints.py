@@ -137,3 +137,20 @@ def test_a_cap_that_moves_group_targets_warns_unless_they_are_kept(desk):
     assert constrained(desk, "{cap: 30%}", parent, kept) == near([0.3, 0.2, 0.15, 0.15, 0.2])
     with refusal("the target of each sector .* cannot be met together"):
         constrained(desk, "{cap: 24%}", parent, kept)
+
+
+def test_very_tight_caps_converge(desk):
+    # Each cap takes A and one other, so A has 2 x 50.001% - 100%.
+    parent = caps(50, 30, 20, country=["US", "US", "JP"], sector=list("PQP"))
+    weights = constrained(desk, "{cap: 50.001%, per: country}, {cap: 50.001%, per: sector}", parent)
+    assert weights == near([0.00002, 0.49999, 0.49999], 1e-10)
+
+
+@pytest.mark.parametrize(
+    "other", ["{floor: 0.5x}", "{cap: 1.3x}", "{cap: 26%, per: sector}, {cap: 34%, per: region}"]
+)
+def test_10_40_is_met_among_issuers_of_one_size(desk, other):
+    parent = caps(*range(100, 120), sector=list("PQRS" * 5), region=list("XYZ" * 7)[:20])
+    weights = constrained(desk, f"{{concentration: 10/40}}, {other}", parent)
+    assert (weights.sum(), weights.max() <= 0.09) == (near(1), True)
+    assert weights[weights > 0.045 + 1e-10].sum() <= 0.36 + 1e-10

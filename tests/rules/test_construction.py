@@ -177,11 +177,14 @@ def history(desk, end, shares="", new=(), volume=None, spec="all_country_imi", *
     )
     prices = prices[
         prices["date"]
-        >= pd.to_datetime(prices["security_id"].map(lambda name: dict(new).get(name, "2025-06-02")))
+        >= pd.to_datetime(
+            prices["security_id"].map(lambda name: dict(new).get(name) or "2025-06-02")
+        )
     ]
     rows = " | ".join(
         f"2025-06-02,{row.security_id},{row.full_market_cap},{row.fif}"
         for row in UNIVERSE.itertuples()
+        if f"2025-06-02,{row.security_id}," not in shares
     )
     tables = {
         name: desk.table(name, text)
@@ -263,3 +266,28 @@ def test_a_reclassification_takes_effect_on_its_date(desk):
     assert history(desk, "2025-07-01").keys() == {name for name in SEGMENTS if name[0] != "B"} | {
         "V900"
     }
+
+
+def test_top_ups_and_low_fif_entrants_keep_their_segments_on_unchanged_data(desk):
+    # J16 is a Large company, but its float of 8 fails the final requirement: it is only a top-up.
+    shares = "2025-06-02,J16,40,0.2"
+    for spec in ("all_country_large", "all_country_mid"):
+        first, *later = (
+            history(desk, end, shares, spec=spec)
+            for end in ("2025-06-02", "2025-08-29", "2025-11-28")
+        )
+        assert later == [near(first)] * 2
+        assert ("B200" in first, "J16" in first) == (spec.endswith("large"), spec.endswith("mid"))
+
+
+def test_a_company_that_never_was_a_constituent_gets_no_buffer(desk):
+    assert "B16" in history(
+        desk, "2025-11-28", "2025-07-01,B16,14.5,0.35", spec="all_country_small"
+    )
+
+
+def test_an_ipo_event_serves_where_there_is_no_listing_date(desk):
+    events = "date,type,security_id | 2025-07-01,ipo,BIG"
+    assert "BIG" in history(
+        desk, "2025-07-01", "2025-07-01,BIG,99,1", [("BIG", None)], events=events
+    )

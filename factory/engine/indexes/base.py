@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
@@ -25,6 +26,14 @@ class Account(Protocol):
     def trail(self) -> Trail: ...
 
     def columns(self) -> dict[str, Values]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class PlainAccount:
+    trail: Trail
+
+    def columns(self) -> dict[str, Values]:
+        return {}
 
 
 class State(NamedTuple):

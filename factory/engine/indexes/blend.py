@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Values, dot
+from factory.arrays import Floats, dot
 from factory.data.current import CurrentIndex
 from factory.engine.close import Close
-from factory.engine.indexes.base import Book, Index, State, section
+from factory.engine.indexes.base import Book, Index, PlainAccount, State, section
 from factory.engine.indexes.scheduled import Scheduled, remembering
 from factory.errors import FactoryError, some, warning
 from factory.rules.evidence import Outcome, Trail
@@ -16,12 +16,8 @@ from factory.words import percent, weight
 
 
 @dataclass(frozen=True, eq=False)
-class Mix:
-    trail: Trail
+class Mix(PlainAccount):
     prices: Floats  # at which the weights are the fixed ones
-
-    def columns(self) -> dict[str, Values]:
-        return {}
 
 
 class Blend(Scheduled[Mix]):

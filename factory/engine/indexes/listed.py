@@ -22,11 +22,9 @@ class ListedIndex(Index):
         self._shares = shares
 
     def open(self, close: Close, book: Book, current: CurrentIndex | None = None) -> State:
-        everyone = np.arange(len(close.prices))
-        listing = Listing(self._shares, close.market.shares.rows_on(everyone, close.day))
-        return self._state(
-            close, listing, self._held(close, listing, np.zeros(len(everyone), bool))
-        )
+        listing = Listing(self._shares, close.market.latest_share_rows(close.day))
+        nobody = np.zeros(len(close.prices), dtype=bool)
+        return self._state(close, listing, self._held(close, listing, nobody))
 
     def step(self, close: Close, before: Book, after: Book) -> State:
         state, shares, day = before[self], close.market.shares, close.day.toordinal()
@@ -66,7 +64,7 @@ def admit(
 ) -> list[int]:
     """Refuses a newcomer that cannot be valued. Returns those that a look ahead must leave out."""
     market, prices, left_out = close.market, close.market.history(), []
-    is_unquoted = prices.first_row[joining] > max(prices.grid.row(close.known), 0)
+    is_unquoted = ~prices.has_traded(close.known)[joining]
     doubtful = is_unquoted | (close.prices[joining] <= 0) | (listing.rows[joining] < 0)
     for security in joining[doubtful].tolist():
         name = market.securities.ids[security]
@@ -80,7 +78,7 @@ def admit(
             continue
         if listing.rows[security] < 0:
             raise FactoryError(no_shares(name, close.day), place)
-        market.rates.rate(market.securities.currencies.name_at(security), close.known, name)
+        market.need_rate(security, close.known)
         first = prices.grid.day(prices.first_row[security])
         message = f"{name} has no close by {close.known}, and is valued at its first, of {first}."
         close.notify(index, note(message) if close.is_ahead else warning(message))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from factory.arrays import Floats
+from factory.errors import note
 from factory.rules.constraints.search import closest_weights
 from factory.rules.evidence import Outcome
 from factory.rules.registry import Strategy, constraint
@@ -39,4 +40,10 @@ def constrain(
             lines = ["No limit binds on it" + ("; it moves with all others that are free" * moved)]
         return [f"{weight(result[row])}, from {weight(weights[row])}", *lines]
 
-    return Outcome(result, explain, weighting.undone(section, weights, result))
+    notices = weighting.undone(section, weights, result)
+    if not solution.is_proved:
+        message = "Every constraint is met."
+        notices.append(
+            note(f"{message} Too many issuers are of one size to prove these weights the closest.")
+        )
+    return Outcome(result, explain, notices)

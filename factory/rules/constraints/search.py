@@ -1,8 +1,7 @@
 """Concentration rules leave open which groups may be large. Branch and bound finds the best."""
 
-import heapq
-from collections.abc import Hashable, Sequence
-from itertools import count
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,54 +11,108 @@ from factory.words import listed, percent
 
 _OPEN, _LARGE, _SMALL = range(3)
 _SLACK = 1e-11
-_MOST_TRIALS = 5_000
+_MOST_STEPS = 200
 
 Choices = tuple[Ints, ...]  # for each rule, what has been settled for each group
+Limits = Sequence[Bounds | Concentrated]
 
 
-def closest_weights(start: Floats, limits: Sequence[Bounds | Concentrated]) -> Solution:
+def closest_weights(start: Floats, limits: Limits) -> Solution:
     fixed = [limit for limit in limits if isinstance(limit, Bounds)]
     rules = [limit for limit in limits if isinstance(limit, Concentrated)]
     for rule in rules:
         _check_count(rule)
-    peers = [_peers(rule, limits) for rule in rules]
-    order = count()
+    if rules and fixed:
+        # Alone, a rule's search is short, and its answer stands if it meets the other limits.
+        alone = _Search(start, [], rules).best()
+        if all(bounds.are_met_by(alone.weights) for bounds in fixed):
+            return alone
+    return _Search(start, fixed, rules).best()
 
-    def trial(choices: Choices) -> tuple[float, int, Choices, Solution]:
-        chosen = [
-            b for rule, choice in zip(rules, choices, strict=True) for b in _bounds(rule, choice)
-        ]
-        solution = solve(start, [*fixed, *chosen])
-        return solution.distance, next(order), choices, solution
 
-    # Settling a choice can only take the weights further away, so the first that complies is best.
-    queue = [trial(tuple(np.full(len(rule.groups.names), _OPEN) for rule in rules))]
-    while queue:
-        _, number, choices, solution = heapq.heappop(queue)
-        breach = _breach(rules, choices, solution.weights)
-        if breach is None:
-            return solution
-        if number > _MOST_TRIALS:
-            raise Impossible(
-                "too many groups are near the limit of the concentration rule. "
-                "Use fewer constraints."
-            )
-        n, group = breach
-        for choice in _branches(choices[n], group, peers[n], rules[n].groups.totals(start)):
-            try:
-                heapq.heappush(queue, trial((*choices[:n], choice, *choices[n + 1 :])))
-            except Impossible:
+class _Search:
+    def __init__(self, start: Floats, fixed: list[Bounds], rules: list[Concentrated]) -> None:
+        self._start, self._fixed, self._rules = start, fixed, rules
+        self._peers = [_peers(rule, [*fixed, *rules]) for rule in rules]
+
+    def best(self) -> Solution:
+        """Depth first. Settling a choice only adds distance, so one that is behind is dropped."""
+        unsettled = tuple(np.full(len(rule.groups.names), _OPEN) for rule in self._rules)
+        relaxed = self._solved(unsettled)
+        if self._breach(unsettled, relaxed.weights) is None:
+            return relaxed
+        best, stack = self._largest_first(relaxed.weights), [(relaxed, unsettled)]
+        steps = 0
+        while stack and steps < _MOST_STEPS * (1 if best else 5):
+            solution, choices = stack.pop()
+            if best and solution.distance >= best.distance - 1e-14:
                 continue
-    titles = listed(limit.title for limit in limits)
-    raise Impossible(f"{titles} cannot be met together. Loosen one, or hold more securities.")
+            if (breach := self._breach(choices, solution.weights)) is None:
+                best = solution
+                continue
+            tried = ((self._tried(each), each) for each in self._branches(choices, *breach))
+            found = [(outcome, each) for outcome, each in tried if outcome]
+            stack += sorted(found, key=lambda branch: -branch[0].distance)
+            steps += 1
+        if best:
+            return replace(best, is_proved=not stack)
+        if stack:
+            raise Impossible(f"no weights were found that meet {self._titles()}. Loosen one.")
+        raise Impossible(f"{self._titles()} cannot be met together. Loosen one, or hold more.")
+
+    def _largest_first(self, weights: Floats) -> Solution | None:
+        """The best in which only the largest groups are large: nearly always the answer."""
+        ranks = [
+            (-rule.groups.totals(weights)).argsort(kind="stable").argsort() for rule in self._rules
+        ]
+        most = max(int(rule.total / rule.large) for rule in self._rules)
+        choices = (
+            tuple(np.where(rank < n, _LARGE, _SMALL) for rank in ranks) for n in range(most + 1)
+        )
+        found = filter(None, map(self._tried, choices))
+        return min(found, key=lambda solution: solution.distance, default=None)
+
+    def _titles(self) -> str:
+        return listed([*(b.title for b in self._fixed), *(rule.title for rule in self._rules)])
+
+    def _solved(self, choices: Choices) -> Solution:
+        pairs = zip(self._rules, choices, strict=True)
+        return solve(self._start, [*self._fixed, *(b for pair in pairs for b in _bounds(*pair))])
+
+    def _tried(self, choices: Choices) -> Solution | None:
+        for rule, choice in zip(self._rules, choices, strict=True):
+            if rule.total + rule.large * np.count_nonzero(choice != _LARGE) < 1 - _SLACK:
+                return None
+        try:
+            return self._solved(choices)
+        except Impossible:
+            return None
+
+    def _breach(self, choices: Choices, weights: Floats) -> tuple[int, int] | None:
+        """A rule that is not met, and its largest group that is still open."""
+        for n, (rule, choice) in enumerate(zip(self._rules, choices, strict=True)):
+            totals = rule.groups.totals(weights)
+            is_large = totals > rule.large + _SLACK
+            if totals[is_large].sum() > rule.total + _SLACK:
+                return n, int(np.where(is_large & (choice == _OPEN), totals, 0).argmax())
+        return None
+
+    def _branches(self, choices: Choices, n: int, group: int) -> Iterator[Choices]:
+        """Among groups that the other limits treat alike, a larger never gives way to a smaller."""
+        choice, peers, sizes = choices[n], self._peers[n], self._rules[n].groups.totals(self._start)
+        alike = (peers == peers[group]) & (choice == _OPEN)
+        is_earlier = np.arange(len(sizes)) < group
+        ahead = (sizes > sizes[group]) | ((sizes == sizes[group]) & is_earlier)
+        large = np.where(alike & ahead, _LARGE, choice)
+        large[group] = _LARGE
+        for settled in (large, np.where(alike & ~ahead, _SMALL, choice)):
+            yield (*choices[:n], settled, *choices[n + 1 :])
 
 
 def _check_count(rule: Concentrated) -> None:
     groups = len(rule.groups.names)
-    room = max(
-        min(n * rule.largest, rule.total) + (groups - n) * rule.large
-        for n in range(min(groups, 30) + 1)
-    )
+    large = np.arange(groups + 1)
+    room = (np.minimum(large * rule.largest, rule.total) + (groups - large) * rule.large).max()
     if room < 1 - _SLACK:
         raise Impossible(
             f"{rule.title} cannot be met: with at most {percent(rule.total)} in those above "
@@ -73,36 +126,12 @@ def _bounds(rule: Concentrated, choice: Ints) -> list[Bounds]:
     is_large = (choice == _LARGE)[rule.groups.codes]
     if not is_large.any():
         return [each]
-    halves = Labels(
-        is_large.astype(np.int64),
-        texts(["The rest", f"The sum of those above {percent(rule.large)}"]),
-    )
-    high = np.array([0.0 if is_large.all() else 1.0, rule.total])
-    return [each, Bounds(rule.title, halves, np.zeros(2), high)]
+    names = texts(["The rest", f"The sum of those above {percent(rule.large)}"])
+    halves = Labels(is_large.astype(np.int64), names)
+    return [each, Bounds(rule.title, halves, np.zeros(2), np.array([1.0, rule.total]))]
 
 
-def _breach(
-    rules: Sequence[Concentrated], choices: Choices, weights: Floats
-) -> tuple[int, int] | None:
-    """A rule that is not met, and its largest group that is still open."""
-    for n, (rule, choice) in enumerate(zip(rules, choices, strict=True)):
-        totals = rule.groups.totals(weights)
-        is_large = totals > rule.large + _SLACK
-        if totals[is_large].sum() > rule.total + _SLACK:
-            return n, int(np.where(is_large & (choice == _OPEN), totals, 0).argmax())
-    return None
-
-
-def _branches(choice: Ints, group: int, peers: Ints, sizes: Floats) -> list[Ints]:
-    """Among groups that the other limits treat alike, a larger one never gives way to a smaller."""
-    alike = (peers == peers[group]) & (choice == _OPEN)
-    ahead = (sizes > sizes[group]) | ((sizes == sizes[group]) & (np.arange(len(sizes)) < group))
-    large = np.where(alike & ahead, _LARGE, choice)
-    large[group] = _LARGE
-    return [large, np.where(alike & ~ahead, _SMALL, choice)]
-
-
-def _peers(rule: Concentrated, limits: Sequence[Bounds | Concentrated]) -> Ints:
+def _peers(rule: Concentrated, limits: Limits) -> Ints:
     """The same number for groups that could swap places without any other limit noticing."""
     others = [(limit, np.bincount(limit.groups.codes)) for limit in limits if limit is not rule]
     seen: dict[Hashable, int] = {}

@@ -16,7 +16,7 @@ from factory.errors import FactoryError, some
 from factory.words import listed
 
 TOLERANCE = 1e-13
-_MOST_ROUNDS = 50_000
+_MOST_ROUNDS = 5_000
 _CHECK_EVERY = 10
 
 
@@ -30,6 +30,14 @@ class Bounds:
     groups: Labels
     low: Floats
     high: Floats
+
+    def are_met_by(self, weights: Floats) -> bool:
+        totals = self.groups.totals(weights)
+        return bool(np.abs(totals - np.clip(totals, self.low, self.high)).max() < TOLERANCE)
+
+    def worth(self, drifts: Floats, pulls: Floats) -> float:
+        """Each group's drift times the bound that it is pulled against."""
+        return dot(drifts, np.where(pulls > 0, self.low, self.high))
 
 
 @dataclass(frozen=True)
@@ -49,6 +57,7 @@ class Solution:
     bounds: Sequence[Bounds]
     pulls: Sequence[Floats]  # each group's log multiplier: below 0 where a cap binds
     distance: float
+    is_proved: bool = True  # to be the closest
 
 
 def solve(start: Floats, limits: Sequence[Bounds]) -> Solution:
@@ -71,10 +80,36 @@ def solve(start: Floats, limits: Sequence[Bounds]) -> Solution:
         if unmet < TOLERANCE:
             return Solution(weights, limits, pulls, dot(weights, np.log(weights / start)))
         if round_number % _CHECK_EVERY == 0:
-            _check_progress(limits, [now - then for now, then in zip(pulls, earlier, strict=True)])
-            earlier = list(pulls)
+            drifts = [now - then for now, then in zip(pulls, earlier, strict=True)]
+            _check_progress(limits, drifts)
+            pulls = _leap(np.log(start), limits, pulls, drifts)
+            logs, earlier = np.log(start) + _combined(limits, pulls), list(pulls)
     titles = listed(bounds.title for bounds in limits)
     raise Impossible(f"{titles} leave no room for some securities to have any weight. Loosen one.")
+
+
+def _combined(limits: Sequence[Bounds], pulls: Sequence[Floats]) -> Floats:
+    """For each security, the sum of its groups' pulls."""
+    pairs = zip(limits, pulls, strict=True)
+    return np.asarray(np.sum([pull[bounds.groups.codes] for bounds, pull in pairs], axis=0))
+
+
+def _leap(
+    logs: Floats, limits: Sequence[Bounds], pulls: list[Floats], drifts: list[Floats]
+) -> list[Floats]:
+    """Under tight limits the pulls creep. Go on in their direction for as long as that gains."""
+
+    along, best = _combined(limits, drifts), pulls
+    for doubling in range(20):
+        tried = [pull + drift * 2**doubling for pull, drift in zip(pulls, drifts, strict=True)]
+        # The slope of the dual objective: what the bounds ask for, less what the groups hold.
+        asked = sum(
+            b.worth(drift, pull) for b, drift, pull in zip(limits, drifts, tried, strict=True)
+        )
+        if asked <= dot(_from_logs(logs + _combined(limits, tried)), along):
+            break
+        best = tried
+    return best
 
 
 def _from_logs(logs: Floats) -> Floats:
@@ -120,12 +155,8 @@ def _check_alone(bounds: Bounds) -> None:
 
 def _check_progress(limits: Sequence[Bounds], drifts: Sequence[Floats]) -> None:
     """Where no weights fit, the multipliers drift in a direction that proves it (Farkas)."""
-    needed = sum(
-        float(d @ np.where(d > 0, b.low, b.high)) for b, d in zip(limits, drifts, strict=True)
-    )
-    possible = np.sum(
-        [d[b.groups.codes] for b, d in zip(limits, drifts, strict=True)], axis=0
-    ).max()
+    needed = sum(bounds.worth(drift, drift) for bounds, drift in zip(limits, drifts, strict=True))
+    possible = _combined(limits, drifts).max()
     largest = max(float(np.abs(drift).max()) for drift in drifts)
     if needed - possible > 1e-9 * largest + 1e-12:
         clashing = [

@@ -2,50 +2,24 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask, Values, blanks_like
+from factory.arrays import Floats, Ints, Mask, Values, spread
 from factory.errors import note
+from factory.rules.construction import tiers as sizing
 from factory.rules.construction.screens import screen
-from factory.rules.construction.tiers import (
-    LARGE,
-    MID,
-    NEW,
-    NONE,
-    SEGMENTS,
-    SMALL,
-    Cutoffs,
-    buffered_tiers,
-    company_best,
-    cutoffs_of,
-    explain_tier,
-    interim_tiers,
-    plain_tiers,
-    set_cutoffs,
-)  # fmt: skip
+from factory.rules.construction.standing import Standing
+from factory.rules.construction.tiers import MID, NEW, NONE, SEGMENTS, SIZES, SMALL, Cutoffs
 from factory.rules.construction.universe import Rules, Universe, above, at_least, equity_universe
 from factory.rules.evidence import Outcome, Trail
 from factory.rules.section import Section
 from factory.words import amount
 
 
-@dataclass(frozen=True)
-class Standing:
-    """What a built parent remembers from one close to the next, for the whole market."""
-
-    tiers: Ints
-    segments: Ints
-    cutoffs: Mapping[str, Cutoffs]
-
-    @classmethod
-    def empty(cls, size: int) -> "Standing":
-        return cls(np.full(size, NEW), np.full(size, NONE), {})
-
-
 @dataclass(frozen=True, eq=False)
 class Construction:
+    before: Standing
     standing: Standing
     universe: Universe
     investable: Mask
@@ -55,16 +29,16 @@ class Construction:
         return self.universe.section.trail
 
     def columns(self) -> dict[str, Values]:
-        universe, found = self.universe, {"size_segment": SEGMENTS[self.standing.segments]}
-        for name, values in (
-            ("market", universe.markets.spelled_out()),
-            ("company_full_cap", universe.company_caps),
-            ("float_cap", universe.float_caps),
-            ("fif", universe.section.values("fif")),
-        ):
-            found[name] = blanks_like(values, len(self.standing.segments))
-            found[name][universe.section.securities] = values
-        return found
+        universe, section = self.universe, self.universe.section
+        known: dict[str, Values] = {
+            "market": universe.markets.spelled_out(),
+            "company_full_cap": universe.company_caps,
+            "float_cap": universe.float_caps,
+            "fif": section.values("fif"),
+        }
+        size = len(section.closes)
+        columns = {name: spread(values, section.securities, size) for name, values in known.items()}
+        return {"size_segment": SEGMENTS[self.standing.segments], **columns}
 
     def markets(self) -> Iterator[dict[str, str | float]]:
         """Each market's cutoffs, and each size index's share of its investable float cap."""
@@ -74,7 +48,7 @@ class Construction:
             cutoffs, caps = self.standing.cutoffs[name], universe.float_caps[rows]
             total = caps[self.investable[rows] | (segments[rows] > NONE)].sum()
             row: dict[str, str | float] = {"market": name, "market_class": cutoffs.market_class}
-            for tier, key in ((LARGE, "large"), (MID, "standard"), (SMALL, "imi")):
+            for tier, key in SIZES.items():
                 held = segments[rows] >= tier
                 row[f"{key}_cutoff"] = cutoffs.sizes[tier]
                 row[f"{key}_clamped"] = cutoffs.clamps.get(tier, "")
@@ -83,139 +57,139 @@ class Construction:
             yield row
 
 
-def construct(
-    rules: Rules, listed: Section, before: Standing, kind: Literal["full", "interim"]
-) -> Construction:
+def construct(rules: Rules, listed: Section, before: Standing, *, is_full: bool) -> Construction:
     """A first construction is a full review of an empty standing."""
-    universe = equity_universe(rules, listed)
-    section = universe.section
-    was, tiers_before = (
-        before.segments[section.securities],
-        company_best(universe, before.tiers[section.securities]),
-    )
-    constituent = was > NONE
-    screened = screen(rules, universe, constituent)
-    investable, cutoffs = screened.investable, set_cutoffs(rules, universe, screened.investable)
-    if kind == "full":
-        section.record("Investability", screened.outcome)
-        tiers = buffered_tiers(rules["full_reviews"], universe, cutoffs, investable, tiers_before)
+    return _Review(rules, equity_universe(rules, listed), before, is_full).construction()
+
+
+class _Review:
+    """Arrays have an entry for each security of the universe."""
+
+    def __init__(self, rules: Rules, universe: Universe, before: Standing, is_full: bool) -> None:
+        self.rules, self.universe, self.before, self.is_full = rules, universe, before, is_full
+        held = universe.section.securities
+        self.constituent = before.held[held]
+        self.was_topped_up = before.topped_up[held]
+        self.old_tiers = sizing.company_best(universe, before.tiers[held])
+
+        self.screened = screen(rules, universe, self.constituent)
+        self.cutoffs = sizing.set_cutoffs(rules, universe, self.screened.investable)
+        self.tiers, self.candidate = self._full_sizes() if is_full else self._interim_sizes()
+        self.needed = self._final_requirements()
+        qualifies = self.candidate & at_least(universe.float_caps, self.needed)
+        earned = np.where(qualifies, np.maximum(self.tiers, NONE), NONE)
+        self.topped_up = self._continuity(earned)
+        self.segments = np.where(self.topped_up, MID, earned)
+
+    def construction(self) -> Construction:
+        universe, section = self.universe, self.universe.section
+        section.record("Size segment", Outcome(self.segments > NONE, self._explain))
+        # A company that reached a tier but has no constituent is no member, and gets no buffer.
+        is_member = sizing.company_has(universe, self.segments > NONE)
+        was_sized = self.screened.investable if self.is_full else self.old_tiers > NEW
+        is_too_small = (self.tiers == NONE) & sizing.company_has(universe, was_sized)
+        standing = Standing.empty(len(section.closes), self.cutoffs)
+        standing.tiers[section.securities] = np.where(is_member | is_too_small, self.tiers, NEW)
+        standing.segments[section.securities] = self.segments
+        standing.topped_up[section.securities] = self.topped_up
+        return Construction(self.before, standing, universe, self.screened.investable)
+
+    def _cutoff(self, tier: int) -> Floats:
+        return sizing.cutoffs_of(self.universe, self.cutoffs, tier)
+
+    def _full_sizes(self) -> tuple[Ints, Mask]:
+        universe, screened, buffers = self.universe, self.screened, self.rules["full_reviews"]
+        universe.section.record("Investability", screened.outcome)
+        tiers = sizing.buffered_tiers(
+            buffers, universe, self.cutoffs, screened.investable, self.old_tiers
+        )
         # A company whose only flaw is a low FIF holds no place, and is sized by the cutoffs alone.
-        stays = constituent & at_least(
-            universe.company_caps,
-            rules["full_reviews"]["stay"] * cutoffs_of(universe, cutoffs, MID),
-        )
-        outsized = np.maximum(plain_tiers(universe, cutoffs), np.where(stays, MID, NONE))
-        sized = np.where(tiers == NEW, outsized, tiers)
-        candidate = investable | (screened.low_fif_only & (sized >= MID))
-        exempt = np.zeros(len(section), dtype=bool)
-    else:
-        if not before.cutoffs:
-            section.trail.notify(
-                note("The last full review's cutoffs are not known, so they were set afresh.")
-            )
-        cutoffs |= {name: old for name, old in before.cutoffs.items() if name in cutoffs}
-        newcomers = section.subset(~constituent)
-        rows = np.flatnonzero(~constituent)
+        stays = at_least(universe.company_caps, buffers["stay"] * self._cutoff(MID))
+        kept = np.where(self.constituent & stays, MID, NONE)
+        unplaced = np.maximum(sizing.plain_tiers(universe, self.cutoffs), kept)
+        tiers = np.where(tiers == NEW, unplaced, tiers)
+        return tiers, screened.investable | (screened.low_fif_only & (tiers >= MID))
+
+    def _interim_sizes(self) -> tuple[Ints, Mask]:
+        universe, buffers = self.universe, self.rules["interim_reviews"]
+        if not self.before.cutoffs:
+            message = "The last full review's cutoffs are not known, so they were set afresh."
+            universe.section.trail.notify(note(message))
+        self.cutoffs |= {
+            name: old for name, old in self.before.cutoffs.items() if name in self.cutoffs
+        }
+        outsiders, screens = np.flatnonzero(~self.constituent), self.screened.outcome
         outcome = Outcome(
-            screened.outcome.values[rows],
-            lambda n: screened.outcome.explain(rows[n]),
-            screened.outcome.notices,
+            screens.values[outsiders], lambda n: screens.explain(outsiders[n]), screens.notices
         )
-        newcomers.record("Investability", outcome)
-        is_in = company_best(universe, was) > NONE
-        sized = tiers = interim_tiers(
-            rules["interim_reviews"], universe, cutoffs, tiers_before, is_in
-        )
-        enters = above(
-            universe.company_caps,
-            rules["interim_reviews"]["enter"] * cutoffs_of(universe, cutoffs, MID),
-        )
-        candidate, exempt = constituent | (investable & ~is_in & enters), constituent
+        universe.section.subset(outsiders).record("Investability", outcome)
+        is_in = sizing.company_has(universe, self.constituent)
+        tiers = sizing.interim_tiers(buffers, universe, self.cutoffs, self.old_tiers, is_in)
+        is_large = above(universe.company_caps, buffers["enter"] * self._cutoff(MID))
+        return tiers, self.constituent | (self.screened.investable & ~is_in & is_large)
 
-    needed = (
-        _final_requirements(rules, universe, cutoffs, sized, constituent, screened.low_fif_only)
-        * ~exempt
-    )
-    meets = at_least(universe.float_caps, needed)
-    segments = np.where(candidate & meets, np.maximum(sized, NONE), NONE)
-    keeps_place = (was == MID) & (tiers_before < MID) & (kind == "interim")
-    topped = _continuity(rules, universe, segments, investable | exempt, keeps_place)
-    segments = np.where(topped, MID, segments)
+    def _final_requirements(self) -> Floats:
+        """A constituent gets an allowance, or at an interim review a pass; a top-up does not."""
+        final, is_standard = self.rules["final"], self.tiers >= MID
+        cutoff = np.where(is_standard, self._cutoff(MID), self._cutoff(SMALL))
+        share = np.where(self.screened.low_fif_only, final["low_fif_float_cap"], final["float_cap"])
+        favoured = self.constituent & ~(self.was_topped_up & is_standard)
+        allowance = final["constituent_share"] if self.is_full else 0.0
+        return np.asarray(cutoff * share * np.where(favoured, allowance, 1.0))
 
-    def explain(row: int) -> list[str]:
-        market = universe.markets.name_at(row)
-        size = explain_tier(universe.company_caps[row], sized[row], cutoffs[market])
-        if kind == "full" and sized[row] < tiers_before[row]:
-            bar = rules["full_reviews"]["stay"] * cutoffs[market].sizes[max(sized[row], NONE) + 1]
-            size += ", and others filled the places" * bool(universe.company_caps[row] >= bar)
-        short = (
-            f"float cap of {amount(universe.float_caps[row])} is under the final requirement of "
-            f"{amount(needed[row])}"
-        )
-        if topped[row]:
-            return [
-                f"Mid, for continuity: {market} has too few Standard securities",
-                "C" + size[1:],
-            ]
-        if segments[row] > NONE:
-            return [f"{SEGMENTS[segments[row]].title()}: {size}"]
-        if kind == "interim" and not constituent[row] and not candidate[row]:
-            return [
-                "Waits for a full review: only new companies far above the Standard cutoff join now"
-            ]
-        if screened.low_fif_only[row]:
-            return [
-                "Fails the FIF screen, and its "
-                f"{short if candidate[row] else 'company is not in Standard'}"
-            ]
-        return [f"Its {short}" if sized[row] > NONE else "C" + size[1:]]
+    def _continuity(self, segments: Ints) -> Mask:
+        """Top up by float cap. At an interim review, those topped up before go first."""
+        universe, topped_up = self.universe, np.zeros(len(segments), dtype=bool)
+        is_interim = not self.is_full
+        eligible = self.screened.investable | (self.constituent & is_interim)
+        fewest = universe.by_class(self.rules, "fewest_standard")
+        for _, rows in universe.markets.members():
+            short = int(fewest[rows[0]]) - int((segments[rows] >= MID).sum())
+            rows = rows[eligible[rows] & (segments[rows] < MID)]
+            order = np.lexsort(
+                (-universe.float_caps[rows], ~(self.was_topped_up[rows] & is_interim))
+            )
+            topped_up[rows[order][: max(short, 0)]] = True
+        return topped_up
 
-    section.record("Size segment", Outcome(segments > NONE, explain))
-    standing = Standing.empty(len(before.tiers))
-    standing.tiers[section.securities], standing.segments[section.securities] = tiers, segments
-    return Construction(Standing(standing.tiers, standing.segments, cutoffs), universe, investable)
+    def _explain(self, row: int) -> list[str]:
+        universe, tier = self.universe, self.tiers[row]
+        market, cap = universe.markets.name_at(row), universe.company_caps[row]
+        size = sizing.explain_tier(cap, tier, self.cutoffs[market])
+        if self.is_full and tier < self.old_tiers[row]:
+            missed = self.cutoffs[market].sizes[max(tier, NONE) + 1]
+            if missed > cap >= self.rules["full_reviews"]["stay"] * missed:
+                size += ", and others filled the places"
+        floated, needed = amount(universe.float_caps[row]), amount(self.needed[row])
+        short = f"float cap of {floated} is under the final requirement of {needed}"
+        if self.topped_up[row]:
+            return [f"Mid, for continuity: {market} has too few Standard securities", f"Its {size}"]
+        if self.segments[row] > NONE:
+            return [f"{SEGMENTS[self.segments[row]].title()}: {size}"]
+        if not (self.is_full or self.candidate[row]):
+            return ["Waits for a full review: only far larger new companies join at this one"]
+        if self.screened.low_fif_only[row]:
+            flaw = short if self.candidate[row] else "company is not in Standard"
+            return [f"Fails the FIF screen, and its {flaw}"]
+        return [f"Its {short if tier > NONE else size}"]
 
 
-def large_listings(rules: Rules, listed: Section, before: Standing, ipos: Ints) -> dict[int, int]:
-    """The segment of each IPO that is large enough to join before the next review."""
+def with_large_listings(
+    rules: Rules, listed: Section, before: Standing, ipos: list[int]
+) -> Standing:
+    """Takes in the new companies that are large enough not to wait for a review."""
     universe = equity_universe(rules, listed)
-    section = universe.section
-    investable = screen(rules, universe, np.zeros(len(section), dtype=bool), is_ipo=True).investable
-    cutoffs = set_cutoffs(rules, universe, investable) | dict(before.cutoffs)
-    standard, tiers = cutoffs_of(universe, cutoffs, MID), plain_tiers(universe, cutoffs)
-    joins = np.isin(section.securities, ipos) & investable
+    held = universe.section.securities
+    investable = screen(rules, universe, np.zeros(len(held), dtype=bool), is_ipo=True).investable
+    cutoffs: Mapping[str, Cutoffs] = {
+        **sizing.set_cutoffs(rules, universe, investable),
+        **before.cutoffs,
+    }
+    standard = sizing.cutoffs_of(universe, cutoffs, MID)
+    joins = np.isin(held, ipos) & investable
+    joins &= ~sizing.company_has(universe, before.held[held])
     joins &= above(universe.company_caps, rules["ipo"]["size"] * standard)
     joins &= at_least(universe.float_caps, rules["final"]["float_cap"] * standard)
-    return dict(
-        zip(section.securities[joins].tolist(), np.maximum(tiers[joins], MID).tolist(), strict=True)
-    )
-
-
-def _final_requirements(
-    rules: Rules,
-    universe: Universe,
-    cutoffs: Mapping[str, Cutoffs],
-    tiers: Ints,
-    constituent: Mask,
-    low_fif: Mask,
-) -> Floats:
-    final = rules["final"]
-    cutoff = np.where(
-        tiers >= MID, cutoffs_of(universe, cutoffs, MID), cutoffs_of(universe, cutoffs, SMALL)
-    )
-    share = np.where(low_fif, final["low_fif_float_cap"], final["float_cap"])
-    return np.asarray(cutoff * share * np.where(constituent, final["constituent_share"], 1.0))
-
-
-def _continuity(
-    rules: Rules, universe: Universe, segments: Ints, eligible: Mask, keeps_place: Mask
-) -> Mask:
-    """Top up by float cap. At an interim review, those topped up before go first."""
-    topped = np.zeros(len(segments), dtype=bool)
-    fewest = universe.by_class(rules, "fewest_standard")
-    for _, rows in universe.markets.members():
-        short = int(fewest[rows[0]]) - int((segments[rows] >= MID).sum())
-        rows = rows[eligible[rows] & (segments[rows] < MID)]
-        order = np.lexsort((-universe.float_caps[rows], ~keeps_place[rows]))
-        topped[rows[order][: max(short, 0)]] = True
-    return topped
+    standing, tiers = before.copy(), np.maximum(sizing.plain_tiers(universe, cutoffs)[joins], MID)
+    standing.tiers[held[joins]] = standing.segments[held[joins]] = tiers
+    return standing

@@ -70,6 +70,10 @@ def company_best(universe: Universe, values: Ints) -> Ints:
     return best[universe.companies.codes]
 
 
+def company_has(universe: Universe, wanted: Mask) -> Mask:
+    return universe.companies.totals(wanted)[universe.companies.codes] > 0
+
+
 def buffered_tiers(
     buffers: Rules,
     universe: Universe,

@@ -122,8 +122,11 @@ def _company_countries(section: Section) -> Labels:
     home = np.zeros(len(companies.names), dtype=np.int64)
     home[companies.codes[order]] = countries.codes[order]
     if (abroad := home[companies.codes] != countries.codes).any():
-        message = "Securities were sized in the market of their company's largest security."
-        section.trail.notify(note(message, section.named(abroad)))
+        message = (
+            "Securities were sized in their company's market, but filters see their own country. "
+            "Give each company one country."
+        )
+        section.trail.notify(warning(message, section.named(abroad)))
     return Labels(home[companies.codes], countries.names)
 
 
