@@ -9,15 +9,16 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from factory.arrays import Columns
 from factory.data.days import UNIX_EPOCH
 from factory.data.inputs import Inputs, ReadOptions, Source
 from factory.data.loading import load_market
 from factory.data.market import Market
 from factory.engine import history
 from factory.engine.families import member_named
-from factory.engine.history import Columns, Period
 from factory.engine.proforma import pro_forma
 from factory.engine.schedule import reviews_in
+from factory.engine.span import BASE_LEVEL, Period
 from factory.errors import FactoryError, Notice, refuse, warning
 from factory.reports.announcement import Announcement
 from factory.reports.folders import publish
@@ -106,7 +107,7 @@ def calculate(
     start: Day | None = None,
     end: Day | None = None,
     currency: str = "USD",
-    base_level: float = history.BASE_LEVEL,
+    base_level: float = BASE_LEVEL,
     member: str | None = None,
     options: ReadOptions = _DEFAULTS,
 ) -> HistoryResult:

@@ -1,6 +1,6 @@
 """The array types that every layer shares. A missing number is NaN; missing text is ''."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ Ints = NDArray[np.signedinteger[Any]]
 Mask = NDArray[np.bool_]
 Texts = NDArray[np.object_]
 Values = NDArray[Any]  # Floats or Texts
+Columns = dict[str, Values]  # a table by column; whole numbers are days, as ordinals
 
 
 def texts(items: Iterable[str]) -> Texts:
@@ -42,6 +43,19 @@ def spread(values: Values, rows: Ints, size: int) -> Values:
     whole = blanks_like(values, size)
     whole[rows] = values
     return whole
+
+
+def rows_of(table: Columns, rows: Ints | Mask) -> Columns:
+    return {name: values[rows] for name, values in table.items()}
+
+
+def stacked(tables: Sequence[Columns]) -> Columns:
+    return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+
+
+def columns_of(rows: Sequence[Mapping[str, str | float]]) -> Columns:
+    kinds = {name: object if isinstance(cell, str) else float for name, cell in rows[0].items()}
+    return {name: np.array([row[name] for row in rows], kind) for name, kind in kinds.items()}
 
 
 def divide(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:

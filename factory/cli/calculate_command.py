@@ -38,7 +38,7 @@ def command(
     if not inputs:
         raise click.UsageError("give the inputs: --data DIR.")
     from factory.cli.running import run_and_publish
-    from factory.engine.history import Period
+    from factory.engine.span import Period
     from factory.runs.job import Job, read_templates
 
     period = Period(first, last, currency, base_level)

@@ -27,7 +27,7 @@ def command(
     """Compute a review and write its announcement."""
     need_inputs(inputs)
     from factory.cli.running import run_and_publish
-    from factory.engine.history import Period
+    from factory.engine.span import Period
     from factory.runs.job import Job, read_templates
 
     job = Job(review, Period(first), inputs.options, tables_only, banner, read_templates(templates))

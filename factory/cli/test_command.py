@@ -12,7 +12,8 @@ from factory.errors import FactoryError, Place
 def command(paths: tuple[Path, ...]) -> None:
     """Run the cases in *.test.yaml files. Default: those in ./index_specs, else in this folder."""
     from factory.runs.spec_tests import run_cases
-    from factory.spec.library import Library, case_files
+    from factory.spec.files import case_files
+    from factory.spec.library import Library
 
     library, passed, failed = Library(), 0, 0
     paths = paths or (library.own_folder(),)

@@ -37,7 +37,7 @@ def command(specs: tuple[str, ...], inputs: Inputs, form: str, strict: bool) -> 
         say(f"{counted(len(found.errors or found.warnings), 'problem')} found.", err=True)
         raise click.exceptions.Exit(1)
     refuse_warnings(found.notices, strict)
-    say(f"{counted(found.specs, 'spec')}{' and the data' * bool(inputs)} checked: no problems.")
+    say(f"{counted(found.specs, 'spec')}{' and the data' if inputs else ''} checked: no problems.")
 
 
 def _annotation(level: str, problem: Problem) -> str:
@@ -49,6 +49,5 @@ def _annotation(level: str, problem: Problem) -> str:
     properties = ",".join(
         f"{key}={escaped(str(value), ':,')}" for key, value in where.items() if value
     )
-    return (
-        f"::{level} {properties}::{escaped(f'{place.key}: ' * bool(place.key) + problem.message)}"
-    )
+    message = f"{place.key}: {problem.message}" if place.key else problem.message
+    return f"::{level} {properties}::{escaped(message)}"

@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from factory.arrays import Columns
 from factory.data.market import Market
 from factory.engine import statistics
 from factory.engine.breakdown import by_group
-from factory.engine.history import Columns, History, Period, calculate
-from factory.engine.proforma import all_notices, pro_forma, review_dates
-from factory.engine.schedule import parse_review
+from factory.engine.history import calculate
+from factory.engine.proforma import pro_forma
+from factory.engine.recorder import History
+from factory.engine.schedule import parse_review, review_dates
+from factory.engine.span import Period
 from factory.engine.weights import turnover
 from factory.errors import FactoryError, Notice
 from factory.spec.model import Definition
@@ -63,7 +66,7 @@ def measure(
         ]
 
     # By the securities that it names, since its words may quote the rule that changed.
-    seen = {n.details or n.message for n in all_notices(results[0])} if results[0] else set()
+    seen = {n.details or n.message for n in results[0].notices()} if results[0] else set()
     return Impact(
         reviews=tuple(dict.fromkeys(r.dates.label for r in results if r)),
         securities=(int(np.count_nonzero(before)), int(np.count_nonzero(after))),
@@ -76,7 +79,7 @@ def measure(
         history=_histories(old, new, market, start) if old and new else [],
         warnings=[
             n
-            for n in all_notices(results[1])
+            for n in results[1].notices()
             if n.level == "warning" and (n.details or n.message) not in seen
         ]
         if results[1]

@@ -79,7 +79,9 @@ class CellReader:
         for count, position in enumerate(positions[:_SHOWN_PER_FAULT], 1):
             cell = _text(self.block.columns[column][int(position)].as_py())[:60]
             more = len(positions) - count if count == _SHOWN_PER_FAULT else 0
-            message = f"{header}: {fault(cell)}" + (f" ({more:,} more rows follow.)" * bool(more))
+            message = f"{header}: {fault(cell)}" + (
+                f" ({more:,} more rows follow.)" if more else ""
+            )
             self.problems.append(Problem(message, self.block.place(position)))
 
     def complain_of(

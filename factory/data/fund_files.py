@@ -1,25 +1,23 @@
 """A fund's holdings file as downloaded, cut down to its equity lines."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
-from babel import Locale
 
 from factory.arrays import Floats, Ints, Labels, Mask
-from factory.data.blocks import find_header, tidy
+from factory.data.blocks import find_header
 from factory.data.cells import CellReader, currency_code
 from factory.data.files import Opened
+from factory.data.fund_layouts import equity_lines, equity_table, fund_columns, is_fund_header
 from factory.data.identifiers import with_stable_ids
 from factory.data.inputs import ReadOptions
 from factory.data.layouts import COUNTRY, ID, PARENT, TEXT, Layout
-from factory.data.reader import first_of, typed
-from factory.data.sheets import Block, Row, Sheet, TypedSheet
+from factory.data.reader import typed
+from factory.data.sheets import Block, Row
 from factory.data.table import Table
-from factory.data.vocabulary import meanings, squashed, vocabulary, words
+from factory.data.vocabulary import meanings, squashed, vocabulary
 from factory.errors import FactoryError, Notice, Place, note, refuse, warning
 from factory.words import counted, percent
 
@@ -35,14 +33,14 @@ _LINES = Layout(
 
 def read_fund(opened: Opened, options: ReadOptions) -> tuple[Table, list[Row]] | None:
     """The equity lines as a parent table, and the rows above them. None if this is no such file."""
-    found = find_header(opened, _fits)
+    found = find_header(opened, is_fund_header)
     if found is None:
         return None
-    block, notices = _equity_table(*found)
-    at = _positions(block.headers)
+    block, notices = equity_table(*found)
+    at = fund_columns(block.headers)
     reader = CellReader(block, options, [at[n] for n in ("market_value", "weight") if n in at])
     name = Path(block.file).name
-    equity, unknown = _equity_lines(reader, at)
+    equity, unknown = equity_lines(reader, at)
     amount = at.get("market_value", at.get("weight", 0))
     reader.faulty |= ~equity  # what a cash line has in its cells is no concern here
     values = reader.numbers(amount)
@@ -74,85 +72,6 @@ def read_fund(opened: Opened, options: ReadOptions) -> tuple[Table, list[Row]] |
     return replace(table, notices=[*opened.notices, *notices, *table.notices]), block.titles
 
 
-def _positions(headers: Row) -> dict[str, int]:
-    spellings = {name: [name, *more] for name, more in vocabulary("headers")["holdings"].items()}
-    return first_of([squashed(header) for header in headers], spellings)
-
-
-def _fits(row: Row) -> bool:
-    found = _positions(row).keys()
-    return bool(found & {"market_value", "weight"} and found & {"isin", "ticker", "name", "cusip"})
-
-
-def _matches(pattern: str, text: str) -> bool:
-    return bool(_pattern(pattern).search(" ".join(words(text))))
-
-
-@cache
-def _pattern(name: str) -> re.Pattern[str]:
-    options = vocabulary("holdings")[name]
-    if name == "not_equity_names":
-        currencies = (" ".join(words(text)) for text in Locale("en").currencies.values())
-        options = "|".join([*options, f"^({'|'.join(currencies)})$"])
-    return re.compile(options)
-
-
-def _equity_table(sheet: Sheet, first: int) -> tuple[Block, list[Notice]]:
-    """A file may hold several tables, each under a title: equity, bonds, reserves."""
-    if isinstance(sheet, TypedSheet):
-        return sheet.block(first), []
-    rows = list(sheet.rows())
-    sizes = [sum(bool(cell.strip()) for cell in row) for row in rows]
-    # A header has no digits, which rules out nearly every row cheaply.
-    later = (n for n in range(first + 1, len(rows)) if not re.search(r"\d", "".join(rows[n])))
-    headers = [first, *(n for n in later if _fits(rows[n]))]
-    is_line = [size > min(2, sizes[first] // 2) for size in sizes]
-    tables = [
-        (
-            next((" ".join(rows[n][:1]) for n in range(start - 1, -1, -1) if sizes[n]), ""),
-            start,
-            end,
-        )
-        for start, end in zip(headers, [*headers[1:], len(rows)], strict=True)
-    ]
-    chosen = next((t for t in tables if not _matches("not_equity_titles", t[0])), tables[0])
-    notices = []
-    for title, start, end in tables:
-        if start != chosen[1] and (count := sum(is_line[start + 1 : end])):
-            level = note if _matches("not_equity_titles", title) else warning
-            message = (
-                f"left out the table '{title[:40]}' on row {start + 1}, {counted(count, 'line')}."
-            )
-            notices.append(level(f"{Path(sheet.file).name}: {message}"))
-    _, start, end = chosen
-    body = [rows[n] if is_line[n] else [] for n in range(start + 1, end)]
-    block, footers = tidy(sheet.block_of(start, body))
-    return block, [*notices, *footers]
-
-
-def _equity_lines(reader: CellReader, at: dict[str, int]) -> tuple[Mask, Mask]:
-    """The lines that are equity, and those of which it cannot be told."""
-
-    def matching(pattern: str, column: str) -> Mask:
-        if column not in at:
-            return np.zeros(len(reader.faulty), dtype=bool)
-        labels = reader.text(at[column])
-        return np.array([_matches(pattern, name) for name in labels.names], bool)[labels.codes]
-
-    other = matching("not_equity", "asset_class") | matching("not_equity_sectors", "sector")
-    classed = np.zeros(len(other), dtype=bool)
-    if "asset_class" in at:
-        classed = reader.text(at["asset_class"]).spelled_out() != ""
-    if not classed.all():
-        other |= ~classed & matching("not_equity_names", "name")
-    if "isin" in at:  # Xtrackers' own codes for cash and futures
-        other |= np.array(
-            [isin.startswith("_") for isin in reader.ids(at["isin"]).spelled_out()], bool
-        )
-    equity = ~other & (~classed | matching("equity", "asset_class"))
-    return equity, ~equity & ~other
-
-
 def _remnants(countries: Labels, equity: Mask, held: Mask, shares: Floats) -> Iterator[Notice]:
     """A few lines just above the limit would carry their written-off country's whole weight."""
     for country, rows in countries.members():
@@ -160,9 +79,8 @@ def _remnants(countries: Labels, equity: Mask, held: Mask, shares: Floats) -> It
         if 0 < len(kept) < lost and shares[kept].sum() < _NEXT_TO_NOTHING:
             limit = percent(float(f"{shares[kept].max() * 2:.0e}"))
             yield warning(
-                f"{country} has {counted(lost, 'line')} written off, "
-                f"and {len(kept)} more just above "
-                f"the limit that stay in the parent. --written-off {limit} leaves them out too."
+                f"{country} has {counted(lost, 'line')} written off, and {len(kept)} more just "
+                f"above the limit. --written-off {limit} leaves those out too."
             )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
@@ -52,20 +53,13 @@ def load_market(inputs: Inputs, *, thorough: bool = False) -> Market:
     events, faults = read_events(sources["events"], securities)
     problems += faults
     rates = attempt(lambda: Rates(sources["fx"]), Rates(Table.empty(TABLES["fx"])))
-    prices = None
-    if sources["prices"].file:
-        dividends = sources["dividends"]
-        prices = attempt(
-            lambda: Prices(sources["prices"], dividends, securities, events, rates), None
-        )
-        if thorough and prices is None:  # once more, so that a duplicate hides no other finding
-            first = np.unique(
-                sources["prices"].key_codes(("date", "security_id")), return_index=True
-            )[1]
-            prices = attempt(
-                lambda: Prices(sources["prices"].take(first), dividends, securities, events, rates),
-                None,
-            )
+
+    def priced(table: Table) -> Prices | None:
+        return attempt(lambda: Prices(table, sources["dividends"], securities, events, rates), None)
+
+    prices = priced(sources["prices"]) if sources["prices"].file else None
+    if thorough and sources["prices"].file and not prices:
+        prices = priced(sources["prices"].deduplicated())  # so that one fault hides no other
     shares = _shares(sources, securities, Splits(events))
     current = sources.current
     market = Market(
@@ -114,7 +108,7 @@ def _cross_check(market: Market, sources: Sources) -> list[Problem]:
 
 
 def _brief(problem: Problem) -> str:
-    name = problem.place.file.replace("\\", "/").rpartition("/")[2]
+    name = Path(problem.place.file).name
     return f"{name}, row {problem.place.row}: {problem.message.partition(' is not')[0]}"
 
 
@@ -155,6 +149,8 @@ def _snapshot_securities(
             security_id=Labels.of(lines.ids[positions[positions >= 0]])
         )
         refuse(list(given.duplicates()))
+        for name in ("market_cap", "full_market_cap", "weight"):  # sizes are the snapshot's alone
+            given.columns.pop(name, None)
         table = replace(fill_gaps([given, table]), layout=table.layout)
     if options.country:
         code, countries = country_code(options.country), table.labels("country")
@@ -174,8 +170,5 @@ def _shares(sources: Sources, securities: Securities, splits: Splits) -> Shares:
         return Shares(table, np.arange(len(securities)), sizes(table))
     table = sources["shares"]
     positions = securities.positions(table.labels("security_id"))
-    return Shares(
-        table,
-        positions,
-        table.numbers("shares") / splits.factors(positions, next_weekday(table.days("date"))),
-    )
+    factors = splits.factors(positions, next_weekday(table.days("date")))
+    return Shares(table, positions, table.numbers("shares") / factors)

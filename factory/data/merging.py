@@ -27,20 +27,15 @@ def fill_gaps(tables: Sequence[Table]) -> Table:
     key = joined.key_codes(_TAKEN_WHOLE.get(layout.name, layout.key))
     first = np.unique(key, return_index=True)[1][key]
     kept = source == source[first]
-    if layout.name not in (*_TAKEN_WHOLE, "members", "fundamentals"):
-        joined = joined.with_columns(
-            **{n: _first_filled(c, key) for n, c in joined.columns.items()}
-        )
-    elif layout.name == "fundamentals":  # but never a figure in another currency
-        same = joined.key_codes((*layout.key, "currency"))
-        joined = joined.with_columns(
-            **{n: _first_filled(c, same) for n, c in joined.columns.items()}
-        )
+    if layout.name not in (*_TAKEN_WHOLE, "members"):
+        if layout.name == "fundamentals":  # a figure is never borrowed in another currency
+            key = joined.key_codes((*layout.key, "currency"))
+        columns = {name: _first_filled(column, key) for name, column in joined.columns.items()}
+        joined = joined.with_columns(**columns)
+    counts = np.bincount(source[kept], minlength=len(tables)).tolist()
     filled = [
         note(f"{table.name} fills {counted(count, 'row')} of the {layout.name} table.")
-        for table, count in zip(
-            tables[1:], np.bincount(source[kept], minlength=len(tables))[1:].tolist(), strict=True
-        )
+        for table, count in zip(tables[1:], counts[1:], strict=True)
     ]
     return replace(
         joined.take(kept),

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 from copy import copy
-from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ from factory.data.timeline import rows_by_day
 from factory.errors import FactoryError
 
 
-@dataclass(frozen=True)
-class Payments:
+class Payments(NamedTuple):
     """Amounts per restated share, in each security's currency. A security may be listed twice."""
 
     securities: Ints

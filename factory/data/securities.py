@@ -5,13 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from factory.arrays import Ints, Labels, Texts, Values
+from factory.arrays import Columns, Ints, Labels, Texts, Values
 from factory.data.fx import major
 from factory.data.identifiers import alias_key, listing_ids
 from factory.data.layouts import SECURITY_COLUMNS
 from factory.data.table import Table, blanks
 
 UNKNOWN, AMBIGUOUS = -1, -2
+ABOUT = ("security_id", "name", "issuer_id", "country", "sector")
 
 
 class Securities:
@@ -58,6 +59,10 @@ class Securities:
 
     def has_values(self, column: str) -> bool:
         return column in self.table and not blanks(self.table.columns[column]).all()
+
+    def about(self, positions: Ints) -> Columns:
+        """The columns by which a result names its securities."""
+        return {name: self.columns[name][positions] for name in ABOUT}
 
     def describe(self, position: int | np.integer) -> str:
         name = self.columns["name"][position]

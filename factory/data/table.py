@@ -99,6 +99,9 @@ class Table:
             key = _ranks(key * (int(codes.max(initial=0)) + 1) + codes)
         return key
 
+    def deduplicated(self) -> "Table":
+        return self.take(np.unique(self.key_codes(self.layout.key), return_index=True)[1])
+
     def duplicates(self) -> Iterator[Problem]:
         key = self.key_codes(self.layout.key)
         first = np.unique(key, return_index=True)[1][key]

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from factory.arrays import Labels
+from factory.arrays import Columns, Labels
 from factory.data.countries import country_name
-from factory.engine.history import Columns
 
 
 def by_group(table: Columns, column: str, weights: Sequence[str]) -> list[dict[str, Any]]:

@@ -21,21 +21,14 @@ _PAID = {
 def passed_through(index: Index, close: Close, before: Book, after: Book) -> Iterator[Treatment]:
     """For an index with no event table, whose holdings change as those it follows do."""
     was, now = before[index], after[index]
-    cases = cases_at(close, was.held, was, now) if close.events or was.held is not now.held else []
-    if cases:
-        is_plain = index.benchmark is index
-        old, new = (
-            book[index].held if is_plain else np.nan_to_num(weights_at(index, close, book).factors)
-            for book in (before, after)
-        )
-        for case in cases:
-            yield Treatment(
-                close.day,
-                case._replace(row=""),
-                "",
-                float(old[case.subject]),
-                float(new[case.subject]),
-            )
+    cases = cases_at(close, was.held, was, now)
+    if not cases:
+        return
+    old, new = was.held.astype(np.float64), now.held.astype(np.float64)
+    if index.benchmark is not index:
+        old, new = (np.nan_to_num(weights_at(index, close, b).factors) for b in (before, after))
+    for case in cases:
+        yield Treatment(close.day, case._replace(row=""), "", old[case.subject], new[case.subject])
 
 
 def event_columns(treatments: Sequence[Treatment], market: Market) -> dict[str, Values]:

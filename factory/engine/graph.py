@@ -1,7 +1,7 @@
 """From definitions to the indexes that a run computes, each shared parent once."""
 
+from collections.abc import Hashable
 from datetime import date
-from typing import Any
 
 from factory.data.market import Market
 from factory.engine.indexes.base import Index
@@ -12,7 +12,7 @@ from factory.engine.indexes.listed import ListedIndex
 from factory.engine.indexes.reviewed import Reviewed
 from factory.engine.indexes.size_cut import SizeCut
 from factory.engine.indexes.style_half import StyleHalf
-from factory.errors import FactoryError, Place, note, some, suggest, warning
+from factory.errors import FactoryError, note, some, suggest, warning
 from factory.rules.construction.inclusion import inclusion_factors
 from factory.rules.listing import ShareRows
 from factory.spec.model import Definition
@@ -22,7 +22,8 @@ class Graph:
     def __init__(self, market: Market, first: date, last: date) -> None:
         """Reviews are scheduled between the two days."""
         self._market, self._span = market, (first, last)
-        self._indexes: dict[Any, Index] = {}
+        self._indexes: dict[Definition | str, Index] = {}
+        self._builds: dict[Hashable, Built] = {}
 
     def index(self, definition: Definition) -> Index:
         if definition not in self._indexes:
@@ -41,10 +42,7 @@ class Graph:
             self._source(definition, name) for name in (spec.parent, *spec.blend)
         )
         if spec.calendar is None:
-            follower = Follower(definition, parent)
-            plain = cap_weighted(parent)
-            follower.benchmark = follower if plain is parent else Follower(definition, plain)
-            return follower
+            return _follower(definition, parent)
         kind = Blend if spec.blend else StyleHalf if spec.style else Reviewed
         return kind(definition, [parent, *components], *self._span)
 
@@ -69,45 +67,40 @@ class Graph:
 
     def _listed(self, name: str, definition: Definition | None) -> Index:
         if name not in self._indexes:
-            market, spec = self._market, definition.spec if definition else None
-            title = market.snapshot.name if market.snapshot else spec.name if spec else name
-            index = ListedIndex(name, title, market.members.get(name), self._share_rows(definition))
-            if market.snapshot:
-                level = note if spec else warning  # an unknown id may be a misspelt one
-                index.notices.append(level(f"{title} stands in for the parent index {name}."))
-            elif spec:
-                index.notices.append(
-                    note(f"{name} is both a spec and an index of the members table. The table won.")
-                )
-            if not market.snapshot and not len(market.shares.table):
-                raise FactoryError(
-                    "the data has no share counts. Add a shares table.",
-                    Place(market.shares.table.file),
-                )
-            self._indexes[name] = index
+            self._indexes[name] = self._new_listed(name, definition)
         return self._indexes[name]
 
+    def _new_listed(self, name: str, definition: Definition | None) -> Index:
+        market, shares = self._market, self._share_rows(definition)
+        if market.snapshot:
+            index = ListedIndex(name, market.snapshot.name, None, shares)
+            level = note if definition else warning  # an unknown id may be a misspelt one
+            index.notices.append(level(f"{index.name} stands in for the parent index {name}."))
+            return index
+        if not len(market.shares.table):
+            raise FactoryError("the data has no share counts. Add a shares table.")
+        title = definition.spec.name if definition else name
+        index = ListedIndex(name, title, market.members[name], shares)
+        if definition:
+            message = f"{name} is both a spec and an index of the members table. The table won."
+            index.notices.append(note(message))
+        return index
+
     def _built(self, definition: Definition) -> Index:
-        resolved = definition.spec.resolved
-        key = (repr(resolved["construction"]), repr(resolved["calendar"]), definition.reference)
-        if key not in self._indexes:
-            if not len(self._market.shares.table):
-                raise FactoryError(
-                    f"{definition.spec.id} is not in a members table, "
-                    "and there are no share counts to "
-                    "build it from. Give --parent FILE, --universe FILE, "
-                    "or members and shares tables."
-                )
-            built = Built(definition, self._market, self._share_rows(definition), *self._span)
-            self._indexes[key] = built
-        shared = self._indexes[key]
-        assert isinstance(shared, Built)
-        cut = SizeCut(definition, shared)
-        if self._market.members:
+        market, spec = self._market, definition.spec
+        if not len(market.shares.table):
+            raise FactoryError(
+                f"{spec.id} is not in a members table, and there are no share counts to build it "
+                "from. Give --parent FILE, --universe FILE, or members and shares tables."
+            )
+        key = (repr(spec.construction), repr(spec.calendar), definition.reference)
+        if key not in self._builds:
+            self._builds[key] = Built(definition, market, self._share_rows(definition), *self._span)
+        cut = SizeCut(definition, self._builds[key])
+        if market.members:
             message = (
-                f"{definition.spec.id} is not in the members table "
-                f"({some(self._market.members)}), so it was built from all securities. "
-                "To run on an index of the table, extend the spec with that as its `parent`."
+                f"{spec.id} is not in the members table ({some(market.members)}), so it was built "
+                "from all securities. To run on an index of the table, name that as the `parent`."
             )
             cut.notices.append(warning(message))
         return cut
@@ -116,6 +109,22 @@ class Graph:
         construction = definition.spec.construction if definition else None
         rules = construction["inclusion_factor"] if construction else None
         return ShareRows.of(self._market, inclusion_factors(self._market.shares.floats, rules))
+
+
+def _follower(definition: Definition, parent: Index) -> Follower:
+    follower, plain = Follower(definition, parent), cap_weighted(parent)
+    twin = follower if plain is parent else Follower(definition, plain)
+    follower.benchmark = twin.benchmark = twin
+    return follower
+
+
+def benchmark_name(index: Index) -> str:
+    """Empty where the index is its own benchmark."""
+    if index.benchmark is index:
+        return ""
+    if reviewer(index) is index:
+        return index.benchmark.name
+    return f"{cap_weighted(reviewer(index)).name}, under the same filter"
 
 
 def cap_weighted(index: Index) -> Index:

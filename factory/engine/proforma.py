@@ -1,40 +1,27 @@
 """A pro forma: the chain as it will stand after a review, at the closes of its announcement."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-import numpy as np
-
-from factory.arrays import Floats, Mask, divide, normalised
-from factory.data.current import CurrentIndex
+from factory.arrays import Floats, divide, normalised
 from factory.data.days import weekday_before
 from factory.data.market import Market
 from factory.engine.close import Close, Journal
 from factory.engine.graph import Graph, reviewer, with_ancestors
 from factory.engine.indexes.base import Account, Book, Index, State, advance, closes_ahead
 from factory.engine.indexes.scheduled import ReviewNotice
-from factory.engine.indexes.style_half import StyleHalf
-from factory.engine.parent_changes import current_factors, on_market
-from factory.engine.schedule import ReviewDates, Schedule, parse_review
+from factory.engine.schedule import ReviewDates, review_dates
 from factory.engine.simulation import Simulation
-from factory.engine.span import first_day, on_business_days, starts_of
+from factory.engine.span import first_day, on_business_days
+from factory.engine.starting_point import StartingPoint, starting_point
 from factory.engine.watch import Watch
 from factory.engine.weights import Weights, weights_at
-from factory.errors import FactoryError, Notice, Place, note, warning
+from factory.errors import FactoryError, Notice, Place, warning
 from factory.spec.model import Definition
 
-_RECENT = timedelta(31)  # doubts about older prices no longer bear on a pro forma
-
-
-@dataclass(frozen=True)
-class Current:
-    """The index that the review starts from."""
-
-    source: str
-    held: Mask
-    weights: Floats | None  # None where only the ids are known
-    book: Book  # the chain on the announcement day; empty for a snapshot
+_RECENT_DAYS = 31  # doubts about older prices no longer bear on a pro forma
+_USUAL_SNAPSHOT_AGE = range(-35, 120)  # days before the effective day
 
 
 @dataclass(frozen=True)
@@ -46,9 +33,9 @@ class ProForma:
     book: Book  # after the effective close
     prices: Floats  # USD per restated share, on the announcement day
     weights: Weights
-    current: Current | None  # None at a first construction
+    current: StartingPoint | None  # None at a first construction
     accounts: Mapping[Index, Account]  # parents first
-    notices: list[Notice]
+    engine_notices: list[Notice]
 
     def weight_in(self, index: Index, security: int) -> float:
         return float(normalised(self.book[index].holdings * self.prices)[security])
@@ -62,17 +49,22 @@ class ProForma:
     @property
     def is_preview(self) -> bool:
         """Whether the prices end before the announcement day."""
-        return not self.market.snapshot and self.market.history().last_day < self.dates.announced
+        return not self.market.snapshot and self.priced_on != self.dates.announced
 
+    def notices(self) -> list[Notice]:
+        """Those of the data, then those of each rule, with fields that were read since."""
+        ruled = (notice for account in self.accounts.values() for notice in account.trail.notices)
+        found = [*self.market.notices, *self.engine_notices, *self._about_dates(), *ruled]
+        return list(dict.fromkeys(found))
 
-def review_dates(definition: Definition, label: str) -> ReviewDates:
-    """A spec that follows an index with no calendar is shown at the month's last weekday."""
-    year, month = parse_review(label)
-    for each in definition.lineage():
-        if each.spec.calendar:
-            return Schedule(each.spec).review(year, month)
-    last = weekday_before(date(year + month // 12, month % 12 + 1, 1))
-    return ReviewDates(f"{year}-{month:02}", last, last)
+    def _about_dates(self) -> Iterator[Notice]:
+        dates, snapshot, day = self.dates, self.market.snapshot, self.priced_on
+        if self.is_preview:
+            early = f"Prices end on {day}, before the announcement on {dates.announced}"
+            yield warning(f"{early}: this is a preview.")
+        age = (dates.effective - day).days if isinstance(day, date) else 0
+        if snapshot and age not in _USUAL_SNAPSHOT_AGE:
+            yield warning(f"{snapshot.name} is dated {day}, far from the review of {dates.label}.")
 
 
 def pro_forma(
@@ -80,134 +72,77 @@ def pro_forma(
 ) -> ProForma:
     dates = review_dates(definition, label)
     market = on_business_days(definition, market, dates.effective)
-    prices = None if market.snapshot else market.prices
-    if not market.snapshot and prices is None:
-        raise FactoryError(
-            "a pro forma needs a parent. Give --parent FILE, --universe FILE, "
-            "or --data DIR with prices."
-        )
-    if prices and prices.first_day > dates.announced:
-        message = (
-            f"prices start on {prices.first_day}, after the announcement on {dates.announced}. "
-            "Add earlier ones."
-        )
-        raise FactoryError(message, Place(prices.file))
-    since = min(prices.first_day, weekday_before(dates.announced)) if prices else dates.effective
-    index = Graph(market, since, dates.effective).index(definition)
-    chain, journal, notices = with_ancestors(index), Journal(), list[Notice]()
-    today = min(dates.announced, weekday_before(dates.effective))
-    first = first_day(market, index, start) if prices else None
+    index = Graph(market, _earliest(market, dates), dates.effective).index(definition)
+    chain, journal = with_ancestors(index), Journal()
     announcement = Close.on(market, dates.announced, journal)
+    close = announcement.ahead(dates.effective, journal)
 
-    before: Book = {}
+    # A review with no notice period starts from the close before.
+    today = min(dates.announced, weekday_before(dates.effective))
+    first = None if market.snapshot else first_day(market, index, start)
     if first and (first < dates.announced or (market.current and first <= today)):
-        before = _history(market, index, today if market.current else first, today, notices)
+        before, notices = _history(market, index, today if market.current else first, today)
         book = before
-        for close in closes_ahead(replace(announcement, day=today), dates.effective, journal):
-            book = advance(chain, close, book)
+        for ahead in closes_ahead(replace(announcement, day=today), dates.effective, journal):
+            book = advance(chain, ahead, book)
     else:
-        close, opened = announcement.ahead(dates.effective, journal), dict[Index, State]()
-        for each in chain:
-            opened[each] = each.open(
-                close, opened, market.current if each is reviewer(index) else None
-            )
-        book = opened
+        before, notices, book = {}, [], _constructed(index, close)
 
-    accounts = {i: a for i in (*index.ancestors, index) if (a := i.account(close, book))}
+    accounts = {
+        i: account for i in (*index.ancestors, index) if (account := i.account(close, book))
+    }
     weights = weights_at(index, close, book)
-    weights = replace(weights, factors=divide(weights.own, weights.parent, np.nan))
-    current = _current(index, market.current, announcement, before, book, notices)
-    notices += _data_notices(market, dates, chain, journal)
+    weights = replace(weights, factors=divide(weights.own, weights.parent, float("nan")))
+    current = starting_point(index, announcement, before, book)
+    notices += current.notices if current else ()
+    for each in chain:
+        notices += [
+            *each.notices,
+            *(n for n in journal.notices[each] if not isinstance(n, ReviewNotice)),
+        ]
     return ProForma(
         definition, market, dates, index, book, close.prices, weights, current, accounts, notices
     )
 
 
-def all_notices(result: ProForma) -> list[Notice]:
-    """Those of the data, then those of each rule. Call it once the fields have been read."""
-    ruled = (notice for account in result.accounts.values() for notice in account.trail.notices)
-    return list(dict.fromkeys([*result.market.notices, *result.notices, *ruled]))
+def _earliest(market: Market, dates: ReviewDates) -> date:
+    """The day from which reviews must be scheduled."""
+    if market.snapshot:
+        return dates.effective
+    if market.prices is None:
+        raise FactoryError("a pro forma needs --parent FILE, --universe FILE, or a prices table.")
+    if market.prices.first_day > dates.announced:
+        late = (
+            f"prices start on {market.prices.first_day}, after the announcement on "
+            f"{dates.announced}"
+        )
+        raise FactoryError(f"{late}. Add earlier ones.", Place(market.prices.file))
+    return min(market.prices.first_day, weekday_before(dates.announced))
 
 
-def _history(market: Market, index: Index, first: date, today: date, notices: list[Notice]) -> Book:
-    resumed = {index: market.current} if market.current and reviewer(index) is index else {}
-    simulation = Simulation(market, starts_of(market, [index], first), resumed)
-    watch = Watch(market)
-    for _, _, book in simulation.closes(today):  # noqa: B007
-        for error in simulation.failures.values():
-            raise error
-    held = book[index.benchmark].held | book[index].held
-    for days_back in range(_RECENT.days, -1, -1):
-        watch.see(today - timedelta(days_back), held)
-    notices += watch.notices()
-    for entries in simulation.journal.notices.values():
-        notices += [
-            n for n, day in entries.items() if day == today and not isinstance(n, ReviewNotice)
-        ]
+def _constructed(index: Index, close: Close) -> Book:
+    """With no history, the whole chain is constructed. A file may still name the members."""
+    book: dict[Index, State] = {}
+    for each in with_ancestors(index):
+        book[each] = each.open(
+            close, book, close.market.current if each is reviewer(index) else None
+        )
     return book
 
 
-def _current(
-    index: Index,
-    given: CurrentIndex | None,
-    close: Close,
-    before: Book,
-    after: Book,
-    notices: list[Notice],
-) -> Current | None:
-    if given is None:
-        if not before:
-            return None
-        weights = normalised(before[index].holdings * close.prices)
-        return Current("its history", before[index].held, weights, before)
-    size = len(close.prices)
-    held = on_market(given, np.ones(len(given.securities)), size) > 0
-    if isinstance(reviewer(index), StyleHalf):
-        message = (
-            f"What {given.name} lacks is taken for the other half's, "
-            "even if it is new to the parent."
-        )
-        notices.append(warning(f"{message} For halves that add up, run them from --data alone."))
-    if given.factors is None:
-        return Current(
-            given.name,
-            held,
-            None if given.weights is None else on_market(given, given.weights, size),
-            before,
-        )
-    parent = (before or after)[index.benchmark]
-    values = current_factors(given, parent, close) * parent.holdings * close.prices
-    if gone := len(given.securities) - np.count_nonzero(values):
-        notices.append(note(
-            f"The parent no longer holds {gone:,} of the securities in {given.name}. They are "
-            "deletions with no current weight, so turnover leaves them out."
-        ))  # fmt: skip
-    return Current(given.name, held, normalised(values) if values.any() else None, before)
-
-
-def _data_notices(
-    market: Market, dates: ReviewDates, chain: Sequence[Index], journal: Journal
-) -> list[Notice]:
-    found = [notice for index in chain for notice in index.notices]
-    found += [
-        n for index in chain for n in journal.notices[index] if not isinstance(n, ReviewNotice)
-    ]
-    if not market.snapshot and (last := market.history().last_day) < dates.announced:
-        found.append(
-            warning(
-                f"Prices end on {last}, before the announcement on {dates.announced}: "
-                "this is a preview."
-            )
-        )
-    dated = market.snapshot.dated if market.snapshot else None
-    if (
-        market.snapshot
-        and isinstance(dated, date)
-        and not -120 < (dated - dates.effective).days < 35
-    ):
-        found.append(
-            warning(
-                f"{market.snapshot.name} is dated {dated}, far from the review of {dates.label}."
-            )
-        )
-    return found
+def _history(market: Market, index: Index, first: date, today: date) -> tuple[Book, list[Notice]]:
+    simulation, book = Simulation.of(market, [index], first), dict[Index, State]()
+    for _, _, after in simulation.closes(today):
+        if simulation.failures:
+            raise next(iter(simulation.failures.values()))
+        book = after
+    watch, held = Watch(market), book[index.benchmark].held | book[index].held
+    for days_back in range(_RECENT_DAYS, -1, -1):
+        watch.see(today - timedelta(days_back), held)
+    todays = (
+        n
+        for entries in simulation.journal.notices.values()
+        for n, day in entries.items()
+        if day == today
+    )
+    return book, [*watch.notices(), *(n for n in todays if not isinstance(n, ReviewNotice))]

@@ -162,12 +162,21 @@ class Schedule:
 
 def reviews_in(definition: Definition, year: int) -> list[ReviewDates]:
     """Its own, or those of the index that it follows."""
-    for each in definition.lineage():
-        if each.spec.calendar:
-            schedule = Schedule(each.spec)
-            refuse(list(schedule.problems()))
-            return schedule.in_year(year)
-    return []
+    if definition.calendar is None:
+        return []
+    schedule = Schedule(definition.scheduled.spec)
+    refuse(list(schedule.problems()))
+    return schedule.in_year(year)
+
+
+def review_dates(definition: Definition, label: str) -> ReviewDates:
+    """A spec that follows an index with no calendar is shown at the month's last weekday."""
+    year, month = parse_review(label)
+    if definition.calendar:
+        return Schedule(definition.scheduled.spec).review(year, month)
+    last = date(year, month, monthrange(year, month)[1])
+    last -= timedelta(max(last.weekday() - 4, 0))
+    return ReviewDates(f"{year}-{month:02}", last, last)
 
 
 def _count(phrase: str) -> int:

@@ -15,7 +15,9 @@ from factory.data.current import CurrentIndex
 from factory.data.days import weekdays
 from factory.data.market import Market
 from factory.engine.close import Close, Journal
+from factory.engine.graph import reviewer, with_ancestors
 from factory.engine.indexes.base import Book, Index, State
+from factory.engine.span import earliest_day
 from factory.errors import FactoryError
 
 
@@ -30,7 +32,19 @@ class Simulation:
         self.failures: dict[Index, FactoryError] = {}
         self._starts, self._resumed = starts, resumed
 
-    def closes(self, last: date) -> Iterator[tuple[Close, Book, Book]]:
+    @classmethod
+    def of(cls, market: Market, indexes: Sequence[Index], first: date) -> "Simulation":
+        """A file restores one index. Those above it that have a memory run from the beginning."""
+        starts = dict.fromkeys(with_ancestors(*indexes), first)
+        if market.current is None:
+            return cls(market, starts, {})
+        [index] = indexes
+        for each in (each for each in index.ancestors if each.has_memory):
+            day = earliest_day(market, each)
+            starts |= {above: min(starts[above], day) for above in (*each.ancestors, each)}
+        return cls(market, starts, {index: market.current} if reviewer(index) is index else {})
+
+    def closes(self, last: date) -> Iterator[tuple[Close, Book, dict[Index, State]]]:
         """Each close, with the states before and after it."""
         first, before = min(self._starts.values()), dict[Index, State]()
         running: Sequence[Index] = list(self._starts)

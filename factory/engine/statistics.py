@@ -7,7 +7,7 @@ import numpy as np
 
 from factory.arrays import Floats, Ints
 from factory.data.days import UNIX_EPOCH, next_weekday
-from factory.engine.history import History
+from factory.engine.recorder import History
 
 _DAYS_A_YEAR = 365.25
 _HOLIDAY_SLACK = 4  # days by which a month's last level may fall short of its end

@@ -1,27 +1,27 @@
 """Everything that an announcement says, as plain data for the templates and the workbook."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
+from factory.arrays import Columns, rows_of
 from factory.data.countries import country_name
 from factory.engine import changes
 from factory.engine.breakdown import by_group
-from factory.engine.graph import reviewer
-from factory.engine.history import Columns
-from factory.engine.indexes.scheduled import Scheduled
-from factory.engine.proforma import ProForma, all_notices
+from factory.engine.graph import benchmark_name
+from factory.engine.proforma import ProForma
 from factory.errors import Notice, warning
-from factory.reports.rendering import records
+from factory.reports.context import heading, records
+from factory.reports.timetable import timetable
 from factory.rules.describe import describe
-from factory.words import MONTHS, WEEKDAYS, counted, listed, long_date
+from factory.words import MONTHS, counted, listed, long_date
 
 HIGH_FACTOR = 1000
 _MOVES_SHOWN = 10
 _WEIGHTS = ("weight", "parent_weight", "current_weight")
-_STANDARD_COLUMNS = 9
 
 
 @dataclass(frozen=True)
@@ -36,28 +36,8 @@ class Announcement:
     def of(cls, result: ProForma) -> "Announcement":
         positions = changes.positions(result)
         held = changes.constituents(result, positions)
-        notices = all_notices(result)
-        if (high := held["constraint_factor"] > HIGH_FACTOR).any():
-            message = (
-                f"{counted(int(high.sum()), 'security')} with a constraint factor above "
-                f"{HIGH_FACTOR:,}, together {held['weight'][high].sum():.2%} of the index. Check "
-                "that they can be traded, and are not written off."
-            )
-            lines = zip(
-                *(held[name][high] for name in ("security_id", "name", "constraint_factor")),
-                strict=True,
-            )
-            notices.append(warning(message, (f"{a} {b}: {factor:,.0f}" for a, b, factor in lines)))
         moved = changes.changes(result, positions)
-        added, deleted = (
-            set(moved["name"][moved["change"] == kind]) for kind in ("addition", "deletion")
-        )
-        if result.market.current and (both := sorted(added & deleted - {""})):
-            message = (
-                "Securities of the same name are both added and deleted. "
-                "Check whether only their ids changed."
-            )
-            notices.append(warning(message, both))
+        notices = [*result.notices(), *_doubts(result, held, moved)]
         return cls(result, positions, held, moved, notices)
 
     @property
@@ -68,13 +48,10 @@ class Announcement:
         return int((self.changes["change"] == change).sum())
 
     def tables(self) -> dict[str, Columns]:
-        found = {
-            "constituents": self.constituents,
-            "changes": {name: values for name, values in self.changes.items() if name != "weight"},
-            "migrations": changes.migrations(self.result),
-            "markets": changes.markets(self.result),
-        }
-        return {name: table for name, table in found.items() if table}
+        moved = {name: values for name, values in self.changes.items() if name != "weight"}
+        return {"constituents": self.constituents, "changes": moved} | changes.parent_tables(
+            self.result
+        )
 
     def context(self, banner: str) -> dict[str, Any]:
         result, tables = self.result, self.tables()
@@ -86,20 +63,15 @@ class Announcement:
         )
         topics = [describe(definition)[0], *describe(method)[1:]]
         return {
-            "index": {
-                "id": definition.spec.id,
-                "name": definition.spec.name,
-                "description": definition.spec.description,
-            },
-            "parent": _parent_name(result),
+            **heading(definition.spec, self.notices, banner),
+            "parent": benchmark_name(result.index),
             "review": {
                 "label": dates.label,
                 "title": f"{MONTHS[dates.month - 1]} {dates.label[:4]}",
             },
-            "banner": banner,
             "is_preview": result.is_preview,
             "is_first": result.current is None,
-            "dates": _dates(result),
+            "dates": timetable(result),
             "summary": self._summary(),
             "figures": {
                 "constituents": len(self.constituents["weight"]),
@@ -118,11 +90,7 @@ class Announcement:
             "countries": by_group(self.positions, "country", _WEIGHTS),
             "sectors": by_group(self.positions, "sector", _WEIGHTS),
             "constituents": records(self.constituents),
-            "fields": list(self.constituents)[_STANDARD_COLUMNS:],
-            "notices": [
-                asdict(notice)
-                for notice in sorted(self.notices, key=lambda n: n.level != "warning")
-            ],
+            "fields": list(self.constituents)[len(changes.STANDARD_COLUMNS) :],
             "methodology": [asdict(t) for t in topics if t.title != "Corporate events"],
         }
 
@@ -141,22 +109,16 @@ class Announcement:
         if countries := len(set(held["country"]) - {""}):
             size += f" in {counted(countries, 'country')}"
         if result.current is None:
-            said = [
-                f"{name} is constructed for the first time, and will hold {size} from the close "
-                f"of {day}."
-            ]
+            opening = f"{name} is constructed for the first time"
+            said = [f"{opening}, and will hold {size} from the close of {day}."]
         else:
-            added, deleted = (
-                counted(self.count(kind), kind).replace("0 ", "no ", not self.count(kind))
-                for kind in ("addition", "deletion")
-            )
-            said = [
-                f"From the close of {day}, {name} will hold {size}, after {added} and {deleted}."
-            ]
+            moves = listed(_some(self.count(kind), kind) for kind in ("addition", "deletion"))
+            said = [f"From the close of {day}, {name} will hold {size}, after {moves}."]
         if self.turnover is not None:
-            unweighed = int((self.changes["weight"] == 0).sum())
-            without = f", without {counted(unweighed, 'deletion')} that the parent no longer prices"
-            said.append(f"One-way turnover is {self.turnover:.2%}{without * bool(unweighed)}.")
+            without = ""
+            if gone := int((self.changes["weight"] == 0).sum()):
+                without = f", without {counted(gone, 'deletion')} that the parent no longer prices"
+            said.append(f"One-way turnover is {self.turnover:.2%}{without}.")
         leaders = [
             f"{row['name']} ({row['weight']:.1%})"
             for row in by_group(held, "country", _WEIGHTS[:1])[:3]
@@ -171,62 +133,28 @@ class Announcement:
         return " ".join(said)
 
 
-def _parent_name(result: ProForma) -> str:
-    """Empty where the index is its own benchmark."""
-    index = result.index
-    if index.benchmark is index:
-        return ""
-    return (
-        index.benchmark.name
-        if reviewer(index) is index
-        else f"{index.line[0].name}, under the same filter"
-    )
+def _doubts(result: ProForma, held: Columns, moved: Columns) -> Iterator[Notice]:
+    high = rows_of(held, held["constraint_factor"] > HIGH_FACTOR)
+    if count := len(high["weight"]):
+        message = (
+            f"{counted(count, 'security')} with a constraint factor above {HIGH_FACTOR:,}, "
+            f"together {high['weight'].sum():.2%} of the index. "
+            "Check that they can be traded, and are not written off."
+        )
+        lines = zip(high["security_id"], high["name"], high["constraint_factor"], strict=True)
+        yield warning(message, (f"{code} {name}: {factor:,.0f}" for code, name, factor in lines))
+    added = set(moved["name"][moved["change"] == "addition"])
+    deleted = set(moved["name"][moved["change"] == "deletion"])
+    if result.market.current and (both := sorted(added & deleted - {""})):
+        message = (
+            "Securities of the same name are both added and deleted. "
+            "Check whether only their ids changed."
+        )
+        yield warning(message, both)
 
 
-def _dates(result: ProForma) -> list[dict[str, Any]]:
-    dates, calendar, snapshot = result.dates, result.definition.calendar, result.market.snapshot
-    if calendar and calendar.weights_fixed == "announcement":
-        fixed = (
-            "Constituents and constraint factors are fixed on this day. "
-            "Weights drift with prices until they take effect."
-        )
-    else:
-        fixed = "The weights are indicative. They are set again at the close of the effective date."
-    if snapshot is None:
-        priced = (
-            "The last closes in the data, which ends before the announcement."
-            if result.is_preview
-            else "Weights are at this day's closes and exchange rates."
-        )
-    else:
-        priced = f"Weights are at the prices of {snapshot.name}" + (
-            "." if snapshot.dated else ", which gives no date."
-        )
-    rows: list[dict[str, Any]] = [
-        {"name": "Announced", "date": dates.announced, "meaning": fixed},
-        {
-            "name": "Effective",
-            "date": dates.effective,
-            "meaning": "Changes take effect at the close of this "
-            f"{WEEKDAYS[dates.effective.weekday()]}.",
-        },
-        {"name": "Prices", "date": result.priced_on or "Not dated", "meaning": priced},
-    ]
-    own = reviewer(result.index)
-    cutoff = (
-        own.schedule.cutoff(dates.effective, dates.announced)
-        if isinstance(own, Scheduled)
-        else dates.announced
-    )
-    if cutoff != dates.announced:
-        rows.append(
-            {
-                "name": "Data cut-off",
-                "date": cutoff,
-                "meaning": "Company data published after this day does not count.",
-            }
-        )
-    return rows
+def _some(count: int, noun: str) -> str:
+    return counted(count, noun) if count else f"no {noun}s"
 
 
 def _by_country(table: Columns) -> list[dict[str, Any]]:

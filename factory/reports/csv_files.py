@@ -6,9 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.arrays import Values, is_text
+from factory.arrays import Columns, Values, is_text
 from factory.data.days import UNIX_EPOCH
-from factory.engine.history import Columns
 
 # An apostrophe goes before these, and the table reader takes it off again.
 _FORMULA = r"^('*[-=+@\t\r])"

@@ -8,9 +8,9 @@ import numpy as np
 from factory.data.countries import country_name
 from factory.data.market import Market
 from factory.data.securities import AMBIGUOUS
-from factory.engine import changes
 from factory.engine.indexes.base import Index
 from factory.engine.proforma import ProForma
+from factory.engine.reasons import Reasons
 from factory.errors import FactoryError, some, suggest
 from factory.words import long_date, weight
 
@@ -80,7 +80,7 @@ def _lines(result: ProForma, security: int) -> Iterator[str]:
             f"factor {factor:.6g}"
         )
     else:
-        reason = changes.why_out(result, security, changes.events_under_way(result))
+        reason = Reasons(result).why_out(security)
         yield f"Result: not in the index. {reason.replace('No longer', 'Not')}"
 
 

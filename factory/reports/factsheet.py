@@ -1,84 +1,74 @@
 """Everything that a factsheet says, as plain data for its template."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import date
 from typing import Any
 
 import numpy as np
 
+from factory.arrays import Floats, Ints, rows_of
 from factory.engine import statistics
 from factory.engine.breakdown import by_group
-from factory.engine.history import History
+from factory.engine.recorder import History
 from factory.reports.charts import line_chart
-from factory.reports.rendering import records
+from factory.reports.context import heading, records
 
 _SHOWN = 10
+_FEWEST_DAYS_DRAWN = 4
 _WEIGHTS = ("weight", "parent_weight")
 
 
 def factsheet_context(history: History, banner: str) -> dict[str, Any]:
-    spec, days, positions = history.definition.spec, history.levels["date"], history.positions
-    has_parent = not np.array_equal(history.levels["gross"], history.parent_levels["gross"]) or (
-        spec.calendar and not spec.construction
-    )
-    series = {"index": history.levels["gross"], "parent": history.parent_levels["gross"]}
-    monthly = {name: statistics.monthly_returns(days, levels) for name, levels in series.items()}
-    yearly = {name: statistics.calendar_returns(days, levels) for name, levels in series.items()}
-    drawn = series if has_parent else {"index": series["index"]}
-
-    def row(name: str, figure: Any) -> dict[str, Any]:
-        return {"name": name, **{side: figure(side) for side in series}}
-
-    returns = [
-        row("Whole history", lambda side: float(series[side][-1] / series[side][0]) - 1),
-        *(
-            row(
-                f"{n} year{'s, a year' * (n > 1)}",
-                lambda side, n=n: statistics.trailing_return(days, series[side], n),
-            )
-            for n in (1, 3, 5, 10)
-        ),
-        row(
-            "Since the start, a year", lambda side: statistics.annualised_return(days, series[side])
-        ),
-    ]
+    days, positions = history.levels["date"], history.positions
+    index, parent = history.levels["gross"], history.parent_levels["gross"]
+    monthly = [statistics.monthly_returns(days, levels) for levels in (index, parent)]
+    yearly = [statistics.calendar_returns(days, levels) for levels in (index, parent)]
+    worst = [asdict(statistics.worst_drawdown(days, levels)) for levels in (index, parent)]
+    returns = zip(_returns(days, index), _returns(days, parent), strict=True)
     held = np.flatnonzero(positions["weight"] > 0)
     held = held[np.argsort(-positions["weight"][held], kind="stable")]
     return {
-        "index": {"id": spec.id, "name": spec.name, "description": spec.description},
-        "parent": history.parent_name if has_parent else "",
-        "banner": banner,
+        **heading(history.definition.spec, history.notices, banner),
+        **_charts(days, {"index": index} | ({"parent": parent} if history.parent_name else {})),
+        "parent": history.parent_name,
         "currency": "local currency" if history.currency == "local" else history.currency,
         "first": date.fromordinal(int(days[0])),
         "last": date.fromordinal(int(days[-1])),
         "levels": {name: float(history.levels[name][-1]) for name in ("price", "gross", "net")},
         "constituents": len(held),
-        "level_chart": line_chart(days, drawn, 3.4) if len(days) > 3 else "",
-        "drawdown_chart": line_chart(
-            days, {n: statistics.drawdowns(v) for n, v in drawn.items()}, 1.9, as_percent=True
-        )
-        if len(days) > 3
-        else "",
-        "returns": [each for each in returns if not np.isnan(each["index"])],
-        "years": [
-            row(year, lambda side, year=year: yearly[side][year])
-            for year in reversed(yearly["index"])
-        ],
-        "risk": row("Risk", lambda side: statistics.annualised_risk(monthly[side])),
-        "months": len(monthly["index"]),
-        "tracking_error": statistics.annualised_risk(monthly["index"] - monthly["parent"]),
-        "drawdown": row(
-            "Drawdown", lambda side: asdict(statistics.worst_drawdown(days, series[side]))
-        ),
+        "returns": [_row(name, own, its) for (name, own), (_, its) in returns if not np.isnan(own)],
+        "years": [_row(year, yearly[0][year], yearly[1][year]) for year in reversed(yearly[0])],
+        "risk": _row("Risk", *map(statistics.annualised_risk, monthly)),
+        "months": len(monthly[0]),
+        "tracking_error": statistics.annualised_risk(monthly[0] - monthly[1]),
+        "drawdown": _row("Drawdown", *worst),
         "reviews": records(history.turnover)[::-1],
         "yearly_turnover": statistics.yearly_turnover(history),
-        "largest": records({name: values[held[:_SHOWN]] for name, values in positions.items()}),
-        "smallest": records(
-            {name: values[held[::-1][:_SHOWN]] for name, values in positions.items()}
-        ),
+        "largest": records(rows_of(positions, held[:_SHOWN])),
+        "smallest": records(rows_of(positions, held[::-1][:_SHOWN])),
         "countries": by_group(positions, "country", _WEIGHTS),
         "sectors": by_group(positions, "sector", _WEIGHTS),
-        "notices": [
-            asdict(notice) for notice in sorted(history.notices, key=lambda n: n.level != "warning")
-        ],
+    }
+
+
+def _row(name: str, index: object, parent: object) -> dict[str, object]:
+    return {"name": name, "index": index, "parent": parent}
+
+
+def _returns(days: Ints, levels: Floats) -> Iterator[tuple[str, float]]:
+    yield "Whole history", float(levels[-1] / levels[0]) - 1
+    yield "1 year", statistics.trailing_return(days, levels, 1)
+    for years in (3, 5, 10):
+        yield f"{years} years, a year", statistics.trailing_return(days, levels, years)
+    yield "Since the start, a year", statistics.annualised_return(days, levels)
+
+
+def _charts(days: Ints, series: dict[str, Floats]) -> dict[str, str]:
+    if len(days) < _FEWEST_DAYS_DRAWN:
+        return {"level_chart": "", "drawdown_chart": ""}
+    drawdowns = {name: statistics.drawdowns(levels) for name, levels in series.items()}
+    return {
+        "level_chart": line_chart(days, series, 3.4),
+        "drawdown_chart": line_chart(days, drawdowns, 1.9, as_percent=True),
     }

@@ -20,7 +20,6 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
 
 from factory import words
-from factory.arrays import Values
 from factory.errors import FactoryError, Place
 from factory.shipped_files import TEMPLATES
 from factory.version import __version__
@@ -69,15 +68,6 @@ def render(name: str, context: Mapping[str, Any], own: Mapping[str, str] | None 
         raise FactoryError(
             f"the template failed: {error}. Mend it; the manual lists what it can use.", place
         ) from None
-
-
-def records(table: Mapping[str, Values]) -> list[dict[str, Any]]:
-    """Rows of plain Python values, since an array would hand a template its methods."""
-    columns = [
-        [date.fromordinal(d) for d in v.tolist()] if v.dtype.kind == "i" else v.tolist()
-        for v in table.values()
-    ]
-    return [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def _as_markdown(value: Any) -> Any:

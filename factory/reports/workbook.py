@@ -140,7 +140,7 @@ class _Writer:
         if isinstance(value, str):
             # The library passes text in <r> tags through as raw XML.
             is_markup = value.startswith("<r>") and value.endswith("</r>")
-            sheet.write_string(row, column, value + " " * is_markup, style)
+            sheet.write_string(row, column, f"{value} " if is_markup else value, style)
         elif isinstance(value, date):
             sheet.write_datetime(row, column, value, style)
         elif value is not None and not math.isnan(value):

@@ -127,9 +127,8 @@ def _calendar(calendar: Calendar) -> Iterator[str]:
         yield "Data counts up to the end of the month before."
     elif calendar.data_cutoff != "review day":
         yield f"Data counts up to {calendar.data_cutoff} the effective day."
-    closed = [f"the holidays of {calendar.exchange}"] * bool(calendar.exchange) + list(
-        map(str, calendar.holidays)
-    )
+    closed = [f"the holidays of {calendar.exchange}"] if calendar.exchange else []
+    closed += map(str, calendar.holidays)
     yield f"Business days are Monday to Friday{', less ' + listed(closed) if closed else ''}."
     for label, day in calendar.overrides.items():
         yield f"The review of {label} takes effect on {day}."

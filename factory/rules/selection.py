@@ -190,16 +190,16 @@ def describe_selection(rule: Selection) -> str:
     target, inner, outer = _band_words(rule)
     units = "Issuers" if rule.per == "issuer" else "Securities"
     where = f" within each {rule.within}" if rule.within else ""
-    ties = f"Ties are settled by {listed(rule.tie_break, 'and then')}, highest first. " * bool(
-        rule.tie_break
-    )
+    ties = ""
+    if rule.tie_break:
+        ties = f"Ties are settled by {listed(rule.tie_break, 'and then')}, highest first. "
     each = f" in each {rule.within}" if rule.within else ""
     take = f"The index takes the top {target}{each}."
     if rule.buffer:
         take = (
             f"The index aims at {target}{each}, with a buffer of {percent(rule.buffer)}: "
-            "it takes the top "
-            f"{inner}, then its own members within the top {outer}, then the best of the rest."
+            f"it takes the top {inner}, then its own members within the top {outer}, "
+            "then the best of the rest."
         )
     return (
         f"{units} are ranked{where} by {rule.rank_by}, {rule.order} first. {ties}{take} Those tied "

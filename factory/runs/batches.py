@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
 from factory.data.market import Market
+from factory.engine.history import Progress
 from factory.errors import FactoryError
-from factory.runs.job import Job, Output, Progress, part_of, run_batch
+from factory.runs.job import Job, Output, part_of, run_batch
 from factory.spec.model import Definition
 
 Results = list[Output | FactoryError]

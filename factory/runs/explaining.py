@@ -6,7 +6,7 @@ from pathlib import Path
 from factory.data.inputs import Inputs
 from factory.data.loading import load_market
 from factory.engine.families import member_for
-from factory.engine.proforma import all_notices, pro_forma
+from factory.engine.proforma import pro_forma
 from factory.errors import Notice
 from factory.reports.explanation import explanation, find_security
 from factory.spec.library import Library
@@ -21,4 +21,4 @@ def explain(
     result = pro_forma(member_for(definition, market, position), market, review, first)
     for account in result.accounts.values():
         account.columns()  # works out the fields that no rule used
-    return explanation(result, position), all_notices(result)
+    return explanation(result, position), result.notices()

@@ -1,7 +1,7 @@
 """What to compute for each index of a run, and the files that come of it."""
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 
 from factory.data.inputs import Fingerprint, ReadOptions
 from factory.data.market import Market
-from factory.engine.history import History, Period, calculate
+from factory.engine.history import Progress, calculate, silently
 from factory.engine.proforma import pro_forma
+from factory.engine.recorder import History
+from factory.engine.span import Period
 from factory.errors import FactoryError, Notice, Place
 from factory.reports.csv_files import csv_bytes
 from factory.reports.folders import MANIFEST
@@ -22,7 +24,6 @@ from factory.words import counted
 if TYPE_CHECKING:
     from factory.reports.announcement import Announcement
 
-Progress = Callable[[int, int], None]
 PAGES = ("announcement.html", "announcement.md", "factsheet.html")
 
 
@@ -68,10 +69,7 @@ def read_templates(folder: Path | None) -> dict[str, str]:
 
 
 def run_batch(
-    definitions: Sequence[Definition],
-    market: Market,
-    job: Job,
-    progress: Progress = lambda done, total: None,
+    definitions: Sequence[Definition], market: Market, job: Job, progress: Progress = silently
 ) -> list[Output | FactoryError]:
     """One result for each definition. The same bytes come out however the indexes are batched."""
     histories = None if job.review else calculate(definitions, market, job.period, progress)

@@ -9,8 +9,10 @@ from factory.data.inputs import Inline, Inputs
 from factory.data.loading import load_market
 from factory.data.numbers import readings
 from factory.engine.families import member_named
-from factory.engine.history import Period, calculate
-from factory.engine.proforma import all_notices, pro_forma, review_dates
+from factory.engine.history import calculate
+from factory.engine.proforma import pro_forma
+from factory.engine.schedule import review_dates
+from factory.engine.span import Period
 from factory.errors import FactoryError, Notice, Place, some, suggest
 from factory.runs.event_cases import event_market
 from factory.runs.validation import read_cases
@@ -87,7 +89,7 @@ def _outcome(definition: Definition, document: Document) -> tuple[dict[str, floa
         ), history.notices
     result = pro_forma(index, market, review)
     pairs = zip(market.securities.ids, result.weights.own, strict=True)
-    return {name: weight for name, weight in pairs if weight}, all_notices(result)
+    return {name: weight for name, weight in pairs if weight}, result.notices()
 
 
 def _mismatches(
@@ -124,7 +126,7 @@ def _mismatches(
             for name in names:
                 yield (
                     f"{name:<{width}}  {wanted.get(name, 0):>10.4%}  "
-                    f"{actual.get(name, 0):>10.4%}{'  <-' * (name in wrong)}"
+                    f"{actual.get(name, 0):>10.4%}{'  <-' if name in wrong else ''}"
                 )
 
 

@@ -15,7 +15,7 @@ from factory.data.inputs import Fingerprint, Inputs, ReadOptions
 from factory.data.loading import load_market
 from factory.data.market import Market
 from factory.engine.families import expand
-from factory.engine.history import Period
+from factory.engine.span import Period
 from factory.errors import FactoryError, Place, some
 from factory.reports.folders import MANIFEST
 from factory.runs.job import Job, run_batch

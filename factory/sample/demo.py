@@ -5,12 +5,13 @@ from pathlib import Path
 
 from factory.data.inputs import Inputs
 from factory.data.loading import load_market
+from factory.engine.history import Progress
 from factory.errors import FactoryError, Place
 from factory.reports.csv_files import csv_bytes
 from factory.reports.folders import publish
 from factory.reports.rendering import render
-from factory.runs.job import Job, Progress, part_of, run_batch
-from factory.sample.market import InventedMarket
+from factory.runs.job import Job, part_of, run_batch
+from factory.sample.market import invented_market
 from factory.sample.starter import write_new_files
 from factory.shipped_files import SPECS
 from factory.spec.library import Library
@@ -22,8 +23,8 @@ _PAGE_MARK = b"<title>index-factory: Demo</title>"
 
 
 def demo_tables() -> dict[str, bytes]:
-    market = InventedMarket(1500, date(2024, 1, 2), date(2026, 6, 30), seed=2026)
-    return {f"{name}.csv": csv_bytes(table) for name, table in market.tables().items()}
+    market = invented_market(1500, date(2024, 1, 2), date(2026, 6, 30), seed=2026)
+    return {f"{name}.csv": csv_bytes(table) for name, table in market.items()}
 
 
 def run_demo(out: Path, progress: Progress) -> list[str]:

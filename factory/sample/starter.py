@@ -6,7 +6,7 @@ from pathlib import Path
 
 from factory.errors import Place, Problem, refuse
 from factory.reports.csv_files import csv_bytes
-from factory.sample.market import InventedMarket
+from factory.sample.market import invented_market
 from factory.shipped_files import SCHEMAS, TEMPLATES
 
 
@@ -19,11 +19,10 @@ def write_starter(folder: Path) -> list[str]:
         if p.is_file()
     }
     files |= {f"schemas/{path.name}": path.read_bytes() for path in SCHEMAS.glob("*.json")}
-    market = InventedMarket(100, date(2025, 1, 2), date(2026, 6, 30), seed=7, countries=6)
-    files |= {
-        f"data/{name}.csv": csv_bytes(table)
-        for name, table in market.tables(with_members=True).items()
-    }
+    market = invented_market(
+        100, date(2025, 1, 2), date(2026, 6, 30), seed=7, countries=6, with_members=True
+    )
+    files |= {f"data/{name}.csv": csv_bytes(table) for name, table in market.items()}
     if (folder / "README.md").exists() and (folder / "README.md").read_bytes() != files[
         "README.md"
     ]:

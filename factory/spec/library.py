@@ -13,41 +13,13 @@ from factory.errors import NOWHERE, FactoryError, Place, Problem, refuse, sugges
 from factory.shipped_files import SPECS
 from factory.spec.document import Document, read_document
 from factory.spec.extends import extend
+from factory.spec.files import SUFFIXES, is_test, spec_files
 from factory.spec.model import Definition, Spec
 from factory.spec.reference import Reference, build_reference
 from factory.spec.resolve import resolve
 from factory.spec.schema import load_schema
 
-_SUFFIXES = (".yaml", ".yml")
 _TOO_LONG = f"a chain of over {limits.CHAIN_DEPTH} specs. Shorten it."
-
-
-def yaml_files(folder: Path) -> Iterator[Path]:
-    """The specs and spec tests in and below a folder."""
-    for path in sorted(folder.iterdir()):
-        if path.name.startswith("."):
-            continue
-        if path.is_dir():
-            if path.name != "reference" and not path.is_symlink() and not _is_venv(path):
-                yield from yaml_files(path)
-        elif path.suffix.lower() in _SUFFIXES:
-            yield path
-
-
-def is_test(path: Path) -> bool:
-    return path.stem.endswith(".test")
-
-
-def spec_files(folder: Path) -> list[Path]:
-    return [path for path in yaml_files(folder) if not is_test(path)]
-
-
-def case_files(folder: Path) -> list[Path]:
-    return [path for path in yaml_files(folder) if is_test(path)]
-
-
-def _is_venv(folder: Path) -> bool:
-    return (folder / "pyvenv.cfg").exists()
 
 
 class Library:
@@ -104,10 +76,8 @@ class Library:
     def salvage(self, path: Path) -> Definition | None:
         """A faulty spec without its faulty keys, for checking what is left of it."""
         try:
-            document, reference = (
-                replace(self._merged(path, ()), problems=[]),
-                self._reference(path.parent),
-            )
+            document = replace(self._merged(path, ()), problems=[])
+            reference = self._reference(path.parent)
         except FactoryError:
             return None
         stand_ins: dict[str, object] = {"spec_version": 1, "id": "faulty"}
@@ -133,13 +103,10 @@ class Library:
 
     def is_spec(self, path: Path) -> bool:
         try:
-            return (
-                not self._document(path)
-                .data.keys()
-                .isdisjoint(("spec_version", "id", "extends", "parent"))
-            )
+            keys = self._document(path).data.keys()
         except FactoryError:
             return True
+        return bool(keys & {"spec_version", "id", "extends", "parent"})
 
     def own_folder(self) -> Path:
         """Where the user's specs are, when no path is given."""
@@ -180,11 +147,9 @@ class Library:
         home = self.home.resolve()
         if path.is_relative_to(self._shipped) and self._shipped.parent != home:
             return f"(shipped)/{path.relative_to(self._shipped).as_posix()}"
-        return (
-            self._label + path.relative_to(home).as_posix()
-            if path.is_relative_to(home)
-            else str(path)
-        )
+        if path.is_relative_to(home):
+            return self._label + path.relative_to(home).as_posix()
+        return str(path)
 
     def _paths(self, argument: str | Path) -> list[Path]:
         path = self.home / argument
@@ -208,7 +173,7 @@ class Library:
                 ids: dict[str, list[Path]] = {}
                 files = spec_files(folder) if deep else sorted(folder.iterdir())
                 for path in files:
-                    is_spec = path.suffix.lower() in _SUFFIXES and not is_test(path)
+                    is_spec = path.suffix.lower() in SUFFIXES and not is_test(path)
                     if is_spec and (name := self.id_of(path.resolve())):
                         ids.setdefault(name, []).append(path.resolve())
                 self._ids[folder, deep] = ids

@@ -108,9 +108,14 @@ class Definition:
         return tuple(dict.fromkeys(found))
 
     @property
+    def scheduled(self) -> "Definition":
+        """The nearest in its lineage that has a calendar; itself, if none has."""
+        return next((each for each in self.lineage() if each.spec.calendar), self)
+
+    @property
     def calendar(self) -> Calendar | None:
         """Its own, or that of the index it follows."""
-        return next((d.spec.calendar for d in self.lineage() if d.spec.calendar), None)
+        return self.scheduled.spec.calendar
 
 
 def expressions_in(value: Any) -> Iterator[Expression]:

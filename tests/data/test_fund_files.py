@@ -134,3 +134,9 @@ def test_the_remnant_of_a_written_off_country_is_a_warning(desk):
     result = desk.review(desk.spec(YEARLY), desk.write("fund.csv", ISHARES.replace(gone, more)))
     assert "Russian Federation has 2 lines written off, and 1 more" in said(result)
     assert "--written-off 0.0001%" in said(result)
+
+
+def test_a_header_repeated_on_every_page_does_not_end_the_table(desk):
+    header = next(line for line in ISHARES.splitlines() if line.startswith("Ticker"))
+    paged = desk.write("fund.csv", ISHARES.replace('"0042"', f'\n{header}\n"0042"'))
+    assert len(desk.weights("equal_weighted", paged)) == 5

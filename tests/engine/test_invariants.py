@@ -8,7 +8,7 @@ import pytest
 
 import factory
 from factory.api import as_frame
-from factory.sample.market import InventedMarket
+from factory.sample.market import invented_market
 from tests.support import by_id, near
 
 SEEDS = range(3)
@@ -16,8 +16,8 @@ LAST = "2025-12-31"
 
 
 def market(seed, companies=120, first=date(2025, 1, 2), with_members=True):
-    tables = InventedMarket(companies, first, date.fromisoformat(LAST), seed, countries=6).tables(
-        with_members=with_members
+    tables = invented_market(
+        companies, first, date.fromisoformat(LAST), seed, countries=6, with_members=with_members
     )
     return {name: as_frame(table) for name, table in tables.items()}
 

@@ -141,3 +141,18 @@ def test_a_resumed_buffer_does_not_favour_who_joined_after_the_announcement(desk
     assert set(midway["security_id"]) == {"A", "N"}
     resumed = factory.calculate(spec, data=data, start="2026-05-25", current=midway)
     assert set(resumed.holdings["security_id"]) == {"A", "B"}
+
+
+def test_a_follower_of_a_follower_is_compared_under_both_filters(desk):
+    parent = caps(10, 30, 20, 40, country=["US", "US", "IL", "JP"], em_exposure=[0.9, 0.1, 0.5, 1])
+    spec = desk.spec("parent: world_ex_israel_em_exposure", "filter: country != 'JP'")
+    assert by_id(desk.review(spec, parent).constituents, "parent_weight") == near(
+        {"A": 0.25, "B": 0.75}
+    )
+
+
+def test_a_securities_table_never_changes_a_snapshots_sizes(desk):
+    weights = desk.weights(
+        "usa", caps(1, 3), securities="security_id,country,market_cap | A,US,9 | B,US,1"
+    )
+    assert weights == {"A": 0.25, "B": 0.75}

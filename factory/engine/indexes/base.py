@@ -51,6 +51,7 @@ Book = Mapping["Index", State]
 
 class Index(ABC):
     has_memory = False  # whether today's holdings depend on how it got here
+    keeps_factors = False  # and with them its own event log
     members: Membership | None = None  # of a root that the members table describes
 
     def __init__(self, index_id: str, name: str, sources: Sequence["Index"] = ()) -> None:
@@ -94,7 +95,7 @@ class Index(ABC):
         return None
 
     def is_business_day(self, day: date) -> bool:
-        return not self.sources or self.parent.is_business_day(day)
+        return self.parent.is_business_day(day) if self.sources else day.weekday() < 5
 
 
 def section(

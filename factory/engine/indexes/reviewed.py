@@ -29,6 +29,8 @@ class Factors:
 
 
 class Reviewed(Scheduled[Review]):
+    keeps_factors = True
+
     def __init__(
         self, definition: Definition, sources: Sequence[Index], first: date, last: date
     ) -> None:

@@ -24,6 +24,7 @@ class Styles:
 
 
 class StyleHalf(Scheduled[Review]):
+    keeps_factors = True
     reviews_own_future = True
 
     def _shares(self, value_factors: Floats) -> Floats:

@@ -37,7 +37,8 @@ def constrain(
                 lines.append(f"{who} is held {way} at {weight(total)} by {bounds.title}")
         if not lines:
             moved = not np.isclose(result[row], weights[row], rtol=1e-12, atol=0)
-            lines = ["No limit binds on it" + ("; it moves with all others that are free" * moved)]
+            free = "; it moves with all others that are free" if moved else ""
+            lines = [f"No limit binds on it{free}"]
         return [f"{weight(result[row])}, from {weight(weights[row])}", *lines]
 
     notices = weighting.undone(section, weights, result)

@@ -45,7 +45,6 @@ class Screen:
 class Screened:
     investable: Mask
     low_fif_only: Mask
-    minimum_size: float
     outcome: Outcome
 
 
@@ -108,10 +107,7 @@ def screen(
             notices.append(note(message, section.named(gaps)))
     low_fif_only = (failures == 1) & fails_fif
     return Screened(
-        failures == 0,
-        low_fif_only,
-        minimum,
-        Outcome((failures == 0) | low_fif_only, explain, notices),
+        failures == 0, low_fif_only, Outcome((failures == 0) | low_fif_only, explain, notices)
     )
 
 

@@ -117,9 +117,8 @@ class RevenueExposure(Field):
             }
             return listed(words.get(place, place) for place in places)
 
-        target = [f"in {named(self.inside)}"] * bool(self.inside) + [
-            f"outside {named(self.outside)}"
-        ] * bool(self.outside)
+        sides = {"in": self.inside, "outside": self.outside}
+        target = [f"{side} {named(places)}" for side, places in sides.items() if places]
         return (
             f"the share of the issuer's revenue earned {' and '.join(target)}, from its latest "
             "segments known at the cut-off; a segment that spans countries is split by their GDP"

@@ -141,7 +141,8 @@ class GroupTargets(Strategy):
             source += ": " + listed(
                 f"{name} {percent(share)}" for name, share in self.targets.items()
             )
-        source += ", which constraints must keep" * self.keep_targets
+        if self.keep_targets:
+            source += ", which constraints must keep"
         inner = strategy(self.within).describe()
         between = (
             f"Between reviews a {self.group}'s weight moves only with performance."

@@ -1,0 +1,29 @@
+"""The plain data that templates are given."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+from factory.arrays import Values
+from factory.errors import Notice
+from factory.spec.model import Spec
+
+
+def heading(spec: Spec, notices: Iterable[Notice], banner: str) -> dict[str, Any]:
+    """What every report has."""
+    warnings_first = sorted(notices, key=lambda notice: notice.level != "warning")
+    return {
+        "index": {"id": spec.id, "name": spec.name, "description": spec.description},
+        "banner": banner,
+        "notices": [asdict(notice) for notice in warnings_first],
+    }
+
+
+def records(table: Mapping[str, Values]) -> list[dict[str, Any]]:
+    """Rows of plain Python values, since an array would hand a template its methods."""
+    columns = [
+        [date.fromordinal(d) for d in v.tolist()] if v.dtype.kind == "i" else v.tolist()
+        for v in table.values()
+    ]
+    return [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]

@@ -1,0 +1,175 @@
+"""What can be wrong with a spec that fits the schema: its names, places, counts and dates."""
+
+import ast
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+from factory.data.countries import country_code, unknown_country
+from factory.engine.schedule import Schedule
+from factory.errors import Place, Problem, suggest, suggest_or_list
+from factory.rules.names import STANDARD, UNITS, how_to_define
+from factory.spec.expression import Expression
+from factory.spec.model import Definition, Rule, Spec
+from factory.spec.reference import MARKET_CLASSES, UNCLASSIFIED, Reference
+from factory.words import percent
+
+_LOOKS_MISSPELT = 0.8
+
+
+@dataclass(frozen=True)
+class Supplied:
+    """What the data brings."""
+
+    columns: Collection[str]
+    indexes: Collection[str]
+    has_snapshot: bool
+
+
+def check_spec(
+    definition: Definition, ids: Sequence[str], data: Supplied | None
+) -> tuple[list[Problem], list[Problem]]:
+    """Errors and warnings. `ids` are those of the specs that this one could name."""
+    spec = definition.spec
+    errors, warnings = _unknown_fields(spec, data)
+    errors += _unknown_sources(definition, ids, data)
+    errors += _unknown_places(spec, definition.reference)
+    errors += _unknown_targets(spec, definition.reference)
+    errors += _impossible_counts(spec)
+    if spec.calendar:
+        errors += Schedule(spec).problems()
+    for rule in spec.constraints:
+        if rule.options.get("cap") == 1:
+            message = "a cap of 1 is 100%, which caps nothing. For one per cent, write 1%."
+            warnings.append(Problem(message, rule.place))
+    return errors, warnings
+
+
+def _unknown_sources(
+    definition: Definition, ids: Sequence[str], data: Supplied | None
+) -> Iterator[Problem]:
+    spec = definition.spec
+    supplied = data.indexes if data and not data.has_snapshot else _declared(spec)
+    known = {*supplied, *definition.sources, *(name for name in ids if name != spec.id)}
+    for name, place in spec.sources().items():
+        if name in definition.sources and definition.sources[name].spec.for_each:
+            yield Problem(f"{name} is a family of indexes. Name one spec, and use a filter.", place)
+        elif name not in known:
+            message = f"unknown parent '{name}'."
+            if name == spec.id:
+                message = f"a cycle: {name} is its own parent."
+            message += suggest(name, known - {spec.id})
+            if not data:
+                message += (
+                    " If it is an index of the members table, "
+                    "give --data or list it under `from_data`."
+                )
+            yield Problem(message, place)
+
+
+def _declared(spec: Spec) -> Sequence[str]:
+    return tuple(spec.resolved.get("from_data", ()))
+
+
+def _unknown_fields(spec: Spec, data: Supplied | None) -> tuple[list[Problem], list[Problem]]:
+    """Without the data, only a name that looks misspelt is an error."""
+    errors, warnings = [], []
+    known = {*STANDARD, *UNITS, *spec.fields, *(data.columns if data else _declared(spec))}
+    for name, place in _names_used(spec):
+        if name in known:
+            continue
+        unknown = f"unknown field '{name}'"
+        if name in _declared(spec):
+            if not spec.style:  # which does without a variable that is absent
+                message = f"the data has no column '{name}', which this spec needs."
+                warnings.append(Problem(message, place))
+        elif data:
+            errors.append(Problem(f"{unknown}.{suggest(name, known)} {how_to_define(name)}", place))
+        elif hint := suggest(name, known, _LOOKS_MISSPELT):
+            remedy = f"{how_to_define(name)} If the data has it, list it under `from_data`."
+            errors.append(Problem(f"{unknown}.{hint} {remedy}", place))
+        else:
+            message = f"{unknown}, unless the data has it. If so, list it under `from_data`."
+            warnings.append(Problem(message, place))
+    return errors, warnings
+
+
+def _names_used(spec: Spec) -> Iterator[tuple[str, Place]]:
+    for expression in spec.expressions():
+        yield from ((name, expression.place_of_name(name)) for name in expression.names)
+    place, weighting, path = spec.document.place, spec.weighting, ("weighting",)
+    while True:
+        yield from (
+            (weighting.options[key], place(*path, key))
+            for key in ("per", "group")
+            if key in weighting.options
+        )
+        if "within" not in weighting.options:
+            break
+        weighting, path = weighting.options["within"], (*path, "within")  # type: ignore[assignment]
+    yield from (
+        (rule.options["per"], place("constraints", n, "per"))
+        for n, rule in enumerate(spec.constraints)
+    )
+    for key in ("selection", "style"):
+        if within := spec.resolved.get(key, {}).get("within"):
+            yield within, place(key, "within")
+    if spec.for_each:
+        yield spec.for_each, place("for_each")
+
+
+def _unknown_places(spec: Spec, reference: Reference) -> Iterator[Problem]:
+    for expression in spec.expressions():
+        for kind, literal in _literals(expression):
+            text, at = str(literal.value), expression.place_of(literal)
+            if kind == "country" and not country_code(text):
+                yield Problem(unknown_country(text), at)
+            elif kind == "market_class" and text not in (*MARKET_CLASSES, UNCLASSIFIED):
+                yield Problem(
+                    f"unknown market class '{text}'.{suggest_or_list(text, MARKET_CLASSES)}", at
+                )
+            elif kind == "in_region" and not reference.region(text):
+                yield Problem(
+                    f"unknown region '{text}'.{suggest_or_list(text, reference.regions)}", at
+                )
+
+
+def _literals(expression: Expression) -> Iterator[tuple[str, ast.Constant]]:
+    """Each constant, with the column it is compared with or the function it is given to."""
+    for node in ast.walk(expression.tree):
+        match node:
+            case ast.Compare(left=ast.Name(id=kind), comparators=[right]):
+                items = getattr(right, "elts", [right])
+            case ast.Call(func=ast.Name(id=kind)):
+                items = node.args
+            case _:
+                continue
+        yield from ((kind, item) for item in items if isinstance(item, ast.Constant))
+
+
+def _unknown_targets(spec: Spec, reference: Reference) -> Iterator[Problem]:
+    words = (*MARKET_CLASSES, "home")
+    rules = {name: rule for name, rule in spec.fields.items() if isinstance(rule, Rule)}
+    for (name, rule), key in product(rules.items(), ("inside", "outside")):
+        for target in rule.options.get(key, ()):
+            if not (target in words or reference.region(target) or country_code(target)):
+                hint = suggest(target, [*words, *reference.regions])
+                message = (
+                    f"unknown target '{target}'.{hint} Name a country, region or market class."
+                )
+                yield Problem(message, spec.document.place("fields", name, rule.kind, key))
+
+
+def _impossible_counts(spec: Spec) -> Iterator[Problem]:
+    selection = spec.selection
+    if not (selection and selection.count) or selection.within:
+        return
+    for rule in spec.constraints:
+        cap = rule.options.get("cap")
+        caps_each = rule.options["per"] == selection.per and "only" not in rule.options
+        if caps_each and isinstance(cap, float) and cap * selection.count < 1 - 1e-9:
+            message = (
+                f"{selection.count} capped at {percent(cap)} can hold only "
+                f"{percent(cap * selection.count)}. Raise the cap or the count."
+            )
+            yield Problem(message, rule.place)

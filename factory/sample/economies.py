@@ -1,0 +1,37 @@
+"""Invented GDP, exchange rates and withholding taxes."""
+
+import numpy as np
+
+from factory.arrays import Columns, Ints, texts
+from factory.sample.companies import Companies
+from factory.sample.world import COUNTRIES
+
+
+def country_tables(market: Companies) -> dict[str, Columns]:
+    years = np.array(market.years, dtype=float)
+    codes = texts(country.code for country in COUNTRIES)
+    growth = np.exp(np.cumsum(market.random.normal(0.035, 0.03, (len(years), len(codes))), axis=0))
+    gdp = growth / growth[5] * [country.gdp * 1e12 for country in COUNTRIES]
+    foreign = {c.currency: n for n, c in enumerate(market.countries) if c.currency != "USD"}
+    columns: Ints = np.array(list(foreign.values()))
+    levels = [
+        market.countries[n].per_usd / (100 if code == "GBX" else 1) for code, n in foreign.items()
+    ]
+    return {
+        "gdp": {
+            "country": np.tile(codes, len(years)),
+            "year": np.repeat(years, len(codes)),
+            "gdp": np.round(gdp.ravel(), -8),
+        },
+        "fx": {
+            "date": np.repeat(market.days, len(foreign)),
+            "currency": np.tile(
+                texts(code.replace("GBX", "GBP") for code in foreign), len(market.days)
+            ),
+            "per_usd": np.round(market.fx[:, columns] * levels, 5).ravel(),
+        },
+        "taxes": {
+            "country": codes,
+            "withholding_rate": market.random.choice([0, 0.1, 0.15, 0.25, 0.3], len(codes)),
+        },
+    }
