@@ -117,14 +117,8 @@ def histories(work: Path, peers: str | None, large: bool) -> None:
     for family in FAMILIES:
         against(f"With events: {family}", history(family, eventful, repeats=3), floor, "floor", 5)
     specs = make("specs", work / "specs", 100)
-    for jobs in (1, 2):
-        against(
-            f"100 specs, --jobs {jobs}",
-            history(specs, eventful, "--jobs", jobs, repeats=1),
-            floor,
-            "floor",
-            40,
-        )
+    for name, options in {"100 specs": (), "100 specs, --jobs 1": ("--jobs", 1)}.items():
+        against(name, history(specs, eventful, *options, repeats=1), floor, "floor", 40)
     if large:
         big = history("equal_weighted", make("plain", work / "large", 15_000, 10_000), repeats=3)
         against("Equal weighted, 15,000 x 10,000", big, ours, "first", 12)

@@ -164,9 +164,9 @@ def with_outputs(command: Command) -> Command:
         click.option(
             "--jobs",
             type=click.IntRange(1, 256),
-            default=1,
             metavar="N",
-            help="Spread the indexes over N processes.",
+            help="Spread the indexes over N processes. The default is one for every 20 indexes, "
+            "up to the number of cores.",
         ),
         click.option("--scheduler", metavar="ADDRESS", help="Spread them over a Dask cluster."),
     )

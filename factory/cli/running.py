@@ -22,7 +22,7 @@ def run_and_publish(
     job: Job,
     out: Path,
     strict: bool,
-    jobs: int,
+    jobs: int | None,
     scheduler: str | None,
 ) -> None:
     definitions = Library().load_all(specs)

@@ -20,11 +20,9 @@ class CompanyReports:
     """Rows in order of owner, period and publication; a later version replaces an earlier one."""
 
     def __init__(self, table: Table, securities: Securities) -> None:
-        owners, periods, given = (
-            securities.owners(table),
-            table.days("period_end"),
-            table.days("available_on"),
-        )
+        owners = securities.owners(table)
+        periods = table.days("period_end")
+        given = table.days("available_on")
         known = np.where(given == NO_DAY, periods + KNOWN_AFTER_DAYS, given)
         order = np.lexsort((known, periods, owners))
         order = order[owners[order] >= 0]

@@ -83,10 +83,9 @@ class Schedule:
             for label, day in self.calendar.overrides.items()
             if after < day <= until
         }
-        first, last = (
-            after - timedelta(7),
-            until + timedelta(7 * bool(self._holidays or self.calendar.exchange)),
-        )
+        # A holiday can move a review out of its month.
+        first = after - timedelta(7)
+        last = until + timedelta(7) if self._holidays or self.calendar.exchange else until
         months = {
             (year, month)
             for year in range(first.year, last.year + 1)
@@ -137,9 +136,8 @@ class Schedule:
                 for before, after in pairwise(reviews):
                     if after.announced <= before.effective:
                         message = (
-                            f"the review of {after.label} would be announced on "
-                            f"{after.announced}, and "
-                            f"that of {before.label} takes effect only on {before.effective}. "
+                            f"the review of {after.label} would be announced on {after.announced}, "
+                            f"and that of {before.label} takes effect only on {before.effective}. "
                             "Announce later."
                         )
                         yield Problem(message, document.place("calendar", "announce"))

@@ -97,10 +97,8 @@ def read(section: "Section", name: str) -> Values:
     if name in market.securities.columns:
         return market.securities.columns[name][held]
     if name == "market_class":
-        classes, countries = (
-            section.reference.market_classes(section.moment.effective),
-            market.securities.countries,
-        )
+        classes = section.reference.market_classes(section.moment.effective)
+        countries = market.securities.countries
         named = texts(classes.get(code, UNCLASSIFIED) if code else "" for code in countries.names)
         return named[countries.codes[held]]
     if name in ACCOUNTS:
@@ -130,8 +128,7 @@ def _from_the_parent(section: "Section", name: str) -> Values | None:
         if market.snapshot and not market.snapshot.has_caps:
             section.trail.notify(warning(
                 f"{name} here is each line's weight or market value in {market.snapshot.name}, "
-                "which is in "
-                "proportion to float cap but is not the company's market cap."
+                "which is in proportion to float cap but is not the company's market cap."
             ))  # fmt: skip
         return caps(section, full=name == "full_market_cap")
     if name == "parent_weight":

@@ -139,13 +139,11 @@ def _construction(rules: Mapping[str, Any]) -> tuple[str, ...]:
     months = listed(MONTHS[month - 1] for month in rules["full_reviews"]["months"])
     return (
         "Securities are screened for size, free float, foreign room, listing age and liquidity. "
-        "In each "
-        "market, the Large and Standard cutoffs are the company sizes at "
-        f"{percent(coverage['large'])} and "
-        f"{percent(coverage['standard'])} of investable float cap, "
-        f"kept within {bounds['low']:g} to "
-        f"{bounds['high']:g} times the global references. The IMI cutoff is the reference at "
-        f"{percent(coverage['imi'])}.",
+        "In each market, the Large and Standard cutoffs are the company sizes at "
+        f"{percent(coverage['large'])} and {percent(coverage['standard'])} of investable "
+        "float cap, "
+        f"kept within {bounds['low']:g} to {bounds['high']:g} times the global references. "
+        f"The IMI cutoff is the reference at {percent(coverage['imi'])}.",
         f"Reviews in {months} redo every step, with buffers. "
         "The others keep the cutoffs and use wider buffers.",
     )

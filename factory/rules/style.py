@@ -129,15 +129,11 @@ def describe_style(rules: Mapping[str, Any]) -> str:
     factors = listed((percent(zone["factor"]) for zone in rules["zones"]), "or")
     return (
         f"The index is the {rules['side']} half of its parent. Within each {rules['within']}, "
-        "the value "
-        f"score is the mean of the available z-scores of {listed(rules['value'])}, "
-        "and the growth score "
-        f"that of {listed(rules['growth'])}, each winsorised by {percent(rules['winsorise'])} and "
-        "weighted "
-        f"by float cap. A security goes to value by {factors}, and to growth by the rest. "
-        "The strongest "
-        "styles are allocated first, until one side holds half. "
-        "A member keeps its factor while one "
-        f"score is within {rules['buffer']['narrow']:g} of 0 and the other within "
-        f"{rules['buffer']['wide']:g}."
+        f"the value score is the mean of the available z-scores of {listed(rules['value'])}, "
+        f"and the growth score that of {listed(rules['growth'])}, "
+        f"each winsorised by {percent(rules['winsorise'])} and weighted by float cap. "
+        f"A security goes to value by {factors}, and to growth by the rest. "
+        "The strongest styles are allocated first, until one side holds half. "
+        f"A member keeps its factor while one score is within {rules['buffer']['narrow']:g} of 0 "
+        f"and the other within {rules['buffer']['wide']:g}."
     )

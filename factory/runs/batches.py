@@ -2,6 +2,7 @@
 
 import math
 import multiprocessing
+import os
 import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
@@ -25,10 +26,11 @@ def run_all(
     market: Market,
     job: Job,
     progress: Progress,
-    jobs: int = 1,
+    jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Iterator[tuple[Definition, Output | FactoryError]]:
     """Results come in the order of the definitions."""
+    jobs = jobs or default_jobs(len(definitions), os.cpu_count() or 1)
     if scheduler:
         results = _on_cluster(definitions, market, job, scheduler)
     elif jobs > 1 and len(definitions) > 1:
@@ -39,6 +41,11 @@ def run_all(
         if scheduler or jobs > 1:
             progress(done, len(definitions))
         yield pair
+
+
+def default_jobs(indexes: int, cores: int) -> int:
+    """Each full batch computes its own parents anyway, so a process for each wastes nothing."""
+    return min(math.ceil(indexes / _LARGEST_BATCH), cores)
 
 
 def _batches(definitions: Sequence[Definition], workers: int) -> list[Sequence[Definition]]:

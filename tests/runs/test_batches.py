@@ -4,6 +4,7 @@ import signal
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
+from factory.runs.batches import default_jobs
 from tests.support import YEARLY, contents
 
 COMMAND = (
@@ -26,6 +27,11 @@ def test_processes_and_single_runs_give_the_same_bytes(desk, serial):
     assert contents("jobs") == serial
     desk.cli("calculate gdp_weighted --data data --tables-only --out alone")
     assert contents("alone").items() <= serial.items()
+
+
+@pytest.mark.parametrize(("indexes", "cores", "jobs"), [(20, 8, 1), (21, 8, 2), (100, 2, 2)])
+def test_only_a_long_run_takes_more_processes_unasked(indexes, cores, jobs):
+    assert default_jobs(indexes, cores) == jobs
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(desk, serial):

@@ -118,10 +118,8 @@ class Built(Scheduled[Construction]):
         return listed
 
     def _classes(self, close: Close, day: date) -> np.ndarray:
-        classes, countries = (
-            self.definition.reference.market_classes(day),
-            close.market.securities.countries,
-        )
+        classes = self.definition.reference.market_classes(day)
+        countries = close.market.securities.countries
         return np.array([classes.get(code, "") for code in countries.names])[countries.codes]
 
     def _is_covered(self, close: Close) -> Mask:

@@ -57,8 +57,7 @@ def screen(
     if not reference.any():
         raise FactoryError(
             f"the universe has no {rules['reference_class']} company, "
-            "and sizes are measured against "
-            "those. Add them, or change `reference_class`."
+            "and sizes are measured against those. Add them, or change `reference_class`."
         )
     minimum, newcomer = universe.size_at(bars["minimum_size_at"], reference), ~constituent
     everyone = np.ones(len(section))

@@ -76,10 +76,8 @@ class Accounts(Field):
             raise FactoryError(
                 f"the column '{self.item}' holds text. Make it numbers.", Place(table.file)
             )
-        filled, rows = (
-            ~np.isnan(table.numbers(self.item)),
-            accounts.known_rows(section.moment.cutoff),
-        )
+        filled = ~np.isnan(table.numbers(self.item))
+        rows = accounts.known_rows(section.moment.cutoff)
         if self.fiscal_years is None:
             return accounts.latest(rows[filled[rows]])
         is_year = accounts.is_fiscal_year | (filled & (self.item not in ACCOUNTS))

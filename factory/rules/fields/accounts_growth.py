@@ -51,7 +51,6 @@ class AccountsGrowth(Field):
 
     def describe(self) -> str:
         return (
-            f"the yearly least-squares trend of {self.item} over the last "
-            f"{self.fiscal_years} fiscal "
-            f"years (at least {self.min_years}), divided by its mean absolute value"
+            f"the yearly least-squares trend of {self.item} over the last {self.fiscal_years} "
+            f"fiscal years (at least {self.min_years}), divided by its mean absolute value"
         )

@@ -43,6 +43,5 @@ class DividendYield(PriceField):
     def describe(self) -> str:
         return (
             f"the ordinary dividends of the {counted(self.months, 'month')} to the cut-off, "
-            "at a yearly "
-            "rate and adjusted for splits, over the last close"
+            "at a yearly rate and adjusted for splits, over the last close"
         )

@@ -185,9 +185,9 @@ def _notices(
         yield note(f"No revenue segments are known for {counted(len(lacking), 'issuer')}.", lacking)
     if unplaced:
         yield warning(
-            f"{counted(len(unplaced), 'segment')}, {missed / max(total, missed):.2%} of "
-            "revenue, could "
-            "not be placed and count as outside the target. Add labels to reference/regions.yaml.",
+            f"{counted(len(unplaced), 'segment')}, {missed / max(total, missed):.2%} of revenue, "
+            "could not be placed and count as outside the target. "
+            "Add labels to reference/regions.yaml.",
             unplaced,
         )
     if inferred:

@@ -37,7 +37,7 @@ class TrailingReturn(PriceField):
             f"{counted(self.skip_months, 'month')} before it" if self.skip_months else "the cut-off"
         )
         return (
-            f"the {kind} return in {self.currency} currency terms from "
-            f"{counted(self.months, 'month')} "
-            f"before the cut-off to {end}, adjusted for corporate events"
+            f"the {kind} return in {self.currency} currency terms "
+            f"from {counted(self.months, 'month')} before the cut-off to {end}, "
+            "adjusted for corporate events"
         )

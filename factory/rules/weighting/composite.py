@@ -89,18 +89,16 @@ class Composite(Strategy):
         if (countries := len(set(section.whole.values("country")))) < self.min_countries:
             yield warning(
                 f"{snapshot.name} covers {counted(countries, 'country')}. "
-                "These factors are meant to "
-                f"be set on a parent of {self.min_countries} or more, "
+                f"These factors are meant to be set on a parent of {self.min_countries} or more, "
                 "so they may differ from those."
             )
 
     def describe(self) -> str:
         adjusted = ", each times the inclusion factor" if self.float_adjusted else ""
         return (
-            "A security's weight is the mean of its shares of "
-            f"{listed(self.variables)}{adjusted}. A "
-            "negative value counts as 0. Where the first is missing the parent weight stands "
-            "in, and "
-            "for a later one the mean of the weights before it. A security whose mean is 0 gets "
-            f"{percent(self.zero_weight_share)} of its parent weight."
+            f"A security's weight is the mean of its shares of {listed(self.variables)}{adjusted}. "
+            "A negative value counts as 0. Where the first is missing the parent weight stands in, "
+            "and for a later one the mean of the weights before it. "
+            f"A security whose mean is 0 gets {percent(self.zero_weight_share)} "
+            "of its parent weight."
         )

@@ -38,10 +38,8 @@ class GroupTargets(Strategy):
         if not self.keep_targets:
             return []
         groups = section.groups(self.group)
-        named, totals = (
-            Labels(groups.codes, group_names(self.group, groups)),
-            groups.totals(weights),
-        )
+        named = Labels(groups.codes, group_names(self.group, groups))
+        totals = groups.totals(weights)
         return [Bounds(f"the target of each {self.group}", named, totals, totals)]
 
     def undone(self, section: Section, weights: Floats, constrained: Floats) -> list[Notice]:
