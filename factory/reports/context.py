@@ -16,6 +16,7 @@ def heading(spec: Spec, notices: Iterable[Notice], banner: str) -> dict[str, Any
     return {
         "index": {"id": spec.id, "name": spec.name, "description": spec.description},
         "banner": banner,
+        "warnings": sum(notice.level == "warning" for notice in warnings_first),
         "notices": [asdict(notice) for notice in warnings_first],
     }
 

@@ -13,7 +13,7 @@ def timetable(result: ProForma) -> list[dict[str, Any]]:
     weekday = WEEKDAYS[effective.weekday()]
     rows = [
         ("Announced", announced, _what_is_fixed(result)),
-        ("Effective", effective, f"Changes take effect at the close of this {weekday}."),
+        ("Effective", effective, f"Changes take effect at this day's close, on a {weekday}."),
         ("Prices", result.priced_on or "Not dated", _which_prices(result)),
     ]
     own = reviewer(result.index)

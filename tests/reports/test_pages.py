@@ -30,11 +30,8 @@ def browser():
 @pytest.mark.parametrize("width", [1280, 375])
 def test_pages_fit_stand_alone_and_print(browser, demo, width):
     for name in PAGES:
-        page, complaints, requests = (
-            browser.new_page(viewport={"width": width, "height": 800}),
-            [],
-            [],
-        )
+        page = browser.new_page(viewport={"width": width, "height": 800})
+        complaints, requests = [], []
         page.on("console", lambda message, to=complaints: to.append(message.text))
         page.on("pageerror", lambda error, to=complaints: to.append(error))
         page.on("request", lambda request, to=requests: to.append(request.url))
