@@ -21,6 +21,7 @@ from factory.errors import Problem
 _SHOWN_PER_FAULT = 10
 _NO_TEXT = ("-", "--", "---", "n/a", "#n/a")
 _HUNDREDTHS = {"GBp": "GBX", "ZAc": "ZAC", "ILa": "ILA"}
+_OPEN_END = re.compile(r"\b9999(\b|1231)")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
 
 
@@ -79,9 +80,9 @@ class CellReader:
         for count, position in enumerate(positions[:_SHOWN_PER_FAULT], 1):
             cell = _text(self.block.columns[column][int(position)].as_py())[:60]
             more = len(positions) - count if count == _SHOWN_PER_FAULT else 0
-            message = f"{header}: {fault(cell)}" + (
-                f" ({more:,} more rows follow.)" if more else ""
-            )
+            message = f"{header}: {fault(cell)}"
+            if more:
+                message += f" ({more:,} more rows follow.)"
             self.problems.append(Problem(message, self.block.place(position)))
 
     def complain_of(
@@ -132,6 +133,19 @@ class CellReader:
         self.complain_of(column, labels, bad, lambda cell: _no_number(cell, mark))
         return np.array(read, dtype=np.float64)[labels.codes]
 
+    def need_one_currency(self, column: int) -> None:
+        if self._plain_numbers(self.block.columns[column]) is not None:
+            return
+        labels = self.ids(column).compacted()
+        signs = [numbers.currency_sign(name) for name in labels.names]
+        usual = max(sorted(set(signs) - {""}), key=signs.count, default="")
+        self.complain_of(
+            column,
+            labels,
+            [sign not in ("", usual) for sign in signs],
+            lambda cell: f"'{cell}' is not in {usual}, as other rows are. Use one currency.",
+        )
+
     def _plain_numbers(self, cells: Cells) -> Floats | None:
         """The usual case, at Arrow's speed."""
         if pa.types.is_string(cells.type):
@@ -175,11 +189,14 @@ class CellReader:
         assumed = not self._marks_in_file and not self._options.decimal
         return None if assumed and any("," in name for name in labels.names) else self._usual_mark
 
-    def days(self, column: int) -> Ints:
+    def days(self, column: int, *, may_be_open: bool = False) -> Ints:
+        """Databases write an end that is still open as a day of the year 9999."""
         cells = self.block.columns[column]
         if pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type):
-            return self._typed_days(column)
+            return self._typed_days(column, may_be_open)
         labels = self.ids(column).compacted()
+        if may_be_open:
+            labels = labels.renamed(["" if _OPEN_END.search(n) else n for n in labels.names])
         found = [dates.readings(name) for name in labels.names]
         shown = {order for each in found if len(each) == 1 for order in each}
         order = min(shown) if len(shown) == 1 else self._options.date_order
@@ -191,7 +208,7 @@ class CellReader:
         self.complain_of(column, labels, bad, _no_date)
         return np.array([d.toordinal() if d else NO_DAY for d in read], np.int32)[labels.codes]
 
-    def _typed_days(self, column: int) -> Ints:
+    def _typed_days(self, column: int, may_be_open: bool) -> Ints:
         cells = self.block.columns[column]
         if getattr(cells.type, "tz", None):
             cells = pc.local_timestamp(cells)
@@ -199,6 +216,8 @@ class CellReader:
         if counts.null_count:
             counts = counts.fill_null(NO_DAY - UNIX_EPOCH)
         days: Ints = counts.to_numpy(zero_copy_only=False) + np.int32(UNIX_EPOCH)
+        if may_be_open:
+            days[days >= date(9999, 1, 1).toordinal()] = NO_DAY
         first, last = EARLIEST.toordinal(), LATEST.toordinal()
         if len(days) and not first <= days.min() <= days.max() <= last:
             self.complain(column, (days != NO_DAY) & ((days < first) | (days > last)), _no_date)
@@ -212,9 +231,8 @@ class CellReader:
         filled = [name for name in labels.names if not numbers.is_blank(name)]
         if filled and all(name.lower() in ("true", "false") for name in filled):
             truth = {"true": 1.0, "false": 0.0}
-            return np.array([truth.get(name.lower(), np.nan) for name in labels.names])[
-                labels.codes
-            ]
+            read = [truth.get(name.lower(), np.nan) for name in labels.names]
+            return np.array(read)[labels.codes]
         is_code = re.compile(r"0\d").match
         if all(numbers.readings(name) and not is_code(name) for name in filled):
             return self.numbers(column)

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from factory.arrays import Ints
+from factory.data.cells import currency_code
 from factory.data.days import FOREVER, iso
 from factory.data.events import Event
 from factory.data.fx import major
@@ -32,6 +33,27 @@ def unknown_ids(table: Table, securities: Securities) -> Iterator[Problem]:
             hint = suggest(name, securities.ids, 0.85) if count <= 3 else ""
             message = f"{column}: '{name}' is not in the securities table.{hint} Add it there."
             yield from (Problem(message + more, table.place(row)) for row in rows[:1])
+
+
+def other_currencies(table: Table, amount: str, securities: Securities) -> Iterator[Problem]:
+    """Amounts are taken to be in their security's currency, so a column must not say otherwise."""
+    for column in ("currency", "ccy"):
+        if column not in table:
+            continue
+        stated = table.labels(column)
+        stated = stated.renamed([currency_code(name) or name for name in stated.names])
+        codes = {name: code for code, name in enumerate(stated.names)}
+        expected = np.array([codes.get(name, -1) for name in securities.currencies.spelled_out()])
+        positions = securities.positions(table.labels("security_id"))
+        differs = (positions >= 0) & (stated.codes != expected[positions])
+        rows = np.flatnonzero(differs & ~blanks(stated) & ~np.isnan(table.numbers(amount)))
+        for row in rows[np.sort(np.unique(positions[rows], return_index=True)[1])[:_SHOWN]]:
+            message = (
+                f"the {amount} is in {stated.name_at(row)}, and '{securities.ids[positions[row]]}' "
+                f"trades in {securities.currencies.name_at(positions[row])}. "
+                "Convert it, or give the right currency in the securities table."
+            )
+            yield Problem(message, table.place(row))
 
 
 def unjoined(table: Table, securities: Securities, whole_market: bool) -> Iterator[Notice]:
@@ -116,11 +138,8 @@ def late_joins(market: Market) -> Iterator[Notice]:
         spells = _spells(members)
         for event in market.events:
             newcomer = event.security if event.type == "ipo" else event.new
-            for start, _, _ in (
-                spells.get(newcomer, ())
-                if newcomer != event.security or event.type == "ipo"
-                else ()
-            ):
+            is_new = newcomer != event.security or event.type == "ipo"
+            for start, _, _ in spells.get(newcomer, ()) if is_new else ():
                 if 0 < abs(start - event.day.toordinal()) <= 7 and start > members.starts.min():
                     details.append(
                         f"{market.securities.ids[newcomer]}: {event.type} on {event.day}, "
@@ -150,12 +169,8 @@ def unpriced_members(market: Market) -> Iterator[Problem]:
             if market.shares.rows_on(np.array([security]), day)[0] < 0:
                 yield Problem(no_shares(ids[security], day), members.table.place(row))
             if currency not in seen and np.isnan(prices.per_usd(day)[security]):
-                message = str(
-                    market.rates.missing(currency, f"on or before {day}", ids[security])
-                    .problems[0]
-                    .message
-                )
-                yield Problem(message, members.table.place(row))
+                missing = market.rates.missing(currency, f"on or before {day}", ids[security])
+                yield Problem(missing.problems[0].message, members.table.place(row))
             seen.add(currency)
 
 

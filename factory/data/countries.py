@@ -1,5 +1,6 @@
 """A country's code or name, in several languages, to its ISO alpha-2 code."""
 
+import re
 from functools import cache
 
 from babel import Locale
@@ -19,6 +20,9 @@ def country_code(text: str) -> str | None:
     for language in LANGUAGES:
         if code := codes_by_name(language).get(key):
             return code
+    if glossed := re.fullmatch(r"([^()]+)\(([^()]+)\)", text):  # 'Großbritannien (UK)'
+        name, gloss = (country_code(part.strip()) for part in glossed.groups())
+        return name if name == gloss else None
     return key.upper() if key.upper() in country_names() else _alpha_3().get(key.upper())
 
 

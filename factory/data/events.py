@@ -41,6 +41,7 @@ class Event:
     ratio: float
     amount: float
     place: Place
+    stated: date  # as its row has it, which places its terms before or after a split
 
     @cached_property
     def ends(self) -> tuple[int, ...]:
@@ -61,7 +62,7 @@ def read_events(table: Table, securities: Securities) -> tuple[list[Event], list
     ids = {name: table.text(name) for name in names}
     found = [securities.positions(table.labels(name)).tolist() for name in names]
     terms = {name: table.numbers(name).tolist() for name in ("ratio", "amount")}
-    days = next_weekday(table.days("date")).tolist()
+    days = table.days("date").tolist()
     events, problems = [], []
     for n, kind in enumerate(table.text("type")):
         given = {name for name in names if ids[name][n]}
@@ -80,8 +81,9 @@ def read_events(table: Table, securities: Securities) -> tuple[list[Event], list
             problems.append(Problem(fault, table.place(n)))
         elif all(found[k][n] >= 0 for k in range(3) if names[k] in (*TERMS[kind], "security_id")):
             security, other, new = (max(positions[n], -1) for positions in found)
-            day, ratio, amount = date.fromordinal(days[n]), terms["ratio"][n], terms["amount"][n]
-            events.append(Event(day, kind, security, other, new, ratio, amount, table.place(n)))
+            day, stated = date.fromordinal(next_weekday(days[n])), date.fromordinal(days[n])
+            ratio, amount, place = terms["ratio"][n], terms["amount"][n], table.place(n)
+            events.append(Event(day, kind, security, other, new, ratio, amount, place, stated))
     return sorted(events, key=lambda e: (e.day, e.security, e.type, e.new)), problems
 
 
@@ -89,7 +91,7 @@ class Splits:
     """Prices times the factor, and share counts over it, are in units that no split changes."""
 
     def __init__(self, events: list[Event]) -> None:
-        self.events = [event for event in events if event.type == "split"]
+        self.events = sorted((e for e in events if e.type == "split"), key=lambda e: e.stated)
         running: dict[int, float] = {}
         factors = []
         for event in self.events:
@@ -98,7 +100,7 @@ class Splits:
         self._factors = np.array([*factors, 1.0])  # row -1: no split yet
         self._timeline = Timeline(
             np.array([event.security for event in self.events], dtype=np.int64),
-            np.array([event.day.toordinal() for event in self.events], dtype=np.int64),
+            np.array([event.stated.toordinal() for event in self.events], dtype=np.int64),
         )
 
     def factors(self, securities: Ints, days: Ints | int) -> Floats:

@@ -15,7 +15,7 @@ import pyarrow as pa
 
 from factory import limits
 from factory.data.inputs import Fingerprint, Inline, ReadOptions, Source
-from factory.data.sheets import DelimitedSheet, Sheet, TypedSheet
+from factory.data.sheets import DelimitedSheet, Sheet, TypedSheet, arrow_stream
 from factory.errors import FactoryError, Notice, Place
 from factory.text_files import decode, read_bytes
 
@@ -131,9 +131,10 @@ def _parquet(content: bytes, file: str) -> Sheet:
     import pyarrow.parquet as pq
 
     try:
-        schema = pq.read_schema(pa.BufferReader(content))
+        stream = arrow_stream(content)
+        schema = pq.read_schema(stream)
         labels = [f.name for f in schema if f.type in (pa.string(), pa.large_string())]
-        parquet = pq.ParquetFile(pa.BufferReader(content), read_dictionary=labels)
+        parquet = pq.ParquetFile(stream, read_dictionary=labels)
         if parquet.metadata.num_rows > limits.PRICE_CELLS:
             raise FactoryError(f"has over {limits.PRICE_CELLS:,} rows. Use fewer.", Place(file))
         return TypedSheet(file, parquet.read())

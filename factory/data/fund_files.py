@@ -17,8 +17,9 @@ from factory.data.layouts import COUNTRY, ID, PARENT, TEXT, Layout
 from factory.data.reader import typed
 from factory.data.sheets import Block, Row
 from factory.data.table import Table
+from factory.data.totals import without_totals
 from factory.data.vocabulary import meanings, squashed, vocabulary
-from factory.errors import FactoryError, Notice, Place, note, refuse, warning
+from factory.errors import FactoryError, Notice, Place, note, refuse, some, warning
 from factory.words import counted, percent
 
 _NEXT_TO_NOTHING = 1e-4  # of a fund
@@ -38,19 +39,25 @@ def read_fund(opened: Opened, options: ReadOptions) -> tuple[Table, list[Row]] |
         return None
     block, notices = equity_table(*found)
     at = fund_columns(block.headers)
+    amount = at.get("market_value", at.get("weight", 0))
+    block, of_totals = without_totals(block, amount, options)
+    notices += of_totals
+
     reader = CellReader(block, options, [at[n] for n in ("market_value", "weight") if n in at])
     name = Path(block.file).name
     equity, unknown = equity_lines(reader, at)
-    amount = at.get("market_value", at.get("weight", 0))
     reader.faulty |= ~equity  # what a cash line has in its cells is no concern here
     values = reader.numbers(amount)
     reader.complain(amount, np.isnan(values), lambda _: "is empty. Fill it in, or remove the row.")
+    reader.need_one_currency(amount)
     refuse(reader.problems)
     total = np.nansum(values)
     held = equity & (values >= options.written_off * total) & (values > 0)
     if not held.any() or total <= 0:
         message = "has no equity line with a value. Give an equity fund's holdings."
         raise FactoryError(message, Place(block.file))
+
+    _refuse_stacked(reader, at, held)
 
     reasons = (
         (note, ~equity & ~unknown, "not equity (cash, derivatives, funds)"),
@@ -70,6 +77,14 @@ def read_fund(opened: Opened, options: ReadOptions) -> tuple[Table, list[Row]] |
         notices += _remnants(countries, equity, held, np.nan_to_num(values) / total)
     table = _as_parent(block.take(np.flatnonzero(held)), at, values[held], options)
     return replace(table, notices=[*opened.notices, *notices, *table.notices]), block.titles
+
+
+def _refuse_stacked(reader: CellReader, at: dict[str, int], held: Mask) -> None:
+    """Several downloads in one file would add up to a fund that never was."""
+    for what in ("date", "fund"):
+        if what in at and len(found := set(reader.text(at[what])[held].spelled_out()) - {""}) > 1:
+            message = f"has holdings of several {what}s ({some(sorted(found))}). Keep one {what}."
+            raise FactoryError(message, Place(reader.block.file))
 
 
 def _remnants(countries: Labels, equity: Mask, held: Mask, shares: Floats) -> Iterator[Notice]:

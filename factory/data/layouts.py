@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["id", "text", "word", "country", "currency", "date", "number", "year"]
+Kind = Literal["id", "text", "word", "country", "currency", "date", "end", "number", "year"]
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ FRACTION = Range(0, 1, "must be a fraction from 0 to 1, or carry a % sign")
 class Column:
     kind: Kind
     range: Range | None = None
+    is_summed: bool = False  # so it is in one currency, and the file may have totals of it
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Layout:
 ID, TEXT, WORD, DATE = Column("id"), Column("text"), Column("word"), Column("date")
 COUNTRY, CURRENCY, NUMBER = Column("country"), Column("currency"), Column("number")
 ABOVE_ZERO, SIZE = Column("number", POSITIVE), Column("number", NOT_NEGATIVE)
-SHARE = Column("number", FRACTION)
+SHARE, SUMMED = Column("number", FRACTION), Column("number", NOT_NEGATIVE, is_summed=True)
 
 ACCOUNTS = ("book_value", "sales", "earnings", "cash_earnings")
 FINANCIAL_INCOME = (
@@ -71,7 +72,7 @@ TABLES = {
         Layout("securities", SECURITY_COLUMNS, ("security_id",), ("security_id",)),
         Layout(
             "members",
-            {"index_id": ID, "security_id": ID, "start": DATE, "end": DATE},
+            {"index_id": ID, "security_id": ID, "start": DATE, "end": Column("end")},
             needs=("index_id", "security_id", "start"),
             key=("index_id", "security_id", "start"),
         ),
@@ -141,10 +142,10 @@ TABLES = {
     )
 }
 
-_SNAPSHOT = {**SECURITY_COLUMNS, **FLOAT_COLUMNS, "date": DATE, "full_market_cap": SIZE}
+_SNAPSHOT = {**SECURITY_COLUMNS, **FLOAT_COLUMNS, "date": DATE, "full_market_cap": SUMMED}
 PARENT = Layout(
     "parent",
-    {**_SNAPSHOT, "market_cap": SIZE, "weight": SIZE},
+    {**_SNAPSHOT, "market_cap": SUMMED, "weight": SUMMED},
     needs=("security_id", "market_cap or weight"),
     key=("security_id",),
 )
@@ -157,7 +158,7 @@ UNIVERSE = Layout(
 )
 CURRENT = Layout(
     "current",
-    {**SECURITY_COLUMNS, "weight": SIZE, "constraint_factor": SIZE},
+    {**SECURITY_COLUMNS, "weight": SUMMED, "constraint_factor": SIZE},
     needs=("security_id",),
     key=("security_id",),
 )

@@ -13,7 +13,6 @@ from factory.data.attributes import Attributes
 from factory.data.company_reports import Accounts, Segments
 from factory.data.countries import country_code, unknown_country
 from factory.data.current import place_current
-from factory.data.days import next_weekday
 from factory.data.events import Splits, read_events
 from factory.data.fx import Rates
 from factory.data.gdp import Gdp
@@ -103,6 +102,9 @@ def _cross_check(market: Market, sources: Sources) -> list[Problem]:
     return [
         *checks.unknown_ids(sources["members"], securities),
         *checks.unknown_ids(sources["events"], securities),
+        *checks.other_currencies(sources["prices"], "price", securities),
+        *checks.other_currencies(sources["dividends"], "amount", securities),
+        *checks.other_currencies(sources["events"], "amount", securities),
         *checks.contradictions(market),
     ]
 
@@ -170,5 +172,5 @@ def _shares(sources: Sources, securities: Securities, splits: Splits) -> Shares:
         return Shares(table, np.arange(len(securities)), sizes(table))
     table = sources["shares"]
     positions = securities.positions(table.labels("security_id"))
-    factors = splits.factors(positions, next_weekday(table.days("date")))
+    factors = splits.factors(positions, table.days("date"))
     return Shares(table, positions, table.numbers("shares") / factors)

@@ -31,6 +31,11 @@ def is_blank(text: str) -> bool:
     return text.lower() in BLANKS
 
 
+def currency_sign(text: str) -> str:
+    found = re.search(_CURRENCY, text)
+    return {"US$": "$", "USD": "$", "EUR": "€", "GBP": "£"}.get(found[0], found[0]) if found else ""
+
+
 def readings(text: str) -> dict[str, float]:
     """What the text is worth under each decimal mark that it can be read with."""
     text = text if text.isascii() else text.translate(_FULL_WIDTH)

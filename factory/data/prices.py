@@ -62,16 +62,16 @@ class Prices:
             first = self.first_row[column] = gaps[:, column].argmin() or self.grid.length
             self.closes[:first, column] = self.closes[first, column] if first < len(gaps) else 0.0
         self._dividend_table = dividends
-        self._pay(dividends, events)
+        self._pay(next_weekday, events)
 
     def redated(self, moved: Callable[[Ints], Ints], events: list[Event]) -> "Prices":
         """The same closes, with payments on other days."""
-        other, table = copy(self), self._dividend_table
-        other._pay(table.with_columns(ex_date=moved(table.days("ex_date"))), events)
+        other = copy(self)
+        other._pay(moved, events)
         return other
 
-    def _pay(self, dividends: Table, events: list[Event]) -> None:
-        self.dividends = self._dividends(dividends)
+    def _pay(self, moved: Callable[[Ints], Ints], events: list[Event]) -> None:
+        self.dividends = self._dividends(self._dividend_table, moved)
         # By day, what rights, spin-offs and special dividends add to a restated share's close.
         self.distributions: dict[int, list[tuple[Event, float]]] = {}
         for event in events:
@@ -105,12 +105,12 @@ class Prices:
 
     def _worth(self, event: Event) -> float:
         """NaN for a spin-off whose new security has no price or no rate."""
-        closes, factor = self.local(event.day), self.splits.factor(event.security, event.day)
+        closes, factor = self.local(event.day), self.splits.factor(event.security, event.stated)
         if event.type == "special_dividend":
             return event.amount * factor
         if event.type == "rights":
             return event.ratio * max(float(closes[event.security]) - event.amount * factor, 0.0)
-        new_close = float(closes[event.new]) / self.splits.factor(event.new, event.day) or np.nan
+        new_close = float(closes[event.new]) / self.splits.factor(event.new, event.stated) or np.nan
         rates = self.per_usd(event.day)
         return event.ratio * new_close * factor * float(rates[event.security] / rates[event.new])
 
@@ -126,13 +126,14 @@ class Prices:
                 if "volume" in self.panels:
                     self.panels["volume"][rows, split.security] /= split.ratio
 
-    def _dividends(self, table: Table) -> dict[int, Payments]:
+    def _dividends(self, table: Table, moved: Callable[[Ints], Ints]) -> dict[int, Payments]:
         positions = self._securities.positions(table.labels("security_id"))
         order = np.lexsort((table.numbers("amount"), positions))
         order = order[positions[order] >= 0]
-        positions, days = positions[order], next_weekday(table.days("ex_date")[order])
+        positions, days = positions[order], table.days("ex_date")[order]
         amounts = table.numbers("amount")[order] * self.splits.factors(positions, days)
-        return {day: Payments(positions[rows], amounts[rows]) for day, rows in rows_by_day(days)}
+        by_day = rows_by_day(moved(days))
+        return {day: Payments(positions[rows], amounts[rows]) for day, rows in by_day}
 
 
 def _check_span(table: Table) -> None:

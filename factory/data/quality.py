@@ -1,4 +1,4 @@
-"""Warnings on closes that look wrong: long-stale prices, and jumps that no event explains."""
+"""Warnings on market data that looks wrong: stale, jumping with no event, or in other units."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,6 +12,8 @@ from factory.data.prices import Prices
 
 STALE_DAYS = 10
 JUMP = 1.4  # a 3-for-2 split, less a day's ordinary move
+_RATE_JUMP = 1.2
+_LARGE_DIVIDEND = 0.25  # of the last close
 _ROWS_AT_A_TIME = 32
 
 
@@ -30,7 +32,7 @@ def doubts_by_day(market: Market) -> dict[date, list[Doubt]]:
     if "doubts" not in market.memo:
         found: dict[date, list[Doubt]] = {}
         if market.prices and not market.snapshot:
-            for search in (_jumps, _stale, _unquoted, _stale_rates):
+            for search in (_jumps, _stale, _unquoted, _large_dividends, _rate_jumps, _stale_rates):
                 for doubt in search(market, market.prices):
                     found.setdefault(doubt.day, []).append(doubt)
         market.memo["doubts"] = found
@@ -92,6 +94,27 @@ def _unquoted(market: Market, prices: Prices) -> Iterator[Doubt]:
             if not prices.quoted[prices.grid.row(event.day), security]:
                 detail = f"{market.securities.ids[security]}: {event.type} on {event.day}"
                 yield Doubt(event.day, [event.security], "unquoted", detail)
+
+
+def _large_dividends(market: Market, prices: Prices) -> Iterator[Doubt]:
+    for ordinal, (payers, amounts) in prices.dividends.items():
+        day = date.fromordinal(ordinal)
+        if not prices.first_day < day <= prices.last_day:
+            continue
+        closes = prices.closes[prices.grid.row(day) - 1, payers]
+        for n in np.flatnonzero((amounts > _LARGE_DIVIDEND * closes) & (closes > 0)):
+            name = market.securities.ids[payers[n]]
+            detail = f"{name} on {day}: {amounts[n] / closes[n]:.0%} of its last close"
+            yield Doubt(day, [int(payers[n])], "dividend", detail)
+
+
+def _rate_jumps(market: Market, prices: Prices) -> Iterator[Doubt]:
+    groups = list(market.securities.currencies.members())
+    rates = prices.window_per_usd(range(prices.grid.length), np.array([s[0] for _, s in groups]))
+    for row, column in np.argwhere(np.abs(np.diff(np.log(rates), axis=0)) > np.log(_RATE_JUMP)):
+        (currency, securities), day = groups[column], prices.grid.day(int(row) + 1)
+        detail = f"{currency} on {day}: from {rates[row, column]:g} to {rates[row + 1, column]:g}"
+        yield Doubt(day, securities.tolist(), "rate jump", detail)
 
 
 def _stale_rates(market: Market, prices: Prices) -> Iterator[Doubt]:

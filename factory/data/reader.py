@@ -14,6 +14,7 @@ from factory.data.inputs import ReadOptions
 from factory.data.layouts import Column, Layout
 from factory.data.sheets import Block, Row
 from factory.data.table import Stored, Table, blanks
+from factory.data.totals import without_totals
 from factory.data.vocabulary import squashed, vocabulary, words
 from factory.errors import FactoryError, Notice, Place, suggest, warning
 
@@ -25,7 +26,11 @@ def read_layout(opened: Opened, layout: Layout, options: ReadOptions) -> Table |
         return None
     sheet, header = found
     block, notices = tidy(sheet.block(header))
-    table = typed(block, layout, column_positions(block.headers, layout), options)
+    positions = column_positions(block.headers, layout)
+    for size in (n for name, n in positions.items() if layout.columns[name].is_summed):
+        block, of_totals = without_totals(block, size, options)
+        notices += of_totals
+    table = typed(block, layout, positions, options)
     return replace(table, notices=[*opened.notices, *notices, *table.notices])
 
 
@@ -121,9 +126,11 @@ def _read(reader: CellReader, position: int, column: Column) -> Stored:
             return reader.countries(position)
         case "currency":
             return reader.currencies(position)
-        case "date":
-            return reader.days(position)
+        case "date" | "end":
+            return reader.days(position, may_be_open=column.kind == "end")
     values = reader.numbers(position)
+    if column.is_summed:
+        reader.need_one_currency(position)
     if column.kind == "year":
         odd = ~np.isin(values, np.arange(EARLIEST.year, LATEST.year + 1)) & ~np.isnan(values)
         reader.complain(position, odd, lambda cell: f"'{cell}' is no year. Write it as 2024.")

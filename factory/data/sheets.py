@@ -79,6 +79,13 @@ class Sheet(ABC):
         return Block(self.file, headers, columns, rows, titles, self.delimiter)
 
 
+def arrow_stream(content: bytes) -> Any:
+    """On a copy: an Arrow thread that lets go of Python's bytes during exit aborts the process."""
+    stream = pa.BufferOutputStream()
+    stream.write(content)
+    return pa.BufferReader(stream.getvalue())
+
+
 def is_prose(cell: str) -> bool:
     text = cell.strip()
     return any(c.isalpha() for c in text) and (" " in text or text.startswith(("©", "#", "*")))
@@ -144,7 +151,7 @@ class DelimitedSheet(Sheet):
             return super().block(header)
         try:
             table = arrow_csv.read_csv(
-                pa.BufferReader(content),
+                arrow_stream(content),
                 arrow_csv.ReadOptions(column_names=names, skip_rows=reader.line_num),
                 arrow_csv.ParseOptions(
                     delimiter=self.delimiter,

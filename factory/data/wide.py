@@ -47,17 +47,18 @@ def read_wide_fx(opened: Opened, options: ReadOptions) -> Table:
 def _read(
     opened: Opened, layout: Layout, options: ReadOptions
 ) -> tuple[CellReader, list[str], Floats, Table]:
-    def fits(row: Row) -> bool:
+    def is_wide(row: Row) -> bool:
         # A long table with a misspelt header is not a wide one.
-        long = column_positions(row, layout).keys() - {"date"}
-        return len(row) > 1 and "date" in map(squashed, row) and not long
+        return len(row) > 1 and not column_positions(row, layout).keys() - {"date"}
 
-    found = find_header(opened, fits)
+    found = find_header(opened, lambda row: is_wide(row) and "date" in map(squashed, row))
+    # pandas writes an index with no name under an empty header.
+    found = found or find_header(opened, lambda row: is_wide(row) and not row[0] and all(row[1:]))
     if found is None:
         advice = " Or make it wide: date first, then a column for each security or currency."
         raise no_header(opened, layout.needs, advice)
     block, notices = tidy(found[0].block(found[1]))
-    dated = list(map(squashed, block.headers)).index("date")
+    dated = next((n for n, header in enumerate(block.headers) if squashed(header) == "date"), 0)
     positions = [n for n, header in enumerate(block.headers) if n != dated and header.strip()]
     reader = CellReader(block, options, positions)
     days = reader.days(dated)

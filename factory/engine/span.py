@@ -1,5 +1,6 @@
 """The days of a run: its first, its last, and the holidays in between."""
 
+import math
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -11,6 +12,7 @@ from factory.engine.indexes.follower import Follower
 from factory.engine.indexes.reviewed import Reviewed
 from factory.engine.levels import LOCAL
 from factory.engine.schedule import Schedule
+from factory.errors import FactoryError
 from factory.rules.price_windows import months_before
 from factory.rules.registry import field_rule
 from factory.spec.model import Definition, Rule
@@ -28,6 +30,8 @@ class Period:
     base_level: float = BASE_LEVEL
 
     def __post_init__(self) -> None:
+        if not 0 < self.base_level < math.inf:
+            raise FactoryError(f"the base level is {self.base_level}. Give a number above 0.")
         is_local = self.currency.lower() == LOCAL
         object.__setattr__(self, "currency", LOCAL if is_local else self.currency.upper())
 

@@ -16,6 +16,8 @@ _DOUBTS = {
     "stale": f"Prices were carried forward for over {STALE_DAYS} weekdays. "
     "Check for a missing delisting.",
     "unquoted": "A security has no close on its ex-date, so the level is off until its next one.",
+    "dividend": "Dividends are very large. Check their units, and whether they are special.",
+    "rate jump": "FX rates jump. Check that each is in units for one US dollar.",
     "stale rate": f"FX rates were carried forward for over {STALE_DAYS} weekdays.",
 }
 

@@ -1,4 +1,10 @@
+from datetime import date
+
+import pandas as pd
 import pytest
+
+import factory
+from tests.support import near, refusal, said
 
 MARKET = {
     "securities": "security_id,currency | A,USD | B,USD",
@@ -20,7 +26,7 @@ def test_every_finding_comes_at_once_with_file_and_row(desk):
         shares=MARKET["shares"] + " | 2026-01-05,B,2",
         events=EVENT + "splt,A,,2 | 2026-01-06,delisting,B,,",
     )
-    said = desk.cli("validate --data data", status=1).stderr
+    shown = desk.cli("validate --data data", status=1).stderr
     for finding in (
         "members.csv, row 4: 'A' joins all_country on 2026-01-06 while still a member by row 2",
         "members.csv, row 5: security_id: 'X' is not in the securities table",
@@ -32,7 +38,7 @@ def test_every_finding_comes_at_once_with_file_and_row(desk):
         "events.csv, row 2: unknown event type 'splt'. Did you mean 'split'?",
         "events.csv, row 3: the delisting of 2026-01-06 contradicts data/members.csv, row 3",
     ):
-        assert finding in said
+        assert finding in shown
 
 
 def test_a_duplicate_price_hides_no_other_finding(desk):
@@ -43,12 +49,12 @@ def test_a_duplicate_price_hides_no_other_finding(desk):
             "prices": MARKET["prices"] + " | 2026-01-06,A,12",
         }
     )
-    said = desk.cli("validate --data data", status=1).stderr
+    shown = desk.cli("validate --data data", status=1).stderr
     assert (
         "prices.csv, row 6: a second row for security_id 'A', date '2026-01-06' (price 12 here, "
-        "11 on row 4)" in said
+        "11 on row 4)" in shown
     )
-    assert "no FX rate for EUR" in said
+    assert "no FX rate for EUR" in shown
 
 
 @pytest.mark.parametrize(
@@ -115,6 +121,55 @@ def test_a_long_stale_price_is_a_warning(desk):
 
 def test_a_misnamed_file_or_column_is_not_passed_over_in_silence(desk):
     desk.data(**MARKET | {"dividend": "x", "securities": "security_id,curency | A,EUR | B,EUR"})
-    said = desk.cli("validate --data data").stderr
-    assert "dividend.csv was not read. Did you mean 'dividends'?" in said
-    assert "Did you mean 'currency'?" in said
+    shown = desk.cli("validate --data data").stderr
+    assert "dividend.csv was not read. Did you mean 'dividends'?" in shown
+    assert "Did you mean 'currency'?" in shown
+
+
+IN_POUNDS = MARKET | {
+    "securities": "security_id,currency | A,GBP | B,USD",
+    "fx": "date,currency,per_usd | 2026-01-05,GBP,0.8",
+}
+DIVIDEND = "ex_date,security_id,amount,currency | 2026-01-06,A,"
+
+
+@pytest.mark.parametrize(
+    ("name", "table"),
+    [
+        ("dividends", DIVIDEND + "50,GBp"),
+        ("prices", "date,security_id,price,CCY | 2026-01-05,A,10,GBX | 2026-01-05,B,10,usd"),
+        ("events", "date,type,security_id,amount,currency | 2026-01-06,special_dividend,A,9,GBX"),
+    ],
+)
+def test_an_amount_in_another_currency_than_its_securitys(desk, name, table):
+    with refusal(rf"^.*{name}.csv, row 2: the \w+ is in GBX, and 'A' trades in GBP.*$"):
+        factory.calculate("all_country", data=desk.data(**IN_POUNDS | {name: table}))
+
+
+@pytest.mark.parametrize(
+    ("tables", "detail"),
+    [
+        ({"dividends": DIVIDEND + "0.5,GBP"}, None),
+        ({"dividends": DIVIDEND + "50,"}, "A on 2026-01-06: 500% of its last close"),
+        ({"fx": IN_POUNDS["fx"] + " | 2026-01-06,GBP,0.9"}, None),
+        ({"fx": IN_POUNDS["fx"] + " | 2026-01-06,GBP,1.25"}, "GBP on 2026-01-06: from 0.8 to 1.25"),
+    ],
+)
+def test_dividends_and_rates_that_look_to_be_in_other_units(desk, tables, detail):
+    result = factory.calculate("all_country", data=desk.data(**IN_POUNDS | tables))
+    assert detail in said(result) if detail else "warning" not in said(result)
+
+
+@pytest.mark.parametrize("end", ["9999-12-31", "31/12/9999", 99991231, date(9999, 12, 31)])
+def test_an_end_in_the_year_9999_is_open(desk, end):
+    members = pd.DataFrame(
+        {"index_id": "all_country", "security_id": ["A", "B"], "start": "2026-01-05", "end": end}
+    )
+    result = factory.calculate("all_country", data=desk.data(**MARKET), tables={"members": members})
+    assert result.levels["price"].tolist() == near([100, 105], 1e-10)
+
+
+def test_wide_prices_as_pandas_writes_them(desk):
+    data = desk.data(**MARKET | {"prices": ",A,B | 2026-01-05,10,10 | 2026-01-06,11,10"})
+    levels = factory.calculate("all_country", data=data).levels
+    assert levels["price"].tolist() == near([100, 105], 1e-10)

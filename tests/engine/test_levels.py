@@ -3,7 +3,8 @@ import pytest
 
 import factory
 from factory.engine import statistics
-from tests.support import YEARLY, by_id, near, said
+from factory.engine.span import Period
+from tests.support import YEARLY, by_id, near, refusal, said
 
 MARKET = {
     "securities": "security_id,country,currency | A,US,USD | B,GB,USD | N,US,USD",
@@ -163,6 +164,29 @@ def test_a_share_row_dated_with_a_weekend_split_is_after_it(desk):
         "events": EVENTS + "2026-01-10,split,A,,2,",
     }
     assert levels(desk, "2026-01-12,50,100, | 2026-01-13,50,120,", **tables)[0] == near(110, 1e-10)
+
+
+def test_a_sunday_share_row_is_before_a_monday_split(desk):
+    tables = {
+        "shares": MARKET["shares"] + " | 2026-01-11,A,1",
+        "events": EVENTS + "2026-01-12,split,A,,4,",
+    }
+    assert levels(desk, "2026-01-12,25,100, | 2026-01-13,25,120,", **tables)[0] == near(110, 1e-10)
+
+
+def test_payouts_on_a_holiday_are_per_share_before_the_next_days_split(desk):
+    spec = desk.spec("calendar: {months: [May], holidays: [2026-01-06]}")
+    tables = {
+        "events": EVENTS + "2026-01-06,special_dividend,A,,,10 | 2026-01-07,split,A,,2,",
+        "dividends": "ex_date,security_id,amount | 2026-01-06,A,10",
+    }
+    assert levels(desk, "2026-01-07,40,100,", spec, **tables)[:2] == near([95, 100], 1e-10)
+
+
+@pytest.mark.parametrize("level", [0, -1, np.nan, np.inf])
+def test_a_base_level_is_a_number_above_0(level):
+    with refusal("Give a number above 0"):
+        Period(base_level=level)
 
 
 def test_rows_dated_on_a_holiday_count_from_the_next_business_day(desk):

@@ -36,9 +36,10 @@ holdings:
                     devise de marché, devise du marché, währung, valuta, devise]
   sector: [gics sector, sector classification, industry classification,
            constituent industry classification name, sektor, branche, settore, secteur]
+  fund: [fund ticker, fund name, shareclass isin, etf ticker]
   date: [as of date, as of, position date]
 
 # Columns of holdings files that describe the fund's position, and so are no fields of a security.
 position: [notional value, nominalwert, valore nozionale, valeur notionnelle, shares, quantity, nominal,
            nominale, shares held, shares/par value, share/par, number of shares, price, local price, kurs,
-           prezzo, prix, cours, fx rate, exchange (fx) rate, accrual date, fund ticker, shareclass isin]
+           prezzo, prix, cours, fx rate, exchange (fx) rate, accrual date]

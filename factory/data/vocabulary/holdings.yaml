@@ -6,6 +6,8 @@ not_equity: cash|money|geldmarkt|monetar|liquidit|tresorerie|especes|currenc|dev
 
 not_equity_sectors: ^cash|derivat|^liquidit|^currency$|^futures?$
 
+totals: (sub|grand)?-?total[es]?|totaux|sum|(zwischen|gesamt)?summe|(ins)?gesamt(ergebnis)?|ergebnis|net assets
+
 not_equity_titles: fixed income|bonds?\b|reserves|cash|derivat
 
 # Where a file has no asset classes: names of lines that are not shares, beside those of currencies.
@@ -14,6 +16,7 @@ not_equity_names:
   - ^cash (and|collateral|balance|equivalents?)\b
   - net other assets|other assets (and|less)|pending dividends|^contra\b
   - money m(ar)?ke?t|\bmm (fund|class)|\bgov(t|ernment)? m ?m|liquidity fund|government agency portfolio
+  - global liquidity|liquidity (seri|portfolio)|\b(trsy|treasury|govt|government) oblig
   - treasury bill|\be ?mini\b|\bfut(ures?)?\b.*\d
   - \b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec) ?\d\d(\d\d)?$
 
