@@ -235,7 +235,10 @@ class CellReader:
             return np.array(read)[labels.codes]
         is_code = re.compile(r"0\d").match
         if all(numbers.readings(name) and not is_code(name) for name in filled):
-            return self.numbers(column)
+            values = self.numbers(column)
+            signed = np.array([name.endswith("%") for name in labels.names], bool)[labels.codes]
+            self.complain(column, signed.any() & ~signed & (np.abs(values) > 1), _no_per_cent_sign)
+            return values
         return labels
 
 
@@ -252,6 +255,10 @@ def _no_number(cell: str, mark: str | None) -> str:
     if numbers.readings(cell):
         return f"'{cell}' does not use the decimal {mark} of the other rows. Write them all alike."
     return f"'{cell}' is not a number. Mend it, or leave the cell empty."
+
+
+def _no_per_cent_sign(cell: str) -> str:
+    return f"'{cell}' has no % sign, and other rows have. Write them all alike."
 
 
 def _two_dates(cell: str) -> str:

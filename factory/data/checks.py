@@ -10,6 +10,7 @@ from factory.data.cells import currency_code
 from factory.data.days import FOREVER, iso
 from factory.data.events import Event
 from factory.data.fx import major
+from factory.data.identifiers import alias_key
 from factory.data.market import Market
 from factory.data.members import Membership
 from factory.data.securities import AMBIGUOUS, Securities
@@ -56,6 +57,19 @@ def other_currencies(table: Table, amount: str, securities: Securities) -> Itera
             yield Problem(message, table.place(row))
 
 
+def mixed_reports(segments: Table) -> Iterator[Problem]:
+    """A report's revenues are added up as they stand."""
+    stated = segments.where(~blanks(segments.labels("currency")))
+    reports = stated.key_codes(("issuer_id", "security_id", "period_end", "available_on"))
+    first, codes = (
+        np.unique(reports, return_index=True)[1][reports],
+        stated.labels("currency").codes,
+    )
+    for row in np.flatnonzero(codes != codes[first])[:_SHOWN]:
+        message = f"its currency is not that of row {stated.rows[first[row]]}. Use one in a report."
+        yield Problem(message, stated.place(row))
+
+
 def unjoined(table: Table, securities: Securities, whole_market: bool) -> Iterator[Notice]:
     """A snapshot is often narrower than the tables beside it, so there this is no warning."""
     if not len(table):
@@ -73,6 +87,11 @@ def unjoined(table: Table, securities: Securities, whole_market: bool) -> Iterat
             message, (f"{i}: {some(securities.ids[securities.candidates(i)])}" for i in unclear)
         )
     if len(unknown := np.unique(ids[owners == -1])):
+        spelled = {alias_key(known): known for known in securities.ids}
+        if near := [f"{i}: {spelled[alias_key(i)]}" for i in unknown if alias_key(i) in spelled]:
+            message = f"{name}: ids differ from known ones only in zeros, case or punctuation."
+            yield warning(f"{message} They joined nothing. Write them alike.", near)
+
         level = warning if whole_market or (owners < 0).all() else note
         yield level(
             f"{name}: {counted(len(unknown), 'id')} matched no security or issuer.", unknown

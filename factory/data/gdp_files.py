@@ -1,7 +1,7 @@
 """GDP as the World Bank and the IMF publish it: years as columns, aggregates among countries."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -24,13 +24,17 @@ _COLUMNS = {
     "code": ["country code", "iso", "iso3"],
     "name": ["country name", "country"],
     "series": ["indicator name", "series name", "subject descriptor", "indicator"],
+    "series_code": ["series code", "indicator code", "weo subject code"],
+    "currency": ["currency"],
     "units": ["units", "unit"],
     "scale": ["scale"],
 }
 _SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9, "trillion": 1e12}
 _SMALLEST_GDP = 5e7  # under the smallest country's in dollars, over the largest's in millions
 _GDP = re.compile(r"(gdp|gross domestic product)\b.*\bcurrent\b.*\b(us|u s|usd)\b")
-_OTHER_MEASURE = re.compile(r"per capita|purchasing|ppp|percent")
+_GDP_CODES = ("", "NY.GDP.MKTP.CD", "NGDPD")
+_LOCAL = re.compile(r"\blcu\b|(national|local) currenc")
+_OTHER_MEASURE = re.compile(rf"per capita|purchasing|ppp|percent|growth|constant|{_LOCAL.pattern}")
 
 
 def read_published_gdp(opened: Opened, options: ReadOptions) -> Table:
@@ -51,16 +55,31 @@ def read_published_gdp(opened: Opened, options: ReadOptions) -> Table:
     block = block.take(np.flatnonzero([bool(country) for country in countries]))
     years = {n: int(y[1]) for n, h in enumerate(block.headers) if (y := _YEAR.fullmatch(h.strip()))}
     reader = CellReader(block, options, list(years)[::-1])
-    values = np.column_stack([reader.numbers(n) for n in years]) * _scales(block, at)[:, None]
+    values = (
+        np.column_stack([reader.numbers(n) for n in years]) * _scales(_series(block, at))[:, None]
+    )
     rows, columns = np.nonzero(values > 0)
     table: dict[str, Stored] = {
         "country": Labels.of([country for country in countries if country])[rows],
         "year": np.array(list(years.values()), dtype=float)[columns],
         "gdp": values[rows, columns],
     }
+    if "currency" in at:
+        table["currency"] = reader.currencies(at["currency"])[rows]
     message = f"{Path(block.file).name}: rows whose country is unknown were left out."
     notices = [*opened.notices, *([warning(message, strangers)] if strangers else [])]
     return Table(layout, table, block.file, np.asarray(block.rows)[rows], reader.problems, notices)
+
+
+def in_whole_units(table: Table) -> Table:
+    """The rows that have a figure, times what a unit or scale column says."""
+    table = table.where(~np.isnan(table.numbers("gdp")))
+    columns = [table.text(name) for name in ("unit", "units", "scale")]
+    said = [" ".join(words(" ".join(row))) for row in zip(*columns, strict=True)]
+    for row, (text, currency) in enumerate(zip(said, table.text("currency"), strict=True)):
+        if (found := _OTHER_MEASURE.search(text)) and not (currency and _LOCAL.search(found[0])):
+            raise _other_measure(text, table.place(row))
+    return table.with_columns(gdp=table.numbers("gdp") * _scales(said))
 
 
 def unit_mismatches(tables: Sequence[Table]) -> list[Problem]:
@@ -99,28 +118,38 @@ def _cells(block: Block, at: dict[str, int], name: str) -> list[str]:
 
 def _series(block: Block, at: dict[str, int]) -> list[str]:
     """What each row says it measures. The IMF's DataMapper says so in the first header."""
-    corner = block.headers[0] if "gdp" in squashed(block.headers[0]) else ""
+    above = [block.headers[0]]
+    if "series" not in at:
+        above += [" ".join(row) for row in block.titles]
+    heading = [text for text in above if re.search("gdp|grossdomestic", squashed(text))]
     parts = zip(*(_cells(block, at, name) for name in ("series", "units", "scale")), strict=True)
-    return [" ".join(words(" ".join((corner, *row)))) for row in parts]
+    return [" ".join(words(" ".join((*heading, *row)))) for row in parts]
 
 
 def _nominal_dollars(block: Block, at: dict[str, int]) -> Mask:
-    series = _series(block, at)
-    unnamed = "series" not in at and "gdp" not in squashed(block.headers[0])
-    wanted = [unnamed or bool(_GDP.search(s) and not _OTHER_MEASURE.search(s)) for s in series]
+    """A file that names its series must name this one. Any other must not say otherwise."""
+    series, codes = _series(block, at), _cells(block, at, "series_code")
+    is_named = "series" in at or "gdp" in squashed(block.headers[0])
+    wanted = [
+        bool(_GDP.search(said) if is_named else code in _GDP_CODES)
+        and not _OTHER_MEASURE.search(said)
+        for said, code in zip(series, codes, strict=True)
+    ]
     if series and not any(wanted):
-        message = (
-            f"holds '{series[0]}', not nominal GDP in US dollars. Download 'GDP (current US$)' "
-            "from the World Bank, or 'GDP, current prices' in U.S. dollars from the IMF."
-        )
-        raise FactoryError(message, block.place(0))
+        raise _other_measure(series[0] or codes[0], block.place(0))
     return np.array(wanted, dtype=bool)
 
 
-def _scales(block: Block, at: dict[str, int]) -> Floats:
-    return np.array(
-        [next((n for word, n in _SCALES.items() if word in s), 1.0) for s in _series(block, at)]
+def _other_measure(name: str, place: Place) -> FactoryError:
+    message = (
+        f"holds '{name}', not nominal GDP in US dollars. Download 'GDP (current US$)' "
+        "from the World Bank, or 'GDP, current prices' in U.S. dollars from the IMF."
     )
+    return FactoryError(message, place)
+
+
+def _scales(series: Iterable[str]) -> Floats:
+    return np.array([next((n for word, n in _SCALES.items() if word in s), 1.0) for s in series])
 
 
 def _is_aggregate(name: str) -> bool:

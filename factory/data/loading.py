@@ -91,8 +91,9 @@ def _cross_check(market: Market, sources: Sources) -> list[Problem]:
     for table in (sources["fundamentals"], sources["segments"], *sources.attributes):
         market.notices.extend(checks.unjoined(table, securities, not market.snapshot))
     market.notices.extend(market.current.doubts() if market.current else ())
+    mixed = list(checks.mixed_reports(sources["segments"]))
     if market.snapshot:
-        return []
+        return mixed
     for name in ("prices", "shares", "dividends"):
         market.orphans.extend(checks.unknown_ids(sources[name], securities))
     if market.orphans:
@@ -106,6 +107,7 @@ def _cross_check(market: Market, sources: Sources) -> list[Problem]:
         *checks.other_currencies(sources["dividends"], "amount", securities),
         *checks.other_currencies(sources["events"], "amount", securities),
         *checks.contradictions(market),
+        *mixed,
     ]
 
 

@@ -1,6 +1,6 @@
 """The one reader behind every table: a block of cells and a layout give a checked Table."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from factory.data.cells import CellReader
 from factory.data.days import EARLIEST, LATEST
 from factory.data.files import Opened
 from factory.data.inputs import ReadOptions
-from factory.data.layouts import Column, Layout
+from factory.data.layouts import TABLES, Column, Layout
 from factory.data.sheets import Block, Row
 from factory.data.table import Stored, Table, blanks
 from factory.data.totals import without_totals
@@ -100,16 +100,19 @@ def _own_columns(block: Block, positions: dict[str, int]) -> dict[str, int]:
 
 
 def _misspelt(
-    block: Block, layout: Layout, own: Iterable[str], found: Iterable[str]
+    block: Block, layout: Layout, own: Collection[str], found: Iterable[str]
 ) -> list[Notice]:
     """An optional column under a wrong header would silently give way to its default."""
     absent = [name for name in layout.columns if name not in found]
+    hints = {name: suggest(name, absent, 0.85) for name in own}
+    if "currency" in absent and layout.name in TABLES:
+        lookalikes = (name for name in own if {"currency", "ccy"} & {*words(name)})
+        hints |= dict.fromkeys(lookalikes, " Did you mean 'currency'?")
+    file = Path(block.file).name
     return [
-        warning(
-            f"{Path(block.file).name}: the column '{name}' is read as a field of your own.{hint}"
-        )
-        for name in own
-        if (hint := suggest(name, absent, 0.85))
+        warning(f"{file}: the column '{name}' is read as a field of your own.{hint}")
+        for name, hint in hints.items()
+        if hint
     ]
 
 

@@ -98,9 +98,8 @@ class Securities:
     def rows_for(self, securities: Ints, by_owner: Ints) -> Ints:
         """Each security's own row, else its issuer's, else another share class's."""
         of_issuer = by_owner[len(self) :].copy()
-        lent = np.flatnonzero((by_owner[: len(self)] >= 0) & (of_issuer[self.issuers.codes] < 0))[
-            ::-1
-        ]
+        can_lend = (by_owner[: len(self)] >= 0) & (of_issuer[self.issuers.codes] < 0)
+        lent = np.flatnonzero(can_lend)[::-1]
         of_issuer[self.issuers.codes[lent]] = by_owner[lent]
         own = by_owner[securities]
         return np.where(own >= 0, own, of_issuer[self.issuers.codes[securities]])

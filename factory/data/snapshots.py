@@ -1,11 +1,14 @@
 """One day's list of securities: a parent, a universe, or the index as it stands."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 
+from factory.arrays import Labels
 from factory.data import dates
 from factory.data.blocks import find_header, no_header
 from factory.data.files import Opened
@@ -14,9 +17,9 @@ from factory.data.inputs import ReadOptions
 from factory.data.layouts import CURRENT, PARENT, UNIVERSE, Layout
 from factory.data.reader import read_layout
 from factory.data.sheets import Row
-from factory.data.table import Table
+from factory.data.table import Stored, Table, blanks
 from factory.data.vocabulary import squashed, words
-from factory.errors import FactoryError, Place, note, refuse
+from factory.errors import FactoryError, Notice, Place, note, refuse, warning
 from factory.words import counted
 
 _AS_OF = re.compile(
@@ -53,6 +56,8 @@ def read_snapshot(opened: Opened, layout: Layout, options: ReadOptions) -> Snaps
         table.columns.pop("date", None)
         return Snapshot(table, _date(stamps, options), is_fund=True)
     found = read_layout(opened, layout, options)
+    if found is None and layout is CURRENT:
+        found = _bare_ids(opened)
     if found is None:
         advice = "" if layout is UNIVERSE else " Or give a fund's holdings file as downloaded."
         raise no_header(opened, layout.needs, advice)
@@ -60,8 +65,43 @@ def read_snapshot(opened: Opened, layout: Layout, options: ReadOptions) -> Snaps
     table = found if layout is CURRENT else _with_a_size(found)
     if not len(table):
         raise FactoryError("lists no security. Add rows below the header.", Place(opened.file))
+    table = replace(table, notices=[*table.notices, *_stacked(table), *_local_sizes(table)])
     latest = int(table.days("date").max()) if layout is not CURRENT else 0
     return Snapshot(table, date.fromordinal(latest) if latest else None)
+
+
+def _bare_ids(opened: Opened) -> Table | None:
+    """One id on each line, with no header."""
+    lines = {n: row for n, row in enumerate(opened.sheets[0].rows(), 1) if any(row)}
+    ids = [row[0].strip() for row in lines.values()]
+    if not ids or any(any(row[1:]) or re.search("[;|\t]", row[0]) for row in lines.values()):
+        return None
+    notice = note(f"{Path(opened.file).name} has no header, so every line was read as an id.")
+    columns: dict[str, Stored] = {"security_id": Labels.of(ids)}
+    return Table(CURRENT, columns, opened.file, np.array(list(lines)), notices=[notice])
+
+
+def _stacked(table: Table) -> Iterator[Notice]:
+    for name in ("date", "effective_date", "index_id"):
+        if (
+            name in table
+            and len(found := set(table.values(name)[~blanks(table.columns[name])])) > 1
+        ):
+            message = f"{table.name} has more than one {name}, and was read as one list."
+            yield warning(message, sorted(map(str, found)))
+
+
+def _local_sizes(table: Table) -> Iterator[Notice]:
+    """Sizes are in one currency, whatever each security trades in."""
+    values, groups = sizes(table), table.labels("currency").members()
+    medians = {code: np.median(values[rows]) for code, rows in groups if len(rows) >= 5}
+    most = medians.get("USD", np.inf) * 20
+    if large := [code for code, median in medians.items() if median > most]:
+        message = (
+            f"{table.name}: sizes are far larger in some currencies than in USD. "
+            "They are not converted, so give them all in one."
+        )
+        yield warning(message, large)
 
 
 def _is_list_of_caps(opened: Opened) -> bool:

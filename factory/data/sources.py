@@ -3,10 +3,8 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import numpy as np
-
 from factory.data.files import Opened, open_source
-from factory.data.gdp_files import read_published_gdp, unit_mismatches
+from factory.data.gdp_files import in_whole_units, read_published_gdp, unit_mismatches
 from factory.data.inputs import Fingerprint, Inputs, ReadOptions, Source
 from factory.data.layouts import CURRENT, PARENT, TABLES, UNIVERSE, Layout
 from factory.data.merging import fill_gaps
@@ -97,7 +95,7 @@ def read_table(opened: Opened, name: str, options: ReadOptions) -> Table:
         long = read_layout(opened, TABLES[name], options)
         table = _OTHER_FORMS[name](opened, options) if long is None else long
     if name == "gdp":
-        table = table.where(~np.isnan(table.numbers("gdp")))
+        table = in_whole_units(table)
     # Prices are too many to sort; their duplicates show when they are scattered.
     repeats = [] if name == "prices" else list(table.duplicates())
     return replace(table, problems=[*table.problems, *repeats])

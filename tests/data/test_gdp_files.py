@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 import factory
-from tests.support import by_id, caps, near, refusal, rows
+from tests.support import by_id, caps, near, refusal, rows, said
 
 PARENT = caps(1, 1, country=["KR", "US"])
 WORLD_BANK = """\
@@ -81,3 +81,39 @@ def test_local_currency_is_converted_at_the_years_average_rate(desk):
 def test_a_figure_counts_from_the_day_it_is_published(desk):
     gdp = "country,year,gdp,available_on | KR,2025,1,2026-05-22 | KR,2025,7,2026-05-23 | US,2025,3,"
     assert desk.weights("gdp_weighted", PARENT, gdp=gdp) == near({"A": 0.25, "B": 0.75})
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Country,Units,2025 | KR,National currency,9 | US,National currency,3",
+        "Country,Series Code,2025 | KR,NY.GDP.MKTP.KD.ZG,1 | US,NY.GDP.MKTP.KD.ZG,3",
+        '"GDP, PPP (current international $)" | Country,2025 | KR,1 | US,3',
+        "country,year,gdp,unit | KR,2025,1,percent | US,2025,3,percent",
+    ],
+)
+def test_another_measure_is_refused_wherever_the_file_says_so(desk, table):
+    with refusal("not nominal GDP in US dollars"):
+        gdp_of(desk.table("gdp", table))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "country,year,gdp,unit | KR,2025,1000,billions | US,2025,3,trillions",
+        "GDP in trillions of dollars | Country,2025 | KR,1 | US,3",
+        "Country Code,Time,GDP (current US$) [NY.GDP.MKTP.CD] | KOR,2025,1e12 | USA,2025,3e12",
+    ],
+)
+def test_units_count_wherever_the_file_gives_them(desk, table):
+    assert gdp_of(desk.table("gdp", table)) == {"A": 1e12, "B": 3e12}
+
+
+def test_a_currency_column_beside_year_columns_needs_rates(desk):
+    with refusal("no FX rate for KRW in 2025"):
+        gdp_of(desk.table("gdp", "Country,Currency,2025 | KR,KRW,1400 | US,USD,3"))
+
+
+def test_a_gdp_far_above_that_of_the_united_states(desk):
+    result = desk.review("gdp_weighted", PARENT, gdp="country,year,gdp | KR,2025,1400 | US,2025,3")
+    assert "Check its unit and currency. South Korea" in said(result)

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support import YEARLY, by_id, near, refusal, said
+from tests.support import YEARLY, by_id, caps, near, refusal, said
 
 PLAIN, FUND = "security_id,market_cap | ", "Ticker,Name,Market Value | "
 
@@ -75,3 +75,24 @@ def test_a_country_with_its_code_in_brackets(review):
     assert review(header + "Großbritannien (UK)").constituents["country"].tolist() == ["GB"]
     with refusal("unknown country"):
         review(header + "Georgia (US)")
+
+
+def test_several_dates_in_a_plain_list(review):
+    result = review("security_id,market_cap,date | A,1,2026-02-27 | B,1,2026-05-15")
+    assert "warning: parent.csv has more than one date" in said(result)
+
+
+@pytest.mark.parametrize(("size", "warns"), [(150, True), (2, False)])
+def test_sizes_that_look_to_be_in_each_securitys_currency(review, size, warns):
+    parent = caps(*[1] * 5, *[size] * 5, currency=["USD"] * 5 + ["JPY"] * 5)
+    assert ("give them all in one. JPY" in said(review(parent))) == warns
+
+
+def test_a_current_index_of_bare_ids(desk):
+    result = desk.review("equal_weighted", caps(1, 1, 1), "A | B")
+    assert by_id(result.changes, "change") == {"C": "addition"}
+
+
+def test_a_bare_number_among_percentages_is_refused(review):
+    with refusal("row 3: score: '25' has no % sign"):
+        review("security_id,market_cap,score | A,1,50% | B,1,25 | C,1,0")

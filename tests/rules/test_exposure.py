@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support import YEARLY, caps, near, said
+from tests.support import YEARLY, caps, near, refusal, said
 
 # Invented. The first six countries are developed.
 GDP = "country,year,gdp | " + " | ".join(
@@ -47,6 +47,15 @@ def estimate(desk, segments, columns="segment,revenue", target="outside: develop
         ("Asia Pacific excluding Japan,1", 29 / 30),
         ("US and Canada,3 | Brazil,1", 1 / 4),
         ("IN,1 | NA,1 | NO,2", 1 / 2),
+        ("Asia - Japan,1", 0),
+        ("Europe (Poland),1", 1),
+        ("EMEA: France and Germany,1", 0),
+        ('"Hong Kong, China",1', 0),
+        ("China - Hong Kong,1", 0),
+        ('"China, Hong Kong",1', 19 / 20),
+        ("Asia Pacific (including Japan),1", 29 / 40),
+        ("Asia Pacific (excluding Japan),1", 29 / 30),
+        ("Emerging markets,1 | Developed markets,3", 1 / 4),
         ("Vietnam,1", 1),
         ("Domestic,1 | International,1", 44 / 75 / 2),
         ("Net sales in the U.S.,1 | Non-U.S. operations,1", 44 / 75 / 2),
@@ -115,3 +124,12 @@ def test_a_line_with_an_unknown_label_is_not_one_without_geography(desk):
         desk, "a,US,60 | a,China,40 | b,Atlantis,100", "business_line,segment,revenue"
     )
     assert (value, "'Atlantis', 100" in notices) == (0.2, True)
+
+
+def test_a_report_in_two_currencies_is_refused(desk):
+    with refusal("row 3: its currency is not that of row 2"):
+        estimate(desk, "US,50,USD | Japan,7500,JPY", "segment,revenue,currency")
+
+
+def test_markets_with_no_gdp_are_named(desk):
+    assert "Mexico" in estimate(desk, "Americas,1")[1].partition("no GDP figure")[2]

@@ -7,6 +7,8 @@ tables:
   country: [country code, iso, iso3, country name]
   price: [close]
   ex_date: [date]
+  year: [time]
+  gdp: ["GDP (current US$) [NY.GDP.MKTP.CD]", "GDP (current US$)"]
 
 # Columns of funds' holdings files: iShares (English, German, Italian, French), SPDR, Vanguard,
 # Invesco, Xtrackers and Schwab.

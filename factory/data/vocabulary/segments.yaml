@@ -16,3 +16,12 @@ words:
            businesses, market, markets, country, countries, region, regions, area, areas, geographic,
            geographical, geographies, segment, segments, customers, external, locations, territories,
            based, is, are, derived]
+
+# Whole labels only: 'Emerging Europe' is not the two together.
+classes:
+  developed: [developed markets, developed countries, mature markets]
+  not developed: [emerging markets, emerging countries, developing markets, developing countries]
+
+# Markets that a label may give as parts of a country.
+parts:
+  CN: [HK, MO, TW]

@@ -6,7 +6,7 @@ from functools import cache, cached_property
 from typing import Literal
 
 from factory.data.countries import codes_by_name, country_code
-from factory.data.vocabulary import meanings, squashed, words
+from factory.data.vocabulary import meanings, squashed, vocabulary, words
 from factory.spec.reference import Reference
 
 Countries = frozenset[str]
@@ -19,6 +19,10 @@ _SHARE = re.compile(
     r"(?:more than|over|above|at least|greater than|>=?|≥)\s*(\d+(?:\.\d+)?)\s*(?:%|per ?cent)",
     re.IGNORECASE,
 )
+_QUALIFIED = re.compile(
+    r"(?P<outer>[^:()]+?)(?: - |[:(\N{EN DASH}\N{EM DASH}])(?P<inner>[^:()]+)\)?"
+)
+_ADDRESSED = re.compile(r"(?P<inner>[^,]+),(?P<outer>[^,]+)")
 _LONGEST_TERM = 45
 
 
@@ -61,6 +65,11 @@ class LabelReader:
                 if tokens := self._tokens(meaning):
                     terms[_key(label)] = terms[squashed(label)] = tokens
                     del pending[label]
+        developed = frozenset(reference.markets["developed"])
+        classes = {"developed": developed, "not developed": self.world - developed}
+        self._classes = {
+            key: classes[name] for key, name in meanings("segments", "classes").items()
+        }
         self.read = cache(self._read)
 
     def _read(self, label: str, home: str) -> Area:
@@ -69,6 +78,9 @@ class LabelReader:
             text, share = text.replace(statement[0], " "), min(float(statement[1]) / 100, 1.0)
         if not words(text):
             return Area("total")  # a line with no geography
+        if squashed(text) in self._classes:
+            return Area("places", (self._classes[squashed(text)],), share=share)
+        text = self._narrowed(text)
         is_code = len(text) == 2 and text.upper() in self.world  # IN is India before it is a word
         tokens = None if is_code else self._terms.get(squashed(label)) or self._tokens(text)
         if not tokens and (code := country_code(text)):
@@ -77,6 +89,24 @@ class LabelReader:
             return Area("unknown")
         placed = [frozenset([home]) if token == "domestic" else token for token in tokens]
         return replace(_area(placed), share=share)
+
+    def _narrowed(self, text: str) -> str:
+        """'Asia - Japan', 'Europe (UK)' and 'Hong Kong, China' mean the smaller place alone."""
+        found = _QUALIFIED.fullmatch(text) or _ADDRESSED.fullmatch(text)
+        if not found:
+            return text
+        outer, inner = self._plain_places(found["outer"]), self._plain_places(found["inner"])
+        parts = {part for code in outer for part in vocabulary("segments")["parts"].get(code, ())}
+        # After a comma, a region is as likely the next of a list.
+        within = outer | parts if found.re is _QUALIFIED else parts if len(outer) == 1 else set()
+        return found["inner"].strip() if inner and inner <= within else text
+
+    def _plain_places(self, text: str) -> Countries:
+        """None, if the text says more than a list of places."""
+        tokens = [token for token in self._tokens(text.strip()) or () if token != "filler"]
+        places = [token for token in tokens if isinstance(token, frozenset)]
+        is_plain = tokens[:1] == places[:1] and len(places) + tokens.count("and") == len(tokens)
+        return frozenset[str]().union(*places if is_plain else ())
 
     def _tokens(self, text: str) -> tuple[Token, ...] | None:
         """The fewest known terms that spell the text, even if spaces were lost."""

@@ -10,6 +10,7 @@ from factory.data.days import iso
 from factory.data.fx import HUNDREDTHS, major
 from factory.errors import FactoryError, MissingData, Notice, Place, note, suggest_or_list, warning
 from factory.rules.evidence import Outcome
+from factory.rules.fields import accounts_doubts as doubts
 from factory.rules.names import ACCOUNTS
 from factory.rules.registry import Field
 from factory.words import counted, figure, listed
@@ -31,12 +32,8 @@ class Accounts(Field):
         accounts, securities = section.market.accounts, section.market.securities
         whole, notices = section.whole, list[Notice]()
         rows = self.rows(section, notices)
-        rows = rows[
-            np.isin(
-                securities.issuer_of(accounts.owners[rows]),
-                securities.issuers.codes[section.securities],
-            )
-        ]
+        wanted = securities.issuers.codes[section.securities]
+        rows = rows[np.isin(securities.issuer_of(accounts.owners[rows]), wanted)]
         dollars = accounts.table.numbers(self.item)[rows] / dollar_rates(section, rows, notices)
         owners, size = accounts.owners[rows], accounts.owner_count
         counts = sums(owners, np.ones(len(rows)), size)
@@ -51,6 +48,11 @@ class Accounts(Field):
         shares = divide(full_caps, sums(sharers, full_caps)[sharers])
         own = np.searchsorted(held, section.securities)
         source, shares, values = source[own], shares[own], (figures * shares)[own]
+        latest = np.full(size + 1, np.nan)  # the last is for a security with no accounts
+        np.fmax.at(latest, owners, accounts.periods[rows].astype(np.float64))
+        notices += doubts.odd_units(section, self.item, values, full_caps[own])
+        notices += doubts.stale(section, latest[source])
+        notices += doubts.nearly_shared(whole, self.item, issuers.codes, figures)
 
         def explain(row: int) -> list[str]:
             if source[row] < 0:

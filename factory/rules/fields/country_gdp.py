@@ -7,7 +7,7 @@ import numpy as np
 
 from factory.data.countries import country_name
 from factory.data.gdp import GdpFigure
-from factory.errors import FactoryError, MissingData, Notice, Place, note
+from factory.errors import FactoryError, MissingData, Notice, Place, note, warning
 from factory.rules.evidence import Outcome
 from factory.rules.registry import Field
 from factory.spec.schema import load_schema
@@ -61,7 +61,8 @@ class CountryGdp(Field):
             ]
 
         dollars = np.array([found.dollars for found in figures.values()])
-        return Outcome(dollars[countries.codes], explain, stand_ins(figures, year))
+        notices = [*stand_ins(figures, year), *_too_large(figures)]
+        return Outcome(dollars[countries.codes], explain, notices)
 
     def describe(self) -> str:
         when = {0: "the year of", 1: "the year before"}.get(
@@ -80,3 +81,11 @@ def stand_ins(figures: dict[str, GdpFigure], year: int) -> list[Notice]:
         "so an earlier year stands in."
     )
     return [note(message, older)] if older else []
+
+
+def _too_large(figures: dict[str, GdpFigure]) -> list[Notice]:
+    """No economy is several times that of the United States, unless its unit is wrong."""
+    most = figures["US"].dollars * 5 if "US" in figures else np.inf
+    large = [country_name(code) for code, found in figures.items() if found.dollars > most]
+    message = "GDP is far above that of the United States. Check its unit and currency."
+    return [warning(message, large)] if large else []

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from factory.data.countries import country_code
+from factory.data.countries import country_code, country_name
 from factory.data.days import iso
 from factory.data.gdp import GdpFigure
 from factory.errors import FactoryError, MissingData, Notice, note, suggest, warning
@@ -52,7 +52,8 @@ class RevenueExposure(Field):
         placer: Placer = market.memo[key]
 
         gdp_used: dict[str, GdpFigure] = {}
-        multiplier = self._multiplier(section, gdp_used)
+        no_gdp: set[str] = set()
+        multiplier = self._multiplier(section, gdp_used, no_gdp)
         breakdowns = [
             placer.breakdown(r, home) if r >= 0 else None
             for r, home in zip(reports, homes, strict=True)
@@ -77,9 +78,15 @@ class RevenueExposure(Field):
 
         year = section.moment.effective.year - self.years_before
         notices = [*_notices(section, breakdowns, multipliers), *stand_ins(gdp_used, year)]
+        if lacking := sorted(no_gdp & section.reference.market_classes_today.keys()):
+            message = "Markets with no GDP figure count for nothing in a segment that spans them."
+            notices.append(note(message, map(country_name, lacking)))
+
         return Outcome(values, explain, notices)
 
-    def _multiplier(self, section: "Section", used: dict[str, GdpFigure]) -> Multiplier:
+    def _multiplier(
+        self, section: "Section", used: dict[str, GdpFigure], lacking: set[str]
+    ) -> Multiplier:
         gdp = section.market.gdp
         rows = CountryGdp(self.years_before, self.stand_in_years).rows(section)
         inside = _countries(section, self.inside) if self.inside else section.reference.countries
@@ -101,6 +108,7 @@ class RevenueExposure(Field):
                     f"{section.moment.effective.year - self.years_before}. Give --table gdp=FILE."
                 )
             known = countries.intersection(rows)
+            lacking.update(countries - known)
             for code in known.difference(used):
                 used[code] = gdp.figure(rows[code])
                 dollars[code] = used[code].dollars
