@@ -1,5 +1,6 @@
 """`for_each`: one spec that yields an index for each country, sector or other value."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -67,10 +68,7 @@ def _members(family: Definition, market: Market) -> Iterator[tuple[str, Definiti
     for value in np.unique(securities.columns[column]).tolist():
         if not value:
             continue
-        slug = (
-            "_".join(words(value)).encode("ascii", "ignore").decode()[:60]
-            or value.encode().hex()[:60]
-        )
+        slug = _slug(value)
         title = country_name(value) if column == "country" else value
         data = {
             "spec_version": 1,
@@ -96,3 +94,11 @@ def _members(family: Definition, market: Market) -> Iterator[tuple[str, Definiti
         own = replace(spec, for_each=None, resolved={**spec.resolved, **changes}, **changes)  # type: ignore[arg-type]
         parent = Definition(part, family.sources, family.reference)
         yield value, Definition(own, {own.parent: parent}, family.reference, family)
+
+
+def _slug(value: str) -> str:
+    spelled = re.sub(r"-$", " minus", value.replace("+", " plus "))  # A+, A and A- must differ
+    return (
+        "_".join(words(spelled)).encode("ascii", "ignore").decode()[:60]
+        or value.encode().hex()[:60]
+    )

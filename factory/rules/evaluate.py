@@ -5,6 +5,7 @@ True is 1 and false is 0. A missing value makes a result missing, unless the res
 """
 
 import ast
+import re
 from functools import reduce
 from typing import TYPE_CHECKING
 
@@ -22,6 +23,8 @@ from factory.spec.reference import MARKET_CLASSES, UNCLASSIFIED
 
 if TYPE_CHECKING:
     from factory.rules.section import Section
+
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 def evaluate(expression: Expression, section: "Section") -> Values:
@@ -57,6 +60,12 @@ def _not(values: Floats) -> Floats:
 
 def _any(parts: list[Floats]) -> Floats:
     return _not(_all([_not(part) for part in parts]))
+
+
+def _as_country(node: ast.expr) -> ast.expr:
+    if isinstance(node, ast.Constant) and isinstance(node.value, str):
+        return ast.copy_location(ast.Constant(country_code(node.value) or node.value), node)
+    return node
 
 
 class _Interpreter:
@@ -95,21 +104,15 @@ class _Interpreter:
                 combine = _all if isinstance(node.op, ast.And) else _any
                 return combine([self.number(part) for part in node.values])
             case ast.IfExp():
-                test, (yes, no) = (
-                    self.number(node.test),
-                    self._alike(node, [node.body, node.orelse]),
-                )
+                test = self.number(node.test)
+                yes, no = self._choices(node, [node.body, node.orelse])
                 return np.where(
                     np.isnan(test), blanks_like(yes, len(yes)), np.where(test != 0, yes, no)
                 )
             case ast.Compare():
                 lefts = [node.left, *node.comparators]
-                return _all(
-                    [
-                        self._compare(*each)
-                        for each in zip(lefts, node.ops, node.comparators, strict=False)
-                    ]
-                )
+                pairs = zip(lefts, node.ops, node.comparators, strict=False)
+                return _all([self._compare(*pair) for pair in pairs])
         assert isinstance(node, ast.Call)  # the parser lets nothing else through
         return self._call(node)
 
@@ -136,33 +139,66 @@ class _Interpreter:
         if isinstance(op, ast.Eq | ast.NotEq):
             left, right = self._spelled_as(right, left), self._spelled_as(left, right)
         first, second = self._alike(left, [left, right])
+        if is_text(first) and not isinstance(op, ast.Eq | ast.NotEq):
+            self._need_dates(left, {*first, *second} - {""})
         return _truth(COMPARISONS[type(op)](first, second), is_missing(first) | is_missing(second))
 
-    def _spelled_as(self, column: ast.expr, literal: ast.expr) -> ast.expr:
-        """Text that a column never holds would make a screen silently screen nothing."""
-        if not (isinstance(column, ast.Name) and isinstance(literal, ast.Constant)):
-            return literal
-        text, classes = literal.value, (*MARKET_CLASSES, UNCLASSIFIED)
-        if not isinstance(text, str):
-            return literal
-        if column.id == "country":
-            if (code := country_code(text)) is None:
-                raise self._error(literal, unknown_country(text))
-            return ast.copy_location(ast.Constant(code), literal)
-        if column.id == "market_class" and text not in classes:
-            raise self._error(
-                literal, f"unknown market class '{text}'.{suggest_or_list(text, classes)}"
+    def _need_dates(self, at: ast.expr, texts: set[str]) -> None:
+        """By the alphabet, CCC would be above BBB."""
+        if others := [text for text in texts if not _ISO_DATE.fullmatch(text)]:
+            message = (
+                f"text such as '{min(others)}' has no order. List the values with `in [...]`, "
+                "or write dates as '2024-04-03'."
             )
+            raise self._error(at, message)
+
+    def _column_of(self, node: ast.expr) -> str:
+        """The column whose values an expression passes on, if any."""
+        match node:
+            case ast.Name(id=name):
+                field = self._section.fields.get(name)
+                return (
+                    self._column_of(field.tree) if isinstance(field, Expression) else ""
+                ) or name
+            case ast.Call(func=ast.Name(id="fill_missing"), args=parts):
+                return next(filter(None, map(self._column_of, parts)), "")
+            case ast.IfExp():
+                return self._column_of(node.body) or self._column_of(node.orelse)
+        return ""
+
+    def _spelled_as(self, other: ast.expr, literal: ast.expr) -> ast.expr:
+        """Text that the other side never holds would make a screen silently screen nothing."""
+        if not (isinstance(literal, ast.Constant) and isinstance(text := literal.value, str)):
+            return literal
+        column, values = self._column_of(other), self.value(other)
+        if not is_text(values) or text in values:
+            return literal
+        if column == "country":
+            if code := country_code(text):
+                return ast.copy_location(ast.Constant(code), literal)
+            if ast.unparse(other) == column:
+                raise self._error(literal, unknown_country(text))
+        classes = (*MARKET_CLASSES, UNCLASSIFIED)
+        if column == "market_class" and text in classes:
+            return literal
+        if ast.unparse(other) == "market_class":
+            hint = suggest_or_list(text, classes)
+            raise self._error(literal, f"unknown market class '{text}'.{hint}")
         securities = self._section.market.securities
-        is_alias = column.id in ("security_id", "issuer_id") and securities.by_alias
+        is_alias = column in ("security_id", "issuer_id") and securities.by_alias
         if is_alias and (position := securities.position(text)) >= 0:
-            return ast.copy_location(ast.Constant(securities.columns[column.id][position]), literal)
-        values, anywhere = self.value(column), securities.columns.get(column.id, np.zeros(0))
-        is_text_column = is_text(values) and column.id != "market_class"
-        if is_text_column and text not in values and not (is_text(anywhere) and text in anywhere):
-            hint = suggest(text, sorted(set(values)))
-            self._section.trail.notify(warning(f"No security has the {column.id} '{text}'.{hint}"))
+            return ast.copy_location(ast.Constant(securities.columns[column][position]), literal)
+        anywhere = securities.columns.get(column, np.zeros(0))
+        if not (is_text(anywhere) and text in anywhere):
+            message = f"No security has the {ast.unparse(other)} '{text}'."
+            self._section.trail.notify(warning(message + suggest(text, sorted(set(values)))))
         return literal
+
+    def _choices(self, at: ast.expr, nodes: list[ast.expr]) -> list[Values]:
+        """Of a conditional or a fill. Beside the country, a country's name is its code too."""
+        if self._column_of(at) == "country":
+            nodes = [_as_country(node) for node in nodes]
+        return self._alike(at, nodes)
 
     def _call(self, node: ast.Call) -> Values:
         name = ast.unparse(node.func)
@@ -171,7 +207,9 @@ class _Interpreter:
         if name == "is_missing":
             return is_missing(self.value(node.args[0])).astype(np.float64)
         if name == "fill_missing":
-            return reduce(lambda a, b: np.where(is_missing(a), b, a), self._alike(node, node.args))
+            return reduce(
+                lambda a, b: np.where(is_missing(a), b, a), self._choices(node, node.args)
+            )
         values = [self.number(argument) for argument in node.args]
         if not FUNCTIONS[name].grouped:
             result = functions.BY_ROW[name](*values)

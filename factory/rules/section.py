@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from factory.arrays import Floats, Ints, Labels, Mask, Values, is_missing, is_text, texts
-from factory.data.countries import country_name
+from factory.data.countries import country_code, country_name
 from factory.data.market import Market
 from factory.errors import FactoryError, some
 from factory.rules import columns
@@ -154,6 +154,13 @@ class Section:
 def group_names(column: str, groups: Labels) -> Values:
     """As a reader would know them."""
     return texts(map(country_name, groups.names)) if column == "country" else groups.names
+
+
+def group_code(column: str, name: str, groups: Labels) -> str:
+    """The label of a group that a spec names: a country by its name, or a condition by 'true'."""
+    if column == "country":
+        return country_code(name) or name
+    return name if name in groups.names else {"true": "1", "false": "0"}.get(name.lower(), name)
 
 
 def section_of(

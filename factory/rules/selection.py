@@ -1,5 +1,6 @@
 """Rank issuers or securities and take the best, with a buffer that favours members."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from factory.errors import FactoryError, Notice, some, warning
 from factory.rules.amounts import is_amount
 from factory.rules.evidence import Outcome
 from factory.rules.functions import rounded
+from factory.rules.names import ACCOUNTS, AMOUNTS
 from factory.rules.section import Section, group_names
 from factory.spec.expression import Expression
 from factory.spec.model import Selection
@@ -60,6 +62,7 @@ def select(rule: Selection, section: Section, incumbents: Mask) -> Selected:
         ]
 
     notices = _notices(rule, section, ~ranked[units.codes], short)
+    notices += _share_class_doubts(rule, section, units, ranked)
     return Selected(Outcome(steps[units.codes] != _OUT, explain, notices), ranks[units.codes])
 
 
@@ -184,6 +187,25 @@ def _notices(rule: Selection, section: Section, unranked: Mask, short: list[str]
             warning(f"Fewer are eligible than the {target} to select, so all were taken.", short)
         )
     return notices
+
+
+def _share_class_doubts(
+    rule: Selection, section: Section, units: Labels, ranked: Mask
+) -> Iterator[Notice]:
+    key = rule.rank_by
+    has_classes = (ranked & (np.bincount(units.codes) > 1))[units.codes]
+    if not has_classes.any():
+        return
+    if (blank := has_classes & np.isnan(section.numbers(key))).any():
+        message = f"Securities with no {key} were ranked by their issuer's other securities alone."
+        yield warning(message, section.named(blank))
+    is_of_one_amount = len(set(key.names)) == 1 and {*key.names} <= {*AMOUNTS, *ACCOUNTS}
+    if rule.combine == "auto" and is_of_one_amount and not is_amount(key, section.fields):
+        message = (
+            f"{key} is averaged over an issuer's securities, so one with several ranks as smaller "
+            f"than it is. Rank by {min(key.names)} itself."
+        )
+        yield warning(message, section.named(has_classes))
 
 
 def describe_selection(rule: Selection) -> str:

@@ -36,6 +36,8 @@ def field(desk, definition, parent=PARENT, **tables):
         ("not x > 2", [1, 0, 0, NAN]),
         ("x not in [1, -2]", [0, 1, 1, NAN]),
         ("country in ['France', 'USA']", [1, 1, 0, 0]),
+        ("fill_missing(country, 'US') in ['France', 'USA']", [1, 1, 0, 0]),
+        ("(country if x > 2 else 'Brazil') == 'BR'", [1, 0, 1, NAN]),
         ("in_region('Europe', 'Latin America')", [0, 1, 1, 0]),
         ("market_class == 'developed'", [1, 1, 0, 1]),
         ("5 if x > 2 else 7", [7, 5, 5, NAN]),
@@ -177,3 +179,29 @@ def test_caps_in_millions_beside_accounts_in_dollars_are_a_warning(desk):
     )
     assert "whole US dollars" in said(desk.review(spec, caps(4000), fundamentals=accounts))
     assert "whole US dollars" not in said(desk.review(spec, caps(4e9), fundamentals=accounts))
+
+
+def test_text_has_no_order_but_dates_have(desk):
+    parent = caps(1, 1, rating=["AAA", "CCC"], listed_on=["2019-12-31", "2020-01-02"])
+    assert field(desk, "listed_on < '2020-01-01'", parent) == [1, 0]
+    for expression in ("rating >= 'BBB'", "listed_on < '1/1/2020'"):
+        with refusal("has no order"):
+            desk.review(desk.spec(YEARLY, f"filter: {expression}"), parent)
+
+
+def test_a_misspelt_value_is_a_warning_inside_a_fill_too(desk):
+    spec = desk.spec(YEARLY, "filter: fill_missing(sector, 'Other') != 'Enrgy'")
+    assert "Did you mean 'Energy'?" in said(desk.review(spec, caps(1, sector="Energy")))
+
+
+def test_a_yield_survives_a_spin_off_a_rights_issue_and_a_new_id(desk):
+    tables = {
+        "prices": "date,A,B,C,D,E | 2025-05-01,100,100,100,, | 2026-03-02,60,75,100,40,10 "
+        "| 2026-05-29,60,75,,40,10",
+        "dividends": "ex_date,security_id,amount | 2025-09-01,A,4 | 2025-09-01,B,4 "
+        "| 2025-09-01,C,4",
+        "events": "date,type,security_id,new_id,ratio,amount | 2026-03-02,spin_off,A,D,1, "
+        "| 2026-03-02,rights,B,,1,50 | 2026-03-02,exchange_change,C,E,,",
+    }
+    yields = field(desk, "{dividend_yield: {months: 12}}", caps(1, 1, 1, 1, 1), **tables)
+    assert yields == near([0.04, 0.04, 0.04, 0, 0.04])

@@ -106,3 +106,13 @@ def test_without_ties_a_buffer_never_raises_the_number_of_changes(
     )
     assert len(buffered) == count
     assert len(buffered ^ current) <= len(plain ^ current)
+
+
+@pytest.mark.parametrize(
+    ("key", "doubt"),
+    [("x", "other securities alone. B"), ("log(market_cap)", "Rank by market_cap itself. A; B")],
+)
+def test_doubts_about_an_issuer_with_two_classes(desk, key, doubt):
+    parent = caps(100, 100, 150, issuer_id=["I", "I", "J"], x=[1, None, 2])
+    spec = desk.spec(YEARLY, f"selection: {{rank_by: {key}, count: 1}}")
+    assert doubt in said(desk.review(spec, parent))

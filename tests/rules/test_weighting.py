@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import factory
 from tests.support import YEARLY, by_id, caps, near, refusal, said
 
 PARENT = caps(10, 30, 20, 40, sector=list("PPQQ"), x=[4, 2, 1, 1])
@@ -109,3 +110,18 @@ def test_weights_sum_to_1_whatever_the_row_order_and_the_currency(desk, spec, se
     assert desk.weights(spec, parent.sample(frac=1, random_state=seed), gdp=gdp[::-1]) == weights
     scaled = parent.assign(market_cap=parent["market_cap"] * scale)
     assert desk.weights(spec, scaled, gdp=gdp.assign(gdp=gdp["gdp"] * scale)) == near(weights)
+
+
+def test_the_groups_of_a_condition_are_true_and_false(desk):
+    spec = desk.spec(
+        YEARLY,
+        "fields: {large: market_cap > 1}",
+        "weighting: {strategy: group_targets, group: large, targets: {true: 70%, false: 30%}}",
+    )
+    assert desk.weights(spec, caps(1, 3, 4)) == near({"A": 0.3, "B": 0.3, "C": 0.4})
+
+
+def test_a_family_tells_signed_ratings_apart(desk):
+    spec, parent = desk.spec(YEARLY, "for_each: rating"), caps(1, 1, 1, rating=["A+", "A", "A-"])
+    result = factory.proforma(spec, "2026-05", parent=parent, member="mine_a_minus")
+    assert by_id(result.constituents) == {"C": 1}

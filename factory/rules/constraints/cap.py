@@ -3,12 +3,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from factory.arrays import Floats, Labels, Mask
-from factory.data.countries import country_code
 from factory.errors import FactoryError, suggest, warning
 from factory.rules.constraints.solver import Bounds
 from factory.rules.names import UNITS
 from factory.rules.registry import Constraint
-from factory.rules.section import Section, group_names
+from factory.rules.section import Section, group_code, group_names
 from factory.words import listed, percent
 
 Bound = float | str | None  # a weight, or a multiple of the parent weight such as '3x'
@@ -49,9 +48,8 @@ class Cap(Constraint):
             return np.ones(len(groups.names), dtype=bool)
         securities, wanted = section.market.securities, []
         for name in self.only:
-            if self.per == "country":
-                name = country_code(name) or name
-            elif self.per in UNITS and securities.by_alias and securities.position(name) >= 0:
+            name = group_code(self.per, name, groups)
+            if self.per in UNITS and securities.by_alias and securities.position(name) >= 0:
                 name = securities.columns[UNITS[self.per]][securities.position(name)]
             if name not in groups.names:
                 message = f"The index holds no {self.per} '{name}' for {self._title()}."

@@ -1,8 +1,10 @@
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import divide
+from factory.arrays import Floats, divide
+from factory.data.events import SUCCESSIONS, Event
 from factory.errors import MissingData, note
 from factory.rules.evidence import Outcome
 from factory.rules.price_windows import PriceField, Window
@@ -17,10 +19,7 @@ class DividendYield(PriceField):
         prices = window.prices
         if not prices.dividends:
             raise MissingData("needs a dividends table. Add one to the data.")
-        paid = np.zeros(len(prices.first_row))
-        for day in range(window.start.toordinal() + 1, window.end.toordinal() + 1):
-            if payments := prices.dividends.get(day):
-                np.add.at(paid, payments.securities, payments.amounts)
+        paid = _paid(window, section.market.events)
         is_listed = prices.first_row[section.securities] < window.rows.stop
         closes = prices.local(window.end) * np.isin(
             np.arange(len(paid)), section.securities[is_listed]
@@ -43,5 +42,25 @@ class DividendYield(PriceField):
     def describe(self) -> str:
         return (
             f"the ordinary dividends of the {counted(self.months, 'month')} to the cut-off, "
-            "at a yearly rate and adjusted for splits, over the last close"
+            "at a yearly rate and adjusted for splits, rights and spin-offs, over the last close"
         )
+
+
+def _paid(window: Window, events: list[Event]) -> Floats:
+    """Per share as it stands at the end. A security that succeeds another takes over its yield."""
+    prices, successions = window.prices, defaultdict[int, list[Event]](list)
+    for event in (event for event in events if event.type in SUCCESSIONS):
+        successions[event.day.toordinal()].append(event)
+    paid = np.zeros(len(prices.first_row))
+    for day in range(window.start.toordinal() + 1, window.end.toordinal() + 1):
+        if payments := prices.dividends.get(day):
+            np.add.at(paid, payments.securities, payments.amounts)
+        for event, worth in prices.distributions.get(day, ()):
+            if event.type != "special_dividend" and worth > 0:
+                close = prices.local(event.day)[event.security]
+                paid[event.security] *= close / (close + worth)
+        for event in successions.get(day, ()):
+            old, new = prices.local(event.day)[[event.security, event.new]]
+            if old and not paid[event.new]:
+                paid[event.new] = paid[event.security] * new / old
+    return paid

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from factory.arrays import Floats, Labels, normalised
-from factory.data.countries import country_code
 from factory.errors import FactoryError, Notice, some, suggest, warning
 from factory.rules.constraints.solver import Bounds
 from factory.rules.evidence import Explain, Outcome
 from factory.rules.registry import Strategy, strategy
-from factory.rules.section import Section, group_names
+from factory.rules.section import Section, group_code, group_names
 from factory.spec.expression import Expression
 from factory.spec.model import Rule
 from factory.words import listed, percent, weight
@@ -94,8 +93,7 @@ class GroupTargets(Strategy):
                 zip(everyone.names, everyone.totals(section.whole.parent_weights), strict=True)
             )
         else:
-            coded = country_code if self.group == "country" else str
-            wanted = {coded(name) or name: share for name, share in self.targets.items()}
+            wanted = {group_code(self.group, n, groups): s for n, s in self.targets.items()}
         if absent := [name for name in groups.names if name not in wanted]:
             hint = suggest(absent[0], wanted.keys() - set(groups.names)).replace(
                 "Did you mean", "Is it"
