@@ -1,6 +1,6 @@
-"""Check the tables against each other."""
+"""What is certainly wrong between the tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import date
 
 import numpy as np
@@ -10,13 +10,12 @@ from factory.data.cells import currency_code
 from factory.data.days import FOREVER, iso
 from factory.data.events import Event
 from factory.data.fx import major
-from factory.data.identifiers import alias_key
 from factory.data.market import Market
 from factory.data.members import Membership
-from factory.data.securities import AMBIGUOUS, Securities
+from factory.data.reader import names_a_currency
+from factory.data.securities import Securities
 from factory.data.table import Table, blanks
-from factory.errors import Notice, Problem, note, some, suggest, warning
-from factory.words import counted
+from factory.errors import Problem, suggest
 
 _SHOWN = 20
 
@@ -38,9 +37,7 @@ def unknown_ids(table: Table, securities: Securities) -> Iterator[Problem]:
 
 def other_currencies(table: Table, amount: str, securities: Securities) -> Iterator[Problem]:
     """Amounts are taken to be in their security's currency, so a column must not say otherwise."""
-    for column in ("currency", "ccy"):
-        if column not in table:
-            continue
+    for column in filter(names_a_currency, table.own_columns()):
         stated = table.labels(column)
         stated = stated.renamed([currency_code(name) or name for name in stated.names])
         codes = {name: code for code, name in enumerate(stated.names)}
@@ -70,34 +67,6 @@ def mixed_reports(segments: Table) -> Iterator[Problem]:
         yield Problem(message, stated.place(row))
 
 
-def unjoined(table: Table, securities: Securities, whole_market: bool) -> Iterator[Notice]:
-    """A snapshot is often narrower than the tables beside it, so there this is no warning."""
-    if not len(table):
-        return
-    owners, name = securities.owners(table), table.name
-    ids = np.where(
-        blanks(table.labels("security_id")), table.text("issuer_id"), table.text("security_id")
-    )
-    if len(unclear := np.unique(ids[owners == AMBIGUOUS])):
-        message = (
-            f"{name}: {counted(len(unclear), 'id')} could be more than one security, and "
-            "joined none. Write the full id."
-        )
-        yield warning(
-            message, (f"{i}: {some(securities.ids[securities.candidates(i)])}" for i in unclear)
-        )
-    if len(unknown := np.unique(ids[owners == -1])):
-        spelled = {alias_key(known): known for known in securities.ids}
-        if near := [f"{i}: {spelled[alias_key(i)]}" for i in unknown if alias_key(i) in spelled]:
-            message = f"{name}: ids differ from known ones only in zeros, case or punctuation."
-            yield warning(f"{message} They joined nothing. Write them alike.", near)
-
-        level = warning if whole_market or (owners < 0).all() else note
-        yield level(
-            f"{name}: {counted(len(unknown), 'id')} matched no security or issuer.", unknown
-        )
-
-
 def contradictions(market: Market) -> Iterator[Problem]:
     for index_id, membership in market.members.items():
         yield from _overlaps(index_id, membership, market.securities)
@@ -120,16 +89,8 @@ def _overlaps(index_id: str, members: Membership, securities: Securities) -> Ite
         yield Problem(message, table.place(after[n]))
 
 
-def _spells(members: Membership) -> Mapping[int, list[tuple[int, int, int]]]:
-    spells: dict[int, list[tuple[int, int, int]]] = {}
-    columns = (members.securities, members.starts, members.ends)
-    for row, (security, start, end) in enumerate(zip(*(c.tolist() for c in columns), strict=True)):
-        spells.setdefault(security, []).append((start, end, row))
-    return spells
-
-
 def _against_events(index_id: str, members: Membership, market: Market) -> Iterator[Problem]:
-    spells = _spells(members)
+    spells = members.spells
 
     def clash(event: Event, security: int, row: int, says: str) -> Problem:
         message = (
@@ -148,26 +109,6 @@ def _against_events(index_id: str, members: Membership, market: Market) -> Itera
         for start, end, row in spells.get(event.security, ()) if event.type == "ipo" else ():
             if start < day < end:
                 yield clash(event, event.security, row, f"is in {index_id} from {iso(start)}")
-
-
-def late_joins(market: Market) -> Iterator[Notice]:
-    """A newcomer that joins a few days off its event is treated as a plain addition."""
-    details = []
-    for index_id, members in market.members.items():
-        spells = _spells(members)
-        for event in market.events:
-            newcomer = event.security if event.type == "ipo" else event.new
-            is_new = newcomer != event.security or event.type == "ipo"
-            for start, _, _ in spells.get(newcomer, ()) if is_new else ():
-                if 0 < abs(start - event.day.toordinal()) <= 7 and start > members.starts.min():
-                    details.append(
-                        f"{market.securities.ids[newcomer]}: {event.type} on {event.day}, "
-                        f"in {index_id} from {iso(start)}"
-                    )
-    if details:
-        yield warning(
-            "Newcomers that join on another day than their event's are plain additions.", details
-        )
 
 
 def unpriced_members(market: Market) -> Iterator[Problem]:

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from factory.arrays import Labels
-from factory.data import checks
+from factory.data import cautions, checks
 from factory.data.attributes import Attributes
 from factory.data.company_reports import Accounts, Segments
 from factory.data.countries import country_code, unknown_country
@@ -89,8 +89,9 @@ def load_market(inputs: Inputs, *, thorough: bool = False) -> Market:
 def _cross_check(market: Market, sources: Sources) -> list[Problem]:
     securities = market.securities
     for table in (sources["fundamentals"], sources["segments"], *sources.attributes):
-        market.notices.extend(checks.unjoined(table, securities, not market.snapshot))
+        market.notices.extend(cautions.unjoined(table, securities, not market.snapshot))
     market.notices.extend(market.current.doubts() if market.current else ())
+    market.notices.extend(cautions.inverted_rates(sources["fx"]))
     mixed = list(checks.mixed_reports(sources["segments"]))
     if market.snapshot:
         return mixed
@@ -99,7 +100,8 @@ def _cross_check(market: Market, sources: Sources) -> list[Problem]:
     if market.orphans:
         message = "Rows whose id is not in the securities table were skipped."
         market.notices.append(warning(message, (_brief(problem) for problem in market.orphans)))
-    market.notices.extend(checks.late_joins(market))
+    market.notices.extend([*cautions.late_joins(market), *cautions.late_exits(market)])
+    market.notices.extend(cautions.shifted_days(market, sources["prices"]))
     return [
         *checks.unknown_ids(sources["members"], securities),
         *checks.unknown_ids(sources["events"], securities),
@@ -147,7 +149,7 @@ def _snapshot_securities(
     table = snapshot.table
     if len(given):
         lines = Securities(table, by_alias=snapshot.is_fund)
-        notices += checks.unjoined(given, lines, whole_market=False)
+        notices += cautions.unjoined(given, lines, whole_market=False)
         positions = lines.positions(given.labels("security_id"))
         given = given.take(positions >= 0).with_columns(
             security_id=Labels.of(lines.ids[positions[positions >= 0]])

@@ -33,6 +33,15 @@ class Membership:
     def change_days(self) -> frozenset[int]:
         return frozenset(self.starts.tolist()) | frozenset(self.ends.tolist())
 
+    @cached_property
+    def spells(self) -> dict[int, list[tuple[int, int, int]]]:
+        """Each security's starts and ends, with their rows."""
+        found: dict[int, list[tuple[int, int, int]]] = {}
+        lines = zip(self.securities.tolist(), self.starts.tolist(), self.ends.tolist(), strict=True)
+        for row, (security, start, end) in enumerate(lines):
+            found.setdefault(security, []).append((start, end, row))
+        return found
+
     @property
     def first_day(self) -> date:
         return date.fromordinal(int(self.starts.min()))

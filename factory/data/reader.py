@@ -99,6 +99,10 @@ def _own_columns(block: Block, positions: dict[str, int]) -> dict[str, int]:
     return {name: position for name, position in named.items() if name not in positions}
 
 
+def names_a_currency(header: str) -> bool:
+    return bool({"currency", "ccy"} & {*words(header)})
+
+
 def _misspelt(
     block: Block, layout: Layout, own: Collection[str], found: Iterable[str]
 ) -> list[Notice]:
@@ -106,8 +110,7 @@ def _misspelt(
     absent = [name for name in layout.columns if name not in found]
     hints = {name: suggest(name, absent, 0.85) for name in own}
     if "currency" in absent and layout.name in TABLES:
-        lookalikes = (name for name in own if {"currency", "ccy"} & {*words(name)})
-        hints |= dict.fromkeys(lookalikes, " Did you mean 'currency'?")
+        hints |= dict.fromkeys(filter(names_a_currency, own), " Did you mean 'currency'?")
     file = Path(block.file).name
     return [
         warning(f"{file}: the column '{name}' is read as a field of your own.{hint}")

@@ -82,7 +82,10 @@ def _bare_ids(opened: Opened) -> Table | None:
 
 
 def _stacked(table: Table) -> Iterator[Notice]:
-    for name in ("date", "effective_date", "index_id"):
+    """Markets close on different days, so dates within a week are one snapshot's."""
+    days = table.days("date")[table.days("date") > 0]
+    is_one_week = "date" in table.layout.columns and len(days) and np.ptp(days) <= 7
+    for name in ("effective_date", "index_id", *(() if is_one_week else ["date"])):
         if (
             name in table
             and len(found := set(table.values(name)[~blanks(table.columns[name])])) > 1

@@ -17,6 +17,8 @@ _DOUBTS = {
     "Check for a missing delisting.",
     "unquoted": "A security has no close on its ex-date, so the level is off until its next one.",
     "dividend": "Dividends are very large. Check their units, and whether they are special.",
+    "paid twice": "A payout is both a dividend and an event, and counts twice. Keep one.",
+    "shares": "Share counts jump. A row gives the count as traded on its own date.",
     "rate jump": "FX rates jump. Check that each is in units for one US dollar.",
     "stale rate": f"FX rates were carried forward for over {STALE_DAYS} weekdays.",
 }

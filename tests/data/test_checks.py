@@ -173,3 +173,44 @@ def test_wide_prices_as_pandas_writes_them(desk):
     data = desk.data(**MARKET | {"prices": ",A,B | 2026-01-05,10,10 | 2026-01-06,11,10"})
     levels = factory.calculate("all_country", data=data).levels
     assert levels["price"].tolist() == near([100, 105], 1e-10)
+
+
+TERMS = "date,type,security_id,ratio,amount | 2026-01-06,"
+HALVED = "date,A,B | 2026-01-05,10,10 | 2026-01-06,5,10 | 2026-01-07,5,10"
+ENDED = MARKET["members"].replace("A,2026-01-05,", "A,2026-01-05,2026-01-06")
+
+
+@pytest.mark.parametrize(
+    ("tables", "detail"),
+    [
+        ({"events": TERMS + "special_dividend,A,,20"}, "+210%, with what its event pays"),
+        ({"events": TERMS + "delisting,A,,1000", "members": ENDED}, "exit price were in other"),
+        ({"events": TERMS + "split,B,1.25,"}, "+25%, as if prices were already adjusted"),
+        (
+            {"events": TERMS + "special_dividend,A,,1", "dividends": DIVIDEND + "1,"},
+            "counts twice. Keep one. A on 2026-01-06",
+        ),
+        (
+            {"events": TERMS + "split,A,2,", "prices": HALVED}
+            | {"shares": MARKET["shares"].replace("A,1", "A,9") + " | 2026-01-07,A,9"},
+            "A on 2026-01-07: times 0.5, beside its split of 2026-01-06",
+        ),
+        ({"shares": MARKET["shares"] + " | 2026-01-06,A,1000"}, "like a change of unit"),
+        (
+            {"events": TERMS.replace("-06", "-07") + "delisting,A,,0", "members": ENDED},
+            "A: out of all_country on 2026-01-06, delisted on 2026-01-07",
+        ),
+        ({"fx": "date,currency,per_usd | 2026-01-05,JPY,0.0067"}, "for one US dollar. JPY"),
+        ({"prices": "date,A,B | 2026-01-04,10,10 | 2026-01-08,10,10"}, "none on Fridays"),
+    ],
+)
+def test_slips_in_market_data_leave_a_notice(desk, tables, detail):
+    assert detail in said(factory.calculate("all_country", data=desk.data(**MARKET | tables)))
+
+
+def test_a_split_with_its_new_count_raises_no_doubt(desk):
+    tables = {"events": TERMS + "split,A,2,", "prices": HALVED}
+    tables["shares"] = MARKET["shares"] + " | 2026-01-06,A,2"
+    assert "warning" not in said(
+        factory.calculate("all_country", data=desk.data(**MARKET | tables))
+    )

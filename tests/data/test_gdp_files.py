@@ -114,6 +114,8 @@ def test_a_currency_column_beside_year_columns_needs_rates(desk):
         gdp_of(desk.table("gdp", "Country,Currency,2025 | KR,KRW,1400 | US,USD,3"))
 
 
-def test_a_gdp_far_above_that_of_the_united_states(desk):
-    result = desk.review("gdp_weighted", PARENT, gdp="country,year,gdp | KR,2025,1400 | US,2025,3")
+@pytest.mark.parametrize("korea", [2.4e15, 1800])
+def test_a_gdp_out_of_scale_with_that_of_the_united_states(desk, korea):
+    table = f"country,year,gdp | KR,2025,{korea} | US,2025,3e13"
+    result = desk.review("gdp_weighted", PARENT, gdp=table)
     assert "Check its unit and currency. South Korea" in said(result)

@@ -80,6 +80,8 @@ def test_a_country_with_its_code_in_brackets(review):
 def test_several_dates_in_a_plain_list(review):
     result = review("security_id,market_cap,date | A,1,2026-02-27 | B,1,2026-05-15")
     assert "warning: parent.csv has more than one date" in said(result)
+    result = review("security_id,market_cap,date | A,1,2026-05-14 | B,1,2026-05-15")
+    assert "warning" not in said(result)
 
 
 @pytest.mark.parametrize(("size", "warns"), [(150, True), (2, False)])

@@ -61,7 +61,7 @@ class CountryGdp(Field):
             ]
 
         dollars = np.array([found.dollars for found in figures.values()])
-        notices = [*stand_ins(figures, year), *_too_large(figures)]
+        notices = [*stand_ins(figures, year), *_out_of_scale(figures)]
         return Outcome(dollars[countries.codes], explain, notices)
 
     def describe(self) -> str:
@@ -83,9 +83,11 @@ def stand_ins(figures: dict[str, GdpFigure], year: int) -> list[Notice]:
     return [note(message, older)] if older else []
 
 
-def _too_large(figures: dict[str, GdpFigure]) -> list[Notice]:
-    """No economy is several times that of the United States, unless its unit is wrong."""
-    most = figures["US"].dollars * 5 if "US" in figures else np.inf
-    large = [country_name(code) for code, found in figures.items() if found.dollars > most]
-    message = "GDP is far above that of the United States. Check its unit and currency."
-    return [warning(message, large)] if large else []
+def _out_of_scale(figures: dict[str, GdpFigure]) -> list[Notice]:
+    """No economy is five times that of the United States, or a ten-millionth of it."""
+    if "US" not in figures:
+        return []
+    ratios = {code: found.dollars / figures["US"].dollars for code, found in figures.items()}
+    odd = [country_name(code) for code, ratio in ratios.items() if not 1e-7 < ratio < 5]
+    message = "GDP is out of scale with that of the United States. Check its unit and currency."
+    return [warning(message, odd)] if odd else []
