@@ -57,11 +57,8 @@ def other_currencies(table: Table, amount: str, securities: Securities) -> Itera
 def mixed_reports(segments: Table) -> Iterator[Problem]:
     """A report's revenues are added up as they stand."""
     stated = segments.where(~blanks(segments.labels("currency")))
-    reports = stated.key_codes(("issuer_id", "security_id", "period_end", "available_on"))
-    first, codes = (
-        np.unique(reports, return_index=True)[1][reports],
-        stated.labels("currency").codes,
-    )
+    first = stated.first_alike(("issuer_id", "security_id", "period_end", "available_on"))
+    codes = stated.labels("currency").codes
     for row in np.flatnonzero(codes != codes[first])[:_SHOWN]:
         message = f"its currency is not that of row {stated.rows[first[row]]}. Use one in a report."
         yield Problem(message, stated.place(row))

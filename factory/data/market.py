@@ -68,10 +68,10 @@ class Market:
         self.rates.rate(currency, day, self.securities.ids[security])
 
     def events_on(self, day: date) -> list[Event]:
-        return [] if self.snapshot else self._events_by_day.get(day, [])
+        return [] if self.snapshot else self.events_by_day.get(day, [])
 
     @cached_property
-    def _events_by_day(self) -> dict[date, list[Event]]:
+    def events_by_day(self) -> dict[date, list[Event]]:
         found: dict[date, list[Event]] = {}
         for event in self.events:
             found.setdefault(event.day, []).append(event)

@@ -59,10 +59,8 @@ def _jumps(market: Market, prices: Prices) -> Iterator[Doubt]:
         paid = [
             x for e, x in prices.distributions.get(day.toordinal(), []) if e.security == security
         ]
-        move, split = (
-            float((prices.closes[row, security] + sum(paid)) / before),
-            splits.get((day, security)),
-        )
+        move = float((prices.closes[row, security] + sum(paid)) / before)
+        split = splits.get((day, security))
         if (day, security) in exits:
             is_odd, looks = move > _EXIT_JUMP, "as if its exit price were in other units"
         else:

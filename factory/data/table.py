@@ -102,9 +102,13 @@ class Table:
     def deduplicated(self) -> "Table":
         return self.take(np.unique(self.key_codes(self.layout.key), return_index=True)[1])
 
+    def first_alike(self, names: Sequence[str]) -> Ints:
+        """For each row, the first that agrees with it in those columns."""
+        key = self.key_codes(names)
+        return np.unique(key, return_index=True)[1][key]
+
     def duplicates(self) -> Iterator[Problem]:
-        key = self.key_codes(self.layout.key)
-        first = np.unique(key, return_index=True)[1][key]
+        first = self.first_alike(self.layout.key)
         repeats = np.flatnonzero(first != np.arange(len(self)))
         for count, position in enumerate(repeats[:_SHOWN], 1):
             more = f" ({len(repeats) - count:,} more follow.)" if count == _SHOWN else ""

@@ -72,6 +72,7 @@ class _Interpreter:
     def __init__(self, expression: Expression, section: "Section") -> None:
         self._expression = expression
         self._section = section
+        self._values: dict[ast.expr, Values] = {}
 
     def _error(self, node: ast.AST, message: str) -> FactoryError:
         return FactoryError(message, self._expression.place_of(node))
@@ -83,6 +84,12 @@ class _Interpreter:
         return as_numbers(self.value(node), ast.unparse(node), self._expression.place_of(node))
 
     def value(self, node: ast.expr) -> Values:
+        """Once for each node: a comparison asks for a side several times, and they nest."""
+        if node not in self._values:
+            self._values[node] = self._computed(node)
+        return self._values[node]
+
+    def _computed(self, node: ast.expr) -> Values:
         match node:
             case ast.Constant(value=constant):
                 kind = object if isinstance(constant, str) else np.float64

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from factory.rules import functions
 from tests.support import YEARLY, by_id, caps, near, refusal, said
 
 NAN = np.nan
@@ -205,3 +206,13 @@ def test_a_yield_survives_a_spin_off_a_rights_issue_and_a_new_id(desk):
     }
     yields = field(desk, "{dividend_yield: {months: 12}}", caps(1, 1, 1, 1, 1), **tables)
     assert yields == near([0.04, 0.04, 0.04, 0, 0.04])
+
+
+def test_nested_comparisons_work_out_each_part_once(desk, monkeypatch):
+    calls = []
+    monkeypatch.setitem(functions.BY_ROW, "abs", lambda x: calls.append(x) or np.abs(x))
+    test = "abs(x) > 2"
+    for _ in range(4):
+        test = f"('Q' if {test} else 'P') in ['Q', 'Q']"
+    assert field(desk, f'"{test}"') == near([0, 1, 1, NAN])
+    assert len(calls) == 1

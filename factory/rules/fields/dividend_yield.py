@@ -1,5 +1,6 @@
-from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -19,7 +20,7 @@ class DividendYield(PriceField):
         prices = window.prices
         if not prices.dividends:
             raise MissingData("needs a dividends table. Add one to the data.")
-        paid = _paid(window, section.market.events)
+        paid = _paid(window, section.market.events_by_day)
         is_listed = prices.first_row[section.securities] < window.rows.stop
         closes = prices.local(window.end) * np.isin(
             np.arange(len(paid)), section.securities[is_listed]
@@ -46,11 +47,9 @@ class DividendYield(PriceField):
         )
 
 
-def _paid(window: Window, events: list[Event]) -> Floats:
+def _paid(window: Window, events: Mapping[date, list[Event]]) -> Floats:
     """Per share as it stands at the end. A security that succeeds another takes over its yield."""
-    prices, successions = window.prices, defaultdict[int, list[Event]](list)
-    for event in (event for event in events if event.type in SUCCESSIONS):
-        successions[event.day.toordinal()].append(event)
+    prices = window.prices
     paid = np.zeros(len(prices.first_row))
     for day in range(window.start.toordinal() + 1, window.end.toordinal() + 1):
         if payments := prices.dividends.get(day):
@@ -59,8 +58,8 @@ def _paid(window: Window, events: list[Event]) -> Floats:
             if event.type != "special_dividend" and worth > 0:
                 close = prices.local(event.day)[event.security]
                 paid[event.security] *= close / (close + worth)
-        for event in successions.get(day, ()):
-            old, new = prices.local(event.day)[[event.security, event.new]]
-            if old and not paid[event.new]:
-                paid[event.new] = paid[event.security] * new / old
+        for event in events.get(date.fromordinal(day), ()):
+            if event.type in SUCCESSIONS and not paid[event.new]:
+                old, new = prices.local(event.day)[[event.security, event.new]]
+                paid[event.new] = paid[event.security] * new / old if old else 0.0
     return paid
