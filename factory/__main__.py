@@ -2,12 +2,12 @@
 
 import gc
 
-from factory.cli import main
-
 
 def run() -> None:
-    # A history keeps millions of small objects, and none of them is garbage.
+    # Imports and histories make millions of small objects, and none of them is garbage.
     gc.set_threshold(100_000, 50, 100)
+    from factory.cli import main
+
     try:
         main()
     finally:

@@ -42,6 +42,11 @@ def same(first: Mask, second: Mask) -> bool:
     return first.tobytes() == second.tobytes()
 
 
+def all_between(values: Values, low: float, high: float) -> bool:
+    """False if one is missing. It makes no mask, which is slow for millions of rows."""
+    return not len(values) or bool(low <= values.min() and values.max() <= high)
+
+
 def pick(values: Values, rows: Ints) -> Values:
     """`values[rows]`, missing where a row is -1."""
     picked = blanks_like(values, len(rows))

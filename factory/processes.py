@@ -1,10 +1,9 @@
-"""Spread the reading of many files over the cores."""
+"""Spread the reading of files over the cores."""
 
-import multiprocessing
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -16,8 +15,19 @@ _AT_A_TIME = 500  # so that a large folder is not all in memory at once
 _MOST_WORKERS = 8
 
 
+def meanwhile(work: Callable[[], R]) -> Future[R]:
+    """In another thread, for work that a library does without holding up Python."""
+    beside = ThreadPoolExecutor(1)
+    future = beside.submit(work)
+    beside.shutdown(wait=False)
+    return future
+
+
 def mapped(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     """In order. Only a fork is used, since a spawned worker would run a user's script again."""
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
     remaining = iter(items)
     first = list(islice(remaining, _WORTH_IT))
     remaining = chain(first, remaining)

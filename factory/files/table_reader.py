@@ -2,11 +2,13 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 
+from factory.arrays import all_between
 from factory.errors import FactoryError, Notice, Place, suggest, warning
 from factory.files.cells.columns import CellReader
 from factory.files.footers import tidy
@@ -115,14 +117,14 @@ def typed(block: Block, layout: Layout, positions: dict[str, int], options: Read
     for need in layout.needs:
         names = [name for name in need.split(" or ") if name in positions]
         if need not in layout.may_be_blank:
-            empty = np.logical_and.reduce([blanks(columns[name]) for name in names])
+            empty = reduce(np.logical_and, [blanks(columns[name]) for name in names])
             reader.complain(
                 positions[names[0]], empty, lambda _: "is empty. Fill it in, or remove the row."
             )
     notices += _misspelt(block, layout, own, positions)
     headers = {name: squashed(block.headers[position]) for name, position in positions.items()}
     table = Table(layout, columns, block.file, block.rows, reader.problems, notices, "", headers)
-    return table.where(~reader.faulty)
+    return table.take(~reader.faulty) if reader.problems else table
 
 
 def _failed_formula(cell: str) -> str:
@@ -194,7 +196,7 @@ def _read(reader: CellReader, position: int, column: Column) -> Stored:
     if column.kind == "year":
         odd = ~np.isin(values, np.arange(EARLIEST.year, LATEST.year + 1)) & ~np.isnan(values)
         reader.complain(position, odd, lambda cell: f"'{cell}' is no year. Write it as 2024.")
-    if allowed := column.range:
+    if (allowed := column.range) and not all_between(values, allowed.low, allowed.high):
         outside = (values < allowed.low) | (values > allowed.high)
         reader.complain(position, outside, lambda cell: f"{cell} {allowed.advice}. Mend it.")
     return values

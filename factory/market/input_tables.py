@@ -85,14 +85,19 @@ class _Reader:
         inputs, found = self._inputs, self._found
         if isinstance(inputs.parent, Path) and is_folder(inputs.parent, PARENT.name):
             with self._collecting():
-                files = self._opened(inputs.parent, PARENT.name)
+                files = self._opened(Parts(inputs.parent, PARENT.name, self._options))
                 found.fund = read_fund_history(files, _label(inputs.parent), self._options)
         else:
             found.snapshot = self._snapshot(inputs.parent, PARENT)
         found.snapshot = found.snapshot or self._snapshot(inputs.universe, UNIVERSE)
         found.current = self._snapshot(inputs.current, CURRENT)
-        for name, sources in table_sources(inputs, found.notices).items():
-            with self._collecting(is_optional=self._is_found_folder(name, sources[0])):
+        # All are set up first, so that the large files are opened while the small ones are read.
+        tables = {
+            name: [Parts(source, name, self._options) for source in sources]
+            for name, sources in table_sources(inputs, found.notices).items()
+        }
+        for name, sources in tables.items():
+            with self._collecting(is_optional=self._is_found_folder(name, sources[0].source)):
                 if name in _ADDED_LATER and not any(given == name for given, _ in inputs.tables):
                     self._read_if_it_fits(name, sources[0])
                 else:
@@ -101,7 +106,7 @@ class _Reader:
             refuse([*self._unreadable, *found.problems])
         return found
 
-    def _read_if_it_fits(self, name: str, source: Source) -> None:
+    def _read_if_it_fits(self, name: str, source: Parts) -> None:
         """Data folders had files of these names, with other contents, before they were tables."""
         try:
             table = self._table(source, name)
@@ -128,8 +133,7 @@ class _Reader:
             else:
                 self._unreadable += error.problems
 
-    def _opened(self, source: Source, role: str) -> Iterator[Opened]:
-        parts = Parts(source, role, self._options)
+    def _opened(self, parts: Parts) -> Iterator[Opened]:
         yield from parts
         self._found.hashings.append(parts.fingerprint)
 
@@ -143,12 +147,12 @@ class _Reader:
                 return read
         return None
 
-    def _read_table(self, name: str, sources: Sequence[Source]) -> None:
+    def _read_table(self, name: str, sources: Sequence[Parts]) -> None:
         found, options = self._found, self._options
         if name == "prices":
             found.prices = [self._prices(source) for source in sources]
         elif name == "members":
-            opened = (each for source in sources for each in self._opened(source, name))
+            opened = (each for source in sources for each in self._opened(source))
             table = members_table([read_members_file(each, options) for each in opened])
             found.tables[name] = found.keep(table)
         else:
@@ -159,21 +163,21 @@ class _Reader:
             else:
                 found.tables[name] = found.keep(fill_gaps(tables))
 
-    def _table(self, source: Source, name: str) -> Table:
-        tables = [_read_file(each, name, self._options) for each in self._opened(source, name)]
-        table = stacked_tables(tables, _label(source))
+    def _table(self, parts: Parts, name: str) -> Table:
+        tables = [_read_file(each, name, self._options) for each in self._opened(parts)]
+        table = stacked_tables(tables, _label(parts.source))
         return replace(table, problems=[*table.problems, *table.duplicates()])
 
-    def _prices(self, source: Source) -> PriceSource:
+    def _prices(self, parts: Parts) -> PriceSource:
         """Prices are too many to sort; their duplicates show when they are scattered."""
         found = self._found
         known = {
             id_ for n in ("securities", "members") for id_ in found[n].labels("security_id").names
         }
-        layouts = [*self._own_layouts(source), *shipped_layouts()]
-        opened = self._opened(source, "prices")
+        layouts = [*self._own_layouts(parts.source), *shipped_layouts()]
+        opened = self._opened(parts)
         files = [read_price_file(each, layouts, self._options, known) for each in opened]
-        label = _label(source) if len(files) > 1 else files[0].table.file
+        label = _label(parts.source) if len(files) > 1 else files[0].table.file
         read = price_source(files, label, self._options)
         return replace(read, table=found.keep(read.table))
 

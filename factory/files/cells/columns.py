@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.arrays import Floats, Ints, Labels, Mask
+from factory.arrays import Floats, Ints, Labels, Mask, all_between
 from factory.errors import Problem, likewise
 from factory.files.cells import dates, numbers
 from factory.files.cells.countries import country_code, unknown_country
@@ -249,7 +249,7 @@ class CellReader:
         if may_be_open:
             days[days >= date(9999, 1, 1).toordinal()] = NO_DAY
         first, last = EARLIEST.toordinal(), LATEST.toordinal()
-        if len(days) and not first <= days.min() <= days.max() <= last:
+        if not all_between(days, first, last):
             self.complain(column, (days != NO_DAY) & ((days < first) | (days > last)), _no_date)
         return days
 

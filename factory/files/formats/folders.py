@@ -8,7 +8,7 @@ from urllib.parse import unquote
 
 from factory.errors import FactoryError, Place, some
 from factory.files.formats.archives import TAR_SUFFIXES, untar, unzip
-from factory.files.formats.opening import Hashing, Opened, open_content, open_source
+from factory.files.formats.opening import Hashing, Opened, open_content, opening
 from factory.files.formats.sheets import ExtendedSheet
 from factory.files.source import Fingerprint, ReadOptions, Source
 from factory.text_files import read_bytes
@@ -19,7 +19,7 @@ _PARTS_OF_A_DATE = ("year", "quarter", "month", "day")
 
 
 class Parts:
-    """Once its files have been gone through, `fingerprint` covers them all."""
+    """Its files can be gone through once, and `fingerprint` then covers them all."""
 
     def __init__(self, source: Source, role: str, options: ReadOptions) -> None:
         self.source = source
@@ -27,14 +27,15 @@ class Parts:
         self._options = options
         self._is_folder = isinstance(source, Path) and is_folder(source, role)
         self._read: list[tuple[str, Hashing]] = []
+        # A list, so that the file's bytes are let go of once it has been read.
+        self._waiting = [] if self._is_folder else [opening(source, role, options)]
 
     def __iter__(self) -> Iterator[Opened]:
         if not (isinstance(self.source, Path) and self._is_folder):
-            opened, hashing = open_source(self.source, self._role, self._options)
+            opened, hashing = self._waiting.pop()()
             self._read = [("", hashing)]
             yield opened
             return
-        self._read = []
         for name, content in _files(self.source):
             file = str(self.source / name)
             opened, hashing = open_content(content, file, self._role, self._options)

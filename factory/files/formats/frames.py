@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from factory import limits
 from factory.errors import FactoryError, Place
-from factory.files.formats.sheets import Cells, Sheet, TypedSheet, arrow_stream
+from factory.files.formats.sheets import Cells, Sheet, TypedSheet
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -20,13 +20,14 @@ def parquet_sheet(content: bytes, file: str) -> Sheet:
     import pyarrow.parquet as pq
 
     try:
-        stream = arrow_stream(content)
+        # No thread of Arrow's takes part, so it needs no copy as `arrow_stream` makes.
+        stream = pa.BufferReader(content)
         schema = pq.read_schema(stream)
         labels = [f.name for f in schema if f.type in (pa.string(), pa.large_string())]
-        parquet = pq.ParquetFile(stream, read_dictionary=labels)
+        parquet = pq.ParquetFile(stream, read_dictionary=labels, pre_buffer=False)
         if parquet.metadata.num_rows > limits.PRICE_CELLS:
             raise FactoryError(f"has over {limits.PRICE_CELLS:,} rows. Use fewer.", Place(file))
-        return TypedSheet(file, _plain(parquet.read()))
+        return TypedSheet(file, _plain(parquet.read(use_threads=False)))
     except (pa.ArrowException, OSError, ValueError):
         raise FactoryError("is a damaged Parquet file. Write it again.", Place(file)) from None
 

@@ -3,8 +3,8 @@
 import hashlib
 import re
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from factory.errors import FactoryError, Notice, Place
@@ -13,6 +13,7 @@ from factory.files.formats.frames import frame_sheet, parquet_sheet
 from factory.files.formats.sheets import LARGE, DelimitedSheet, Sheet
 from factory.files.formats.xml_workbooks import NAMESPACE, xml_sheets
 from factory.files.source import Fingerprint, Inline, ReadOptions, Source
+from factory.processes import meanwhile
 from factory.text_files import decode, read_bytes
 
 _MARKUP = re.compile(rb"\s*<(!doctype|html|head|body|table|meta|div|\?xml|!--)", re.IGNORECASE)
@@ -39,13 +40,19 @@ def open_source(source: Source, role: str, options: ReadOptions) -> tuple[Opened
     return Opened(file, [sheet], role, []), lambda: Fingerprint(role, "DataFrame", digest)
 
 
+def opening(source: Source, role: str, options: ReadOptions) -> Callable[[], tuple[Opened, Hashing]]:
+    """`open_source` for later. A large file is begun at once, beside whatever else is read."""
+    open_it = partial(open_source, source, role, options)
+    is_large = isinstance(source, Path) and source.is_file() and source.stat().st_size >= LARGE
+    return meanwhile(open_it).result if is_large else open_it
+
+
 def open_content(
     content: bytes, file: str, role: str, options: ReadOptions
 ) -> tuple[Opened, Hashing]:
-    hashing = fingerprint_of(content, role, Path(file).name)
     notices: list[Notice] = []
     sheets = _sheets(content, file, options, notices, packed=False)
-    return Opened(file, sheets, role, notices), hashing
+    return Opened(file, sheets, role, notices), fingerprint_of(content, role, Path(file).name)
 
 
 def fingerprint_of(content: bytes, role: str, name: str) -> Hashing:
@@ -53,9 +60,7 @@ def fingerprint_of(content: bytes, role: str, name: str) -> Hashing:
     if len(content) < LARGE:
         found = Fingerprint(role, name, hashlib.sha256(content).hexdigest())
         return lambda: found
-    beside = ThreadPoolExecutor(1)
-    digest = beside.submit(hashlib.sha256, content)
-    beside.shutdown(wait=False)
+    digest = meanwhile(lambda: hashlib.sha256(content))
     return lambda: Fingerprint(role, name, digest.result().hexdigest())
 
 

@@ -123,11 +123,8 @@ class Prices:
 
     def per_usd_on(self, days: Ints, securities: Ints) -> Floats:
         """The same for pairs of a weekday and a security."""
-        return np.asarray(self._per_usd[self._rate_rows(days), self._currencies[securities]])
-
-    def _rate_rows(self, days: Ints) -> Ints:
-        grid = self._rates.grid
-        return np.clip(grid.rows(days), -1, grid.length - 1)
+        rows = self._rates.grid.last_rows(days)
+        return np.asarray(self._per_usd[rows, self._currencies[securities]])
 
     def cross_rate(self, source: int, target: int, day: date) -> float:
         """Units of one security's currency, the target's, for one unit of another's."""
@@ -139,7 +136,8 @@ class Prices:
 
     def window_per_usd(self, rows: range, securities: Ints) -> Floats:
         days = from_weekday_number(self.grid.origin + np.array(rows, dtype=np.int64))
-        return self._per_usd[self._rate_rows(days)].take(self._currencies[securities], axis=1)
+        rates = self._per_usd[self._rates.grid.last_rows(days)]
+        return rates.take(self._currencies[securities], axis=1)
 
     def first_row(self, security: int, day: date) -> int:
         """The first own close of the security that has an id on a day; past the last if none."""

@@ -55,7 +55,7 @@ class Rates:
 
     def on_days(self, currencies: Texts, days: Ints) -> Floats:
         """A row for each weekday; NaN where there is no rate yet."""
-        return self.history(currencies)[np.clip(self.grid.rows(days), -1, self.grid.length - 1)]
+        return self.history(currencies)[self.grid.last_rows(days)]
 
     def rate(self, currency: str, day: date, needed_for: str) -> float:
         if currency == "USD":

@@ -13,7 +13,7 @@ from factory.files.table import Table
 from factory.weekdays import Days, from_weekday_number, iso, weekday_number
 
 STALE_DAYS = 10
-_CHUNK = 1 << 13  # rows at a time, so that the temporaries stay in the processor's cache
+_CHUNK = 1 << 15  # rows at a time, so that the temporaries stay in the processor's cache
 
 
 @cache
@@ -52,6 +52,10 @@ class Grid:
         """The last row on or before the day: -1 before the first, and the last one ever after."""
         return max(min(_last_weekday_number(day) - self.origin, self.length - 1), -1)
 
+    def last_rows(self, weekdays: Ints) -> Ints:
+        """`row` for many days."""
+        return np.clip(self.rows(weekdays), -1, self.length - 1)
+
     def rows(self, days: Days) -> Days:
         """A weekend's row is Monday's. It may lie outside the grid."""
         return weekday_number(days) - self.origin
@@ -81,7 +85,9 @@ def scatter(table: Table, column_of: Ints, key: str, value: str, grid: Grid, wid
     aside = []
     for start in range(0, len(days), _CHUNK):
         part = slice(start, start + _CHUNK)
-        cells = offsets.take(days[part] - first) + columns.take(codes[part])
+        # Nothing is out of range, and to clip is quicker than to check.
+        cells = offsets.take(days[part] - first, mode="clip")
+        cells += columns.take(codes[part], mode="clip")
         if cells.max() >= spare:
             aside.append(start + np.flatnonzero(cells >= spare))
             placed -= len(aside[-1])
