@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from factory.arrays import Columns
+from factory.arrays import LongColumns, spelled_out
 from factory.engine.calendar.reviews import calendar_notices, reviews_in
 from factory.engine.families import member_named
 from factory.engine.history import calculation
@@ -267,8 +267,8 @@ def _day(day: Day | None) -> date | None:
         raise FactoryError(f"'{day}' is no date. Write it as 2024-11-25.") from None
 
 
-def as_frame(table: Columns) -> pd.DataFrame:
+def as_frame(table: LongColumns) -> pd.DataFrame:
     return pd.DataFrame({
         name: (values - UNIX_EPOCH).astype("datetime64[D]") if values.dtype.kind == "i" else values
-        for name, values in table.items()
+        for name, values in spelled_out(table).items()
     })  # fmt: skip

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, pairwise
 from typing import Any
 
 import numpy as np
@@ -75,14 +75,15 @@ def columns_of(rows: Sequence[Mapping[str, str | float]]) -> Columns:
 
 
 def divide(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
-    quotient = np.full(len(top), otherwise) if otherwise else np.zeros(len(top))
-    np.divide(top, bottom, out=quotient, where=bottom != 0)
+    is_zero = bottom == 0
+    quotient: Floats = top / (bottom + is_zero)
+    quotient[is_zero] = otherwise
     return quotient
 
 
 def sums(codes: Ints, values: Floats | Mask, size: int = 0) -> Floats:
     """The total of the values that have each code."""
-    return np.asarray(np.bincount(codes, values, size), dtype=np.float64)
+    return np.bincount(codes, values, size).astype(np.float64, copy=False)
 
 
 def among(codes: Ints, wanted: Ints) -> Mask:
@@ -112,7 +113,7 @@ def normalised(values: Floats) -> Floats:
     return values / float(values.sum())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Labels:
     """Text as dictionary codes, which makes a long column small and a sum by group one call."""
 
@@ -133,7 +134,7 @@ class Labels:
     def __len__(self) -> int:
         return len(self.codes)
 
-    def __getitem__(self, rows: Ints | Mask) -> "Labels":
+    def __getitem__(self, rows: Ints | Mask | slice) -> "Labels":
         return Labels(self.codes[rows], self.names)
 
     def name_at(self, row: int) -> str:
@@ -151,8 +152,12 @@ class Labels:
 
     def compacted(self) -> "Labels":
         """Without the names that no row has."""
-        used = np.bincount(self.codes, minlength=len(self.names)) > 0
-        return Labels((used.cumsum() - 1)[self.codes], self.names[used])
+        is_used = np.zeros(len(self.names), dtype=bool)
+        is_used[self.codes] = True
+        used = is_used.nonzero()[0]
+        numbers = np.empty(len(self.names), dtype=np.intp)
+        numbers[used] = np.arange(len(used))
+        return Labels(numbers[self.codes], self.names[used])
 
     def totals(self, values: Floats | Mask) -> Floats:
         """One sum for each name."""
@@ -164,6 +169,19 @@ class Labels:
 
     def members(self) -> list[tuple[str, Ints]]:
         """Each name that has rows, with those rows in order."""
-        order = np.argsort(self.codes, kind="stable")
-        parts = np.split(order, np.flatnonzero(np.diff(self.codes[order])) + 1)
-        return [(self.name_at(rows[0]), rows) for rows in parts if len(rows)]
+        # numpy sorts narrow whole numbers in one pass.
+        order = np.argsort(self.codes.astype(np.min_scalar_type(len(self.names))), kind="stable")
+        counts = np.bincount(self.codes)
+        used = counts.nonzero()[0]
+        edges = pairwise([0, *counts[used].cumsum().tolist()])
+        named = zip(self.names[used].tolist(), edges, strict=True)
+        return [(str(name), order[first:last]) for name, (first, last) in named]
+
+
+LongColumns = Mapping[str, Labels | Values]  # `Columns`, whose text may be kept as codes
+
+
+def spelled_out(table: LongColumns) -> Columns:
+    return {
+        n: each.spelled_out() if isinstance(each, Labels) else each for n, each in table.items()
+    }

@@ -1,24 +1,34 @@
 """One day's close, as the indexes see it."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask
+from factory.arrays import Floats, Ints, Labels, Mask
 from factory.engine.journal import Journal
 from factory.errors import Notice
 from factory.market.market import Market
 from factory.market.securities.events import Event
 from factory.rules.cache import FieldCache
 from factory.rules.cross_section import AsOf
+from factory.rules.treatments import Case
 from factory.weekdays import weekdays
 
-_PAYOUTS = frozenset(("split", "rights", "special_dividend"))
+_WITHOUT_A_ROW = frozenset(("split", "rights", "special_dividend"))  # in any event table
 
 
-@dataclass(frozen=True, slots=True)
+class Holder(Hashable, Protocol):
+    """An index's state, as far as a close can value it."""
+
+    @property
+    def holdings(self) -> Floats: ...
+
+
+@dataclass(frozen=True)
 class Close:
     market: Market
     day: date
@@ -29,6 +39,8 @@ class Close:
     journal: Journal  # where the indexes write
     cache: FieldCache  # where they share their work
     is_catching_up: bool = False  # the first after a published close, when inputs may have changed
+    # The indexes of one parent all ask for its values, so each is worked out once.
+    _valued: dict[Hashable, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def on(cls, market: Market, day: date, journal: Journal, cache: FieldCache) -> "Close":
@@ -48,6 +60,25 @@ class Close:
             events=[e for e in self.market.events_by_day.get(day, ()) if e.is_known(self.known)],
             is_catching_up=False,
         )
+
+    def values(self, state: Holder) -> Floats:
+        """Of each holding, at these prices."""
+        if state not in self._valued:
+            self._valued[state] = state.holdings * self.prices
+        return self._valued[state]
+
+    def earnings(self, state: Holder) -> Floats:
+        """The same with what the day paid out, for the holdings that went into it."""
+        if self.payoffs is self.prices:
+            return self.values(state)
+        if (key := (state, "earnings")) not in self._valued:
+            self._valued[key] = state.holdings * self.payoffs
+        return self._valued[key]
+
+    def group_values(self, state: Holder, groups: Labels) -> Floats:
+        if (key := (state, groups)) not in self._valued:
+            self._valued[key] = groups.totals(self.values(state))
+        return self._valued[key]
 
     def share_rows(self) -> Ints:
         """Each security's row of the shares table after this close, as far as it is known."""
@@ -77,12 +108,14 @@ class Close:
     def as_of(self) -> AsOf:
         return AsOf(self.known, self.known, self.day)
 
-    @property
-    def has_only_payouts(self) -> bool:
-        """Whether its events, if any, are of the kinds that no event table has a row for."""
-        return _PAYOUTS.issuperset([event.type for event in self.events])
+    @cached_property
+    def plain_cases(self) -> list[Case] | None:
+        """Its events, if they are all of the kinds that no event table has a say in."""
+        if not _WITHOUT_A_ROW.issuperset([event.type for event in self.events]):
+            return None
+        return [Case(event.type, event.security, event=event) for event in self.events]
 
-    @property
+    @cached_property
     def successions(self) -> list[Event]:
         return [event for event in self.events if event.is_succession]
 

@@ -7,6 +7,7 @@ import numpy as np
 from factory.arrays import Floats, divide, normalised
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, States
+from factory.market.securities.lineage import under_new_ids
 
 
 @dataclass(frozen=True)
@@ -19,13 +20,17 @@ class Weights:
 
 
 def weights_at(index: Index, close: Close, states: States) -> Weights:
-    own, parent = (
-        normalised(states[each].holdings * close.prices) for each in (index, index.benchmark)
-    )
+    own, parent = (normalised(close.values(states[each])) for each in (index, index.benchmark))
     if not close.market.coverage.has_sizes:
         return Weights(own, np.full(len(own), np.nan), np.full(len(own), np.nan))
     factors = index.factors(states)
     return Weights(own, parent, divide(own, parent, np.nan) if factors is None else factors)
+
+
+def weights_around(index: Index, close: Close, before: States, after: States) -> list[Floats]:
+    """Before a close's changes and after them, both at its prices and under its ids."""
+    held = under_new_ids(before[index].holdings, close.events)
+    return [normalised(held * close.prices), normalised(close.values(after[index]))]
 
 
 def turnover(before: Floats, after: Floats) -> float:

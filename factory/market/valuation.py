@@ -87,10 +87,9 @@ class DailyCloses(Valuation):
         if not (paid := self.prices.distributions.get(day.toordinal())):
             return closes
         payoffs = closes.copy()
-        rates = self.prices.per_usd(day)
         for event, worth in paid:
             # It is NaN where it cannot be valued, which an index that holds it refuses.
-            if (dollars := worth / rates[event.security]) > 0:
+            if (dollars := worth / self.prices.rate_of(event.security, day)) > 0:
                 payoffs[event.security] += dollars
         return payoffs
 

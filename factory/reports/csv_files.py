@@ -7,22 +7,25 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.arrays import Columns, Values, is_text, texts
+from factory.arrays import Ints, Labels, LongColumns, Values, is_text, texts
 from factory.errors import Notice, grouped
 from factory.weekdays import NO_DAY, UNIX_EPOCH
 
 NOTICES = "notices.csv"
+_SAMPLE = 2000  # rows
 
 # An apostrophe goes before these, and the table reader takes it off again.
 _FORMULA = r"^('*[-=+@\t\r])"
 
 
-def csv_bytes(table: Columns) -> bytes:
+def csv_bytes(table: LongColumns) -> bytes:
     header = ",".join(re.sub(_FORMULA, r"'\1", name) for name in table)
-    rows = pc.binary_join_element_wise(*map(_cells, table.values()), ",")
-    lines = pa.LargeListArray.from_arrays([0, len(rows)], rows)
-    body: bytes = pc.binary_join(lines, "\n").cast(pa.binary())[0].as_py()
-    return b"\n".join(filter(None, [header.encode(), body])) + b"\n"
+    first, *others = table.values()
+    # Each row starts with its line break, so the rows' one buffer is the body of the file.
+    rows = pc.binary_join_element_wise(_cells(first, "\n"), *map(_cells, others), ",")
+    _, ends, body = rows.buffers()
+    size = np.frombuffer(ends, np.int32)[len(rows)] if len(rows) else 0
+    return b"".join([header.encode(), body[:size] if size else b"", b"\n"])
 
 
 def notices_csv(notices: Iterable[Notice]) -> bytes:
@@ -32,21 +35,31 @@ def notices_csv(notices: Iterable[Notice]) -> bytes:
     return csv_bytes({name: texts(row[n] for row in rows) for n, name in enumerate(names)})
 
 
-def _cells(values: Values) -> pa.Array:
+def _cells(column: Labels | Values, start: str = "") -> pa.Array:
     """Each distinct value is written once, since dates, ids and many weights repeat."""
-    if is_text(values):
-        cells, written = pa.array(values, pa.string()), _guarded
-    elif values.dtype.kind == "i":
-        days = pa.array((values - UNIX_EPOCH).astype(np.int32), mask=values == NO_DAY)
-        cells, written = days.cast(pa.date32()), _plain
+    values, codes = _distinct(column)
+    cells = _guarded(values) if pa.types.is_string(values.type) else values.cast(pa.string())
+    cells = cells.fill_null("") if cells.null_count else cells
+    cells = pc.binary_join_element_wise(start, cells, "") if start else cells
+    return cells if codes is None else cells.take(codes)
+
+
+def _distinct(column: Labels | Values) -> tuple[pa.Array, Ints | pa.Array | None]:
+    """Values, and each row's position among them. None where they are too varied to gain by it."""
+    if isinstance(column, Labels):
+        return pa.array(column.names, pa.string()), column.codes
+    if is_text(column):
+        cells = pa.array(column, pa.string())
+    elif column.dtype.kind == "i":
+        days = pa.array((column - UNIX_EPOCH).astype(np.int32), mask=column == NO_DAY)
+        cells = days.cast(pa.date32())
     else:
-        cells, written = pa.array(values, mask=np.isnan(values)), _plain
-    distinct = cells.dictionary_encode()
-    return written(distinct.dictionary).take(distinct.indices).fill_null("")
-
-
-def _plain(cells: pa.Array) -> pa.Array:
-    return cells.cast(pa.string())
+        cells = pa.array(column, mask=np.isnan(column))
+    sample = cells[:_SAMPLE]
+    if len(sample.unique()) > len(sample) / 2:
+        return cells, None
+    coded = cells.dictionary_encode(null_encoding="encode")
+    return coded.dictionary, coded.indices
 
 
 def _guarded(cells: pa.Array) -> pa.Array:

@@ -18,7 +18,8 @@ from factory.spec.model import Definition
 Results = list[Output | FactoryError]
 
 # A batch computes its shared parents once, and holds all its results in memory.
-_LARGEST_BATCH = 25
+_LARGEST_BATCH = 50
+_WORTH_A_PROCESS = 25  # indexes
 _CONNECT_SECONDS = 15
 _worker_market: Market
 _worker_cache: RunCache
@@ -47,8 +48,8 @@ def run_all(
 
 
 def default_jobs(indexes: int, cores: int) -> int:
-    """Each full batch computes its own parents anyway, so a process for each wastes nothing."""
-    return min(math.ceil(indexes / _LARGEST_BATCH), cores)
+    """Each process computes its own parents, which takes about as long as a few indexes."""
+    return min(math.ceil(indexes / _WORTH_A_PROCESS), cores)
 
 
 def _batches(definitions: Sequence[Definition], workers: int) -> list[Sequence[Definition]]:

@@ -1,6 +1,9 @@
 """What each event did to an index, and under which row of its event table."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +14,7 @@ from factory.engine.indexes.parent_changes import cases_at
 from factory.engine.journal import Treatment
 from factory.engine.weights import weights_at
 from factory.market.market import Market
+from factory.rules.treatments import Case
 
 _PAID = {
     "split": "shares and price restated",
@@ -40,30 +44,36 @@ def passed_through(
 
 
 def event_columns(treatments: Sequence[Treatment], market: Market) -> dict[str, Values]:
-    def ids(positions: list[int]) -> Values:
+    def ids(positions: Sequence[int]) -> Values:
         return pick(market.securities.ids, np.array(positions, dtype=np.int64))
 
-    cases = [each.case for each in treatments]
+    days, cases, actions, before, after = _by_field(treatments, Treatment)
+    types, subjects, rows, _, events = _by_field(cases, Case)
+    old, new = np.array(before, dtype=np.float64), np.array(after, dtype=np.float64)
     return {
-        "date": np.array([each.day.toordinal() for each in treatments], dtype=np.int64),
-        "type": texts(case.type for case in cases),
-        "security_id": ids([c.event.security if c.event else c.subject for c in cases]),
-        "other_id": ids([c.event.other if c.event else -1 for c in cases]),
-        "new_id": ids([c.event.new if c.event else -1 for c in cases]),
-        "table_row": texts(case.row for case in cases),
-        "action": texts(each.action for each in treatments),
-        "applied_to": ids([case.subject for case in cases]),
-        "factor_before": np.array([each.factor_before for each in treatments], dtype=np.float64),
-        "factor_after": np.array([each.factor_after for each in treatments], dtype=np.float64),
-        "effect": texts(map(_effect, treatments)),
+        "date": np.array(list(map(date.toordinal, days)), dtype=np.int64),
+        "type": texts(types),
+        "security_id": ids([e.security if e else s for e, s in zip(events, subjects, strict=True)]),
+        "other_id": ids([event.other if event else -1 for event in events]),
+        "new_id": ids([event.new if event else -1 for event in events]),
+        "table_row": texts(rows),
+        "action": texts(actions),
+        "applied_to": ids(subjects),
+        "factor_before": old,
+        "factor_after": new,
+        "effect": texts(map(_effect, types, actions, (old > 0).tolist(), (new > 0).tolist())),
     }
 
 
-def _effect(treatment: Treatment) -> str:
-    before, after = treatment.factor_before > 0, treatment.factor_after > 0
-    if before != after:
-        return "joined the index" if after else "left the index"
-    if not after:
-        waits = treatment.action not in ("", "filtered_out") and treatment.case.type != "rename"
+def _by_field(rows: Sequence[tuple[Any, ...]], kind: type[Treatment | Case]) -> list[Sequence[Any]]:
+    return list(zip(*rows, strict=True)) or [()] * len(kind._fields)
+
+
+@cache
+def _effect(kind: str, action: str, was_held: bool, is_held: bool) -> str:
+    if was_held != is_held:
+        return "joined the index" if is_held else "left the index"
+    if not is_held:
+        waits = action not in ("", "filtered_out") and kind != "rename"
         return "waits for the next review" if waits else "not in the index"
-    return _PAID.get(treatment.case.type, "stayed in the index")
+    return _PAID.get(kind, "stayed in the index")

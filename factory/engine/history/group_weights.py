@@ -4,36 +4,35 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Columns, Floats, Labels, Texts, divide
+from factory.arrays import Floats, Ints, Labels, LongColumns, divide, texts
 
 
 class GroupWeights:
     def __init__(self) -> None:
-        self._days: list[int] = []
-        self._names: list[Texts] = []
-        self._values: list[Floats] = []
-        self._parent_values: list[Floats] = []
+        self._numbers: dict[str, int] = {}  # of every group so far
+        self._numbered: dict[Labels, Ints] = {}  # each grouping's groups, by those numbers
+        self._days: list[tuple[int, Ints, Floats, Floats]] = []
 
     def add(self, day: date, groups: Labels, values: Floats, parent_values: Floats) -> None:
-        self._days.append(day.toordinal())
-        self._names.append(groups.names)
-        self._values.append(groups.totals(values))
-        self._parent_values.append(groups.totals(parent_values))
+        """The values are by group."""
+        if groups not in self._numbered:
+            numbers = [self._numbers.setdefault(name, len(self._numbers)) for name in groups.names]
+            self._numbered = {groups: np.array(numbers)}
+        self._days.append((day.toordinal(), self._numbered[groups], values, parent_values))
 
-    def table(self) -> Columns | None:
+    def table(self) -> LongColumns | None:
         """A group's factor is its weight over its weight in the parent."""
         if not self._days:
             return None
-        counts = [len(names) for names in self._names]
-        days = Labels(
-            np.repeat(np.arange(len(counts)), counts), np.empty(len(counts), dtype=object)
-        )
-        weights = days.shares(np.concatenate(self._values))
-        factors = divide(weights, days.shares(np.concatenate(self._parent_values)), np.nan)
+        dates, groups, values, parent_values = zip(*self._days, strict=True)
+        rows = np.arange(len(dates)).repeat(list(map(len, groups)))
+        days = Labels(rows, np.empty(len(dates), dtype=object))
+        weights = days.shares(np.concatenate(values))
+        factors = divide(weights, days.shares(np.concatenate(parent_values)), np.nan)
         held = weights > 0
         return {
-            "date": np.repeat(self._days, counts)[held],
-            "group": np.concatenate(self._names)[held],
+            "date": np.array(dates)[rows[held]],
+            "group": Labels(np.concatenate(groups)[held], texts(self._numbers)),
             "weight": weights[held],
             "factor": factors[held],
         }

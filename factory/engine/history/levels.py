@@ -20,10 +20,7 @@ _NO_PAYMENTS = Payments(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0))
 
 
 class Returns:
-    """What one share of each security was worth and paid over some days, for all indexes to share.
-
-    Its arrays have a row for each day.
-    """
+    """What one share of each security was worth and paid over some days, for indexes to share."""
 
     def __init__(self, closes: Sequence[Close], currency: str) -> None:
         """The first close is the one before the first day."""
@@ -31,11 +28,11 @@ class Returns:
         prices = market.history()
         days = np.array([close.day.toordinal() for close in closes])
         self._days = days[1:]
-        # At each day's start, and at its end.
-        self._values = np.array([[a.prices, b.payoffs] for a, b in pairwise(closes)])
+        self._starts = [close.prices for close in closes[:-1]]
+        self._ends = [close.payoffs for close in closes[1:]]
         if currency == LOCAL:  # each day at the rates of the day before
             per_usd = np.array([prices.per_usd(close.day) for close in closes])
-            self._values[:, 1] = np.fmax(self._values[:, 1] * per_usd[1:] / per_usd[:-1], 0.0)
+            self._ends = list(np.fmax(np.array(self._ends) * per_usd[1:] / per_usd[:-1], 0.0))
         self._distributions = [
             (row, event, worth)
             for row, day in enumerate(self._days.tolist())
@@ -54,8 +51,8 @@ class Returns:
         # What each payment adds to the price payoff: a row for gross, and one for net.
         self._income = np.where(np.isnan(income), 0.0, income)
 
-    def _dividends(self) -> tuple[Ints, Payments, Ints]:
-        """Each payment's row, the payments, and which of them are special."""
+    def _dividends(self) -> tuple[Ints, Payments, Mask]:
+        """Each payment's row, rising; the payments; and which of them are special."""
         ordinary = self._market.history().dividends
         by_day = [ordinary.get(day, _NO_PAYMENTS) for day in self._days.tolist()]
         rows = np.repeat(np.arange(len(by_day)), [len(each.securities) for each in by_day])
@@ -66,23 +63,25 @@ class Returns:
         ]
         more_rows, payers, amounts, rates = np.array(special).reshape(-1, 4).T
         by_day.append(Payments(payers.astype(np.int64), amounts, rates))
-        return (
-            np.append(rows, more_rows.astype(np.int64)),
-            Payments(*map(np.concatenate, zip(*by_day, strict=True))),
-            np.repeat([0, 1], [len(rows), len(special)]),
-        )
+        all_rows = np.append(rows, more_rows.astype(np.int64))
+        order = np.argsort(all_rows, kind="stable")
+        paid = Payments(*(np.concatenate(each)[order] for each in zip(*by_day, strict=True)))
+        return all_rows[order], paid, order >= len(rows)
 
     def earned_by(self, holdings: Sequence[Floats]) -> "Earnings":
         """`holdings` are those that go into each day."""
-        held = np.array(holdings)
-        paying = held[self._rows, self._payers]
+        values = np.empty((len(holdings), 2, len(holdings[0])))
+        for day, held, start, end in zip(values, holdings, self._starts, self._ends, strict=True):
+            np.multiply(start, held, out=day[0])
+            np.multiply(end, held, out=day[1])
+        paying = _in_force(dict(enumerate(holdings)), self._rows, self._payers)
         unvalued = [
             (row, event.security, self._refusal(event, row))
             for row, event, worth in self._distributions
-            if worth != worth and held[row, event.security] > 0
+            if worth != worth and holdings[row][event.security] > 0
         ]
         return Earnings(
-            self._values * held[:, np.newaxis],
+            values,
             self._rows,
             self._payers,
             self._income * paying,
@@ -121,21 +120,27 @@ class Earnings:
         """Of the holdings times `factors`, each of which counts from its day up to the next's."""
         days, _, size = self.values.shape
         factors = factors or {0: np.ones(size)}
-        edges = [*factors, days]
-        table = np.array(list(factors.values()))
-        in_force = np.repeat(np.arange(len(table)), np.diff(edges))
         for row, security, refusal in self.unvalued:
-            if table[in_force[row], security] > 0:
+            if factors[max(day for day in factors if day <= row)][security] > 0:
                 raise refusal
         worth = np.empty((days, 2))
-        for each, (first, last) in zip(table, pairwise(edges), strict=True):
+        for each, (first, last) in zip(factors.values(), pairwise([*factors, days]), strict=True):
             # Not through BLAS, whose last bits depend on how many threads it has.
             np.einsum("dkn,n->dk", self.values[first:last], each, out=worth[first:last])
         start, end = worth.T
-        of_payers = table[in_force[self.rows], self.payers]
+        of_payers = _in_force(factors, self.rows, self.payers)
         gross, net = (sums(self.rows, each * of_payers, days) for each in self.income)
         by_day = (np.array([end, end + gross, end + net]) / start).T
         return Growth(by_day, self.payers[self.is_untaxed & (of_payers > 0)])
+
+
+def _in_force(values: Mapping[int, Floats], rows: Ints, securities: Ints) -> Floats:
+    """For pairs of a row and a security, in order of row. Each of `values` counts from its row."""
+    if not len(rows):
+        return np.zeros(0)
+    spans = pairwise([*rows.searchsorted(list(values)).tolist(), len(rows)])
+    parts = zip(values.values(), spans, strict=True)
+    return np.concatenate([each[securities[first:last]] for each, (first, last) in parts])
 
 
 def chain_link(growth: Sequence[Floats], base: float) -> Floats:

@@ -4,18 +4,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from factory.arrays import Columns, Floats, normalised, rows_of, stacked
+from factory.arrays import Columns, Floats, Ints, Labels, LongColumns
 from factory.engine.close import Close
 from factory.engine.graph import benchmark_name, with_ancestors
 from factory.engine.history import levels
 from factory.engine.history.event_log import event_columns, passed_through
 from factory.engine.history.group_weights import GroupWeights
 from factory.engine.history.overlay_levels import OverlayLevels
-from factory.engine.history.stretch import Stretch
+from factory.engine.history.stretch import Reviewed, Stretch
 from factory.engine.indexes.base import Index, States
 from factory.engine.journal import Journal, Treatment
 from factory.engine.overlays.chain import underlying
@@ -27,7 +27,6 @@ from factory.files.source import TOTAL_RETURN
 from factory.market.checks.anomaly_log import AnomalyLog
 from factory.market.market import Market
 from factory.market.prices.priced_members import priced_share
-from factory.market.securities.lineage import under_new_ids
 from factory.spec.model import Definition
 
 _LONG_WEEKEND = timedelta(4)
@@ -40,12 +39,12 @@ class History:
     currency: str
     levels: Columns
     parent_levels: Columns
-    reviews: Columns
+    reviews: LongColumns
     turnover: Columns
     event_log: Columns
     holdings: Columns
     positions: Columns  # the last weights beside the parent's, for all that either holds
-    groups: Columns | None  # of an index with group targets
+    groups: LongColumns | None  # of an index with group targets
     traded: tuple[float, float] | None  # for a comparison: all its turnover, and the parent's
     priced_share: float | None  # of its members' days, where those with no price were left out
     notices: list[Notice]
@@ -56,6 +55,15 @@ class History:
         if self.definition.spec.overlay:
             return {"date": self.levels["date"], "level": self.levels["price"]}
         return self.levels
+
+
+class _Holdings(NamedTuple):
+    securities: Ints
+    weights: Floats
+    factors: Floats
+
+
+_NOTHING = _Holdings(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0))
 
 
 class Recorder:
@@ -75,7 +83,7 @@ class Recorder:
         self._days: list[date] = []
         self._is_published: list[bool] = []
         self._growth: dict[Index, list[Floats]] = {index: [], index.benchmark: []}
-        self._reviews: list[Columns] = []
+        self._reviews: list[tuple[int, _Holdings]] = []
         self._turnover: list[tuple[int, float, int, int]] = []
         self._compares = compares
         self._traded = dict.fromkeys(self._growth, 0.0)
@@ -98,7 +106,7 @@ class Recorder:
         except FactoryError as error:
             self._error = error
         if not self._market.current or states[index].reviewed == close.day:
-            self._record_review(close, None, states)
+            self._reviews.append((close.day.toordinal(), self._holdings(close, states)))
         self._record_days([close], [states])
 
     def record(self, whole: Stretch) -> None:
@@ -119,11 +127,12 @@ class Recorder:
             self._traded[each] += stretch.traded(each) if self._compares else 0.0
         self._anomalies.see_untaxed(growth[index].untaxed)
         for close, before, after in stretch.days():
-            self._anomalies.see(close.day, before.as_last_woken(index).held)
+            if close.day in self._anomalies.days:
+                self._anomalies.see(close.day, before.as_last_woken(index).held)
             if not index.keeps_factors:
                 self._passed += passed_through(index, close, before, after)
-        for day in stretch.reviews(index):
-            self._record_review(*day)
+        for review in stretch.reviews(index):
+            self._record_review(review)
         self._record_days(closes, states)
 
     def _record_days(self, closes: Sequence[Close], states: Sequence[States]) -> None:
@@ -138,28 +147,31 @@ class Recorder:
 
     def _record_groups(self, close: Close, states: States) -> None:
         if groups := self.index.target_groups(states):
-            both = self.index, self.index.benchmark
-            self._groups.add(close.day, groups, *(states[n].holdings * close.prices for n in both))
+            own = close.group_values(states[self.index], groups)
+            parent = close.group_values(states[self.index.benchmark], groups)
+            self._groups.add(close.day, groups, own, parent)
 
-    def _record_review(self, close: Close, before: States | None, after: States) -> None:
-        holdings = self._holdings(close, after)
+    def _record_review(self, review: Reviewed) -> None:
+        close, states, (old, new) = review
         day = close.day.toordinal()
-        self._reviews.append({"effective_date": np.full(len(holdings["weight"]), day), **holdings})
-        if before:
-            held = under_new_ids(before[self.index].holdings, close.events)
-            old, new = (
-                normalised(each * close.prices) for each in (held, after[self.index].holdings)
-            )
-            added, deleted = np.count_nonzero(new[old == 0]), np.count_nonzero(old[new == 0])
-            self._turnover.append((day, turnover(old, new), int(added), int(deleted)))
+        self._reviews.append((day, self._holdings(close, states)))
+        added, deleted = np.count_nonzero(new[old == 0]), np.count_nonzero(old[new == 0])
+        self._turnover.append((day, turnover(old, new), int(added), int(deleted)))
 
-    def _holdings(self, close: Close, states: States) -> Columns:
+    def _holdings(self, close: Close, states: States) -> _Holdings:
         weights = weights_at(self.index, close, states)
-        held = np.flatnonzero(weights.own)
+        held = np.flatnonzero(weights.own != 0)
+        return _Holdings(held, weights.own[held], weights.factors[held])
+
+    def _review_table(self) -> LongColumns:
+        found = [_NOTHING, *(holdings for _, holdings in self._reviews)]
+        held, weights, factors = map(np.concatenate, zip(*found, strict=True))
+        days = np.array([0, *(day for day, _ in self._reviews)])
         return {
-            "security_id": self._market.securities.ids[held],
-            "weight": weights.own[held],
-            "constraint_factor": weights.factors[held],
+            "effective_date": days.repeat([len(each.securities) for each in found]),
+            "security_id": Labels(held, self._market.securities.ids),
+            "weight": weights,
+            "constraint_factor": factors,
         }
 
     def result(self, simulation: Simulation) -> History | FactoryError:
@@ -180,9 +192,6 @@ class Recorder:
         index, (close, states) = self.index, self._last
         holdings = self._holdings(close, states)
         weights = weights_at(index, close, states)
-        no_review = {"effective_date": np.zeros(0, np.int64)} | {
-            n: v[:0] for n, v in holdings.items()
-        }
         days, moved, added, deleted = np.array(self._turnover, dtype=np.float64).reshape(-1, 4).T
         treated = [each for each in journal.treatments[index] if each.day <= close.day]
         shown = np.flatnonzero((weights.own > 0) | (weights.parent > 0))
@@ -195,7 +204,7 @@ class Recorder:
             self._period.currency,
             levels=self._levels(index),
             parent_levels=self._levels(index.benchmark),
-            reviews=stacked([no_review, *self._reviews]),
+            reviews=self._review_table(),
             turnover={
                 "effective_date": days.astype(np.int64),
                 "turnover": moved,
@@ -203,7 +212,11 @@ class Recorder:
                 "deletions": deleted,
             },
             event_log=event_columns(self._passed or treated, self._market),
-            holdings=holdings,
+            holdings={
+                "security_id": self._market.securities.ids[holdings.securities],
+                "weight": holdings.weights,
+                "constraint_factor": holdings.factors,
+            },
             positions=self._market.securities.about(shown) | both,
             groups=self._groups.table(),
             traded=(self._traded[index], self._traded[index.benchmark]) if self._compares else None,
@@ -215,7 +228,7 @@ class Recorder:
         own, parent = overlay.tables()
         names = ("reviews", "turnover", "event_log", "holdings", "positions")
         empty: dict[str, Any] = {
-            n: rows_of(getattr(history, n), np.zeros(0, np.int64)) for n in names
+            n: {name: column[:0] for name, column in getattr(history, n).items()} for n in names
         }
         return replace(
             history,

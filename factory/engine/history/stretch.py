@@ -2,16 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import cast
+from typing import NamedTuple
 
-from factory.arrays import Floats, normalised
+from factory.arrays import Floats
 from factory.engine.close import Close
 from factory.engine.history.levels import Earnings, Growth, Returns
 from factory.engine.indexes.base import Index, States
-from factory.engine.weights import turnover
-from factory.market.securities.lineage import under_new_ids
+from factory.engine.weights import turnover, weights_around
 
 _DAYS = 24  # few enough for a stretch's prices and holdings to stay in the processor's cache
+
+
+class Reviewed(NamedTuple):
+    """A close at which a review took effect."""
+
+    close: Close
+    states: States  # after it
+    weights: list[Floats]  # before the review, and after
 
 
 class Stretch:
@@ -25,6 +32,7 @@ class Stretch:
         self._returns = Returns(closes, currency)
         self._earnings: dict[Index, Earnings] = {}
         self._growth: dict[Index, Growth] = {}
+        self._reviews: dict[Index, list[Reviewed]] = {}
         self._traded: dict[Index, float] = {}
 
     def while_running(self, *indexes: Index) -> "Stretch | None":
@@ -40,14 +48,22 @@ class Stretch:
 
     def growth(self, index: Index) -> Growth:
         if index not in self._growth:
-            opening = self.states[:-1]
             if not index.keeps_factors:
                 self._growth[index] = self._earned_by(index).growth()
             else:
-                woken = (n for n, each in enumerate(opening) if not n or index not in each.asleep)
-                factors = {n: cast(Floats, index.factors(opening[n])) for n in woken}
-                self._growth[index] = self._earned_by(index.parent).growth(factors)
+                self._growth[index] = self._earned_by(index.parent).growth(self._factors(index))
         return self._growth[index]
+
+    def _factors(self, index: Index) -> dict[int, Floats]:
+        """By the day from which they count."""
+        found: dict[int, Floats] = {}
+        last = None
+        for day, states in enumerate(self.states[:-1]):
+            if last is None or index not in states.asleep:
+                factors = index.factors(states)
+                if factors is not None and factors is not last:
+                    found[day] = last = factors
+        return found
 
     def _earned_by(self, index: Index) -> Earnings:
         if index not in self._earnings:
@@ -59,26 +75,25 @@ class Stretch:
         """Each close, with the states before and after it."""
         return zip(self.closes[1:], self.states, self.states[1:], strict=False)
 
-    def reviews(self, index: Index) -> list[tuple[Close, States, States]]:
-        return [
-            (close, before, after)
-            for close, before, after in self.days()
-            if index not in after.asleep and after[index].reviewed == close.day
-        ]
+    def reviews(self, index: Index) -> list[Reviewed]:
+        if index not in self._reviews:
+            self._reviews[index] = [
+                Reviewed(close, after, weights_around(index, close, before, after))
+                for close, before, after in self.days()
+                if index not in after.asleep and after[index].reviewed == close.day
+            ]
+        return self._reviews[index]
 
     def traded(self, index: Index) -> float:
         """One-way, at its reviews. An index from the members table has none: each change counts."""
         if index not in self._traded:
-            days = self.reviews(index)
-            if not any(each.has_memory for each in (*index.ancestors, index)):
-                days = [day for day in self.days() if index in day[2].changed]
-            self._traded[index] = sum(_turnover(index, *day) for day in days)
+            if any(each.has_memory for each in (*index.ancestors, index)):
+                weights = [each.weights for each in self.reviews(index)]
+            else:
+                days = (day for day in self.days() if index in day[2].changed)
+                weights = [weights_around(index, *day) for day in days]
+            self._traded[index] = sum(turnover(*each) for each in weights)
         return self._traded[index]
-
-
-def _turnover(index: Index, close: Close, before: States, after: States) -> float:
-    held = under_new_ids(before[index].holdings, close.events), after[index].holdings
-    return turnover(*(normalised(each * close.prices) for each in held))
 
 
 def stretches(

@@ -9,7 +9,7 @@ from typing import ClassVar, Self, TypeVar
 
 import numpy as np
 
-from factory.arrays import Floats, Labels, Mask
+from factory.arrays import Floats, Labels, Mask, same
 from factory.engine.close import Close
 from factory.errors import NOWHERE, FactoryError, Notice
 from factory.market.current_index import CurrentIndex
@@ -51,6 +51,7 @@ class States:
         self._states = dict(states or {})
         self._caught_up: dict[Index, State] = {}
         self.changed: set[Index] = set()
+        self.reconstituted: set[Index] = set()  # those of them that have other members
         self.asleep: set[Index] = set()
 
     def __getitem__(self, index: "Index") -> State:
@@ -86,8 +87,9 @@ class States:
 
     def advance(self, index: "Index", close: Close, before: "States") -> None:
         """Takes an index through the close. Its sources must have gone first."""
-        if index.sleeps_through(close, before, self):
-            self._states[index] = before.as_last_woken(index)
+        was = before._states[index]
+        if index.sleeps_through(close, was, self):
+            self._states[index] = was
             self.asleep.add(index)
             if index.parent in self.changed:
                 self.changed.add(index)
@@ -95,6 +97,8 @@ class States:
             self._states[index] = before[index]
         else:
             self.put(index, state)
+            if state.held is not was.held and not same(state.held, was.held):
+                self.reconstituted.add(index)
 
     def after(self, indexes: Sequence["Index"], close: Close) -> "States":
         later = States()
@@ -155,8 +159,8 @@ class Index(ABC):
         `before` has every state after the last close, and `after` its ancestors' after this one.
         """
 
-    def sleeps_through(self, close: Close, before: States, after: States) -> bool:
-        """Whether the close leaves its factors as they are, so that it needs no `step`."""
+    def sleeps_through(self, close: Close, was: State, after: States) -> bool:
+        """Whether the close leaves its factors as they were, so that it needs no `step`."""
         return False
 
     def caught_up(self, state: State, states: States) -> State:

@@ -8,7 +8,7 @@ from typing import Annotated, cast
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels, Mask, Values, same, spread
+from factory.arrays import Floats, Ints, Labels, Mask, Values, spread
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State, States
 from factory.engine.indexes.between_reviews.capping_checks import CappingChecks
@@ -43,8 +43,11 @@ class FactorPlan:
     is_revised: bool = False  # by events that its announcement did not know
 
 
+_State = ScheduledState[Factors, FactorPlan]
+
+
 class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
-    state_type = ScheduledState[Factors, FactorPlan]
+    state_type = _State
     keeps_factors = True
 
     def __init__(
@@ -65,12 +68,9 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             calendar.select_in or calendar.weight_in or calendar.review_if
         )
 
-    def _last_state(self, states: States) -> ScheduledState[Factors, FactorPlan]:
-        """Without the cost of bringing its holdings up to date."""
-        return cast("ScheduledState[Factors, FactorPlan]", states.as_last_woken(self.whole))
-
     def _kept(self, states: States) -> Factors:
-        return self._last_state(states).kept
+        """Without the cost of bringing its holdings up to date."""
+        return cast("_State", states.as_last_woken(self.whole)).kept
 
     def factors(self, states: States) -> Floats:
         return self._kept(states).values
@@ -79,37 +79,37 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         groups = self._kept(states).groups
         return groups.labels if groups and self.has_target_groups else None
 
-    def sleeps_through(self, close: Close, before: States, after: States) -> bool:
+    def sleeps_through(self, close: Close, was: State, after: States) -> bool:
         """Most closes change the parent's share counts, pay something out, and do no more."""
-        if self._holds_groups or self._is_ruled(close, before, after):
+        assert isinstance(was, ScheduledState)
+        if self._holds_groups or self._is_ruled(close, was, after):
             return False
         if close.events:
-            self._table.log_payouts(close, self._kept(before), self._kept(before))
+            self._table.log_plain_cases(close, was.kept, was.kept)
         return True
 
     def step(self, close: Close, before: States, after: States) -> State | None:
         """Held groups are restored at every close, and where that is all they take a short way."""
-        if not self._holds_groups or self._is_ruled(close, before, after):
+        state = self.state(before)
+        if not self._holds_groups or self._is_ruled(close, state, after):
             return super().step(close, before, after)
         if self.parent not in after.changed and not close.events:
             return None
-        state, parent = self.state(before), after[self.parent]
-        kept = self._table.with_groups_held(close, state.holdings, state.kept, parent)
-        self._table.log_payouts(close, state.kept, kept)
+        was, parent = before[self.parent], after[self.parent]
+        kept = self._table.with_groups_held(close, state.kept, state.kept, was, parent)
+        if close.events:
+            self._table.log_plain_cases(close, state.kept, kept)
         holdings, held = parent.holdings * kept.values, kept.values > 0
         return ScheduledState(holdings, held, parent.shares, state.reviewed, kept, state.pending)
 
-    def _is_ruled(self, close: Close, before: States, after: States) -> bool:
+    def _is_ruled(self, close: Close, was: _State, after: States) -> bool:
         """Whether its calendar, its event table or its capping may have a say at this close."""
         if self._is_always_ruled or self._amended or close.day in self.review_days:
             return True
         # An announced day binds, even if the exchange's holidays have changed since.
-        if (pending := self._last_state(before).pending) and pending.dates.effective == close.day:
+        if was.pending and was.pending.dates.effective == close.day:
             return True
-        if close.events and not close.has_only_payouts:
-            return True
-        parent = self.parent
-        return not same(before.as_last_woken(parent).held, after.as_last_woken(parent).held)
+        return self.parent in after.reconstituted or bool(close.events and not close.plain_cases)
 
     def hold(self, kept: Factors, close: Close, states: States) -> State:
         parent = states[self.parent]
@@ -143,7 +143,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         values = decided.factors()
         if kept and kept.values.any() and not weights:
             values = values if is_held else kept.values
-            caps = states[self.parent].holdings * close.prices
+            caps = close.values(states[self.parent])
             entering = np.flatnonzero((values > 0) & (kept.values == 0)).tolist()
             values = at_review_weights(kept.values * (values > 0), values, caps, entering)
             _record_kept_factors(decided, kept.values > 0)
@@ -207,7 +207,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             factors = self._table.with_newcomers(factors, entering, close, states)
         if plan.is_revised:
             factors = self._table.within_count(factors, close, states)
-        is_unforeseen = (parent.holdings * close.prices) > 0
+        is_unforeseen = close.values(parent) > 0
         is_unforeseen[plan.considered] = False
         if not is_unforeseen.any():
             return factors

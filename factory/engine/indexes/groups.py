@@ -43,9 +43,8 @@ class Groups:
         """A group's factor is its members' mean by cap; 0 for a group that is not held."""
 
         def factor(security: int) -> float:
-            members = np.flatnonzero(
-                (self.labels.codes == self.labels.codes[security]) & (factors > 0)
-            )
+            members = (self.labels.codes == self.labels.codes[security]).nonzero()[0]
+            members = members[factors[members] > 0]
             if not (len(members) and self.labels.name_at(security)):
                 return 0.0
             weights = caps[members]
@@ -55,15 +54,18 @@ class Groups:
 
         return factor
 
-    def restored(self, factors: Floats, earned: Floats, caps: Floats) -> Floats:
-        """Factors at which each group weighs what its old holdings `earned` by this close."""
+    def restored(self, factors: Floats, earned: Floats, caps: Floats, whole: float) -> Floats:
+        """Factors at which each group weighs what its old holdings `earned` by this close.
+
+        `whole` is the sum of the parent's `caps`.
+        """
         now = self.labels.totals(factors * caps)
         due = self.labels.totals(earned)
-        staying = now * due > 0
-        if not (kept := due @ staying):
+        staying = np.sign(now * due)
+        if not (kept := due.dot(staying)):
             return factors
         # A group that has just come in keeps the weight that it came with.
-        scales = (now > 0).astype(np.float64)
-        np.divide(due * (now @ staying / kept), now, out=scales, where=staying)
-        scales *= caps.sum() / now.sum()
+        scales = np.sign(now)
+        np.divide(due * (now.dot(staying) / kept), now, out=scales, where=staying > 0)
+        scales *= whole / now.sum()
         return factors * scales[self.labels.codes]

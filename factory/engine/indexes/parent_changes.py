@@ -56,7 +56,7 @@ def on_market(current: CurrentIndex, values: Floats, size: int) -> Floats:
 def current_factors(current: CurrentIndex, parent: State, close: Close) -> Floats:
     """Its factors; else those that give its weights today; else 1 for each id."""
     size = len(close.prices)
-    caps = parent.holdings * close.prices
+    caps = close.values(parent)
     if current.factors is None and current.weights is not None:
         return divide(on_market(current, current.weights, size) * caps.sum(), caps)
     given = np.ones(len(current.securities)) if current.factors is None else current.factors

@@ -37,7 +37,7 @@ class Incumbents:
 
     @classmethod
     def of(cls, state: State, close: Close) -> "Incumbents":
-        values = state.holdings * close.prices
+        values = close.values(state)
         return cls(state.held, values / (values.sum() or 1.0))
 
     def passed_on(self, successions: Sequence[Event]) -> "Incumbents":

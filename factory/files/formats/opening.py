@@ -40,7 +40,9 @@ def open_source(source: Source, role: str, options: ReadOptions) -> tuple[Opened
     return Opened(file, [sheet], role, []), lambda: Fingerprint(role, "DataFrame", digest)
 
 
-def opening(source: Source, role: str, options: ReadOptions) -> Callable[[], tuple[Opened, Hashing]]:
+def opening(
+    source: Source, role: str, options: ReadOptions
+) -> Callable[[], tuple[Opened, Hashing]]:
     """`open_source` for later. A large file is begun at once, beside whatever else is read."""
     open_it = partial(open_source, source, role, options)
     is_large = isinstance(source, Path) and source.is_file() and source.stat().st_size >= LARGE

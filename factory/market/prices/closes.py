@@ -41,6 +41,10 @@ class Prices:
         self._rates = rates
         self._currencies = securities.currencies.codes.astype(np.intp)
         self._per_usd = rates.history(securities.currencies.names)
+        self._divisors = np.nan_to_num(
+            self._per_usd, nan=np.inf
+        )  # with no rate, a close is worth 0
+        self._are_dollars = bool((self._per_usd == 1).all())
         table = table.where(~np.isnan(table.numbers("price")))
         self.dates = _days_with_prices(table)
         self.grid = Grid.spanning(table, len(securities))
@@ -65,6 +69,7 @@ class Prices:
             self.closes, self.quoted, self.grid, events, dividends, splits, lineage, self.cross_rate
         )
         self.stand_ins = self._filler.fill()
+        self.closes.flags.writeable = False  # its rows are handed out as they are
         self._derived = {
             each.security: each.day
             for each in self.stand_ins
@@ -121,6 +126,12 @@ class Prices:
         rates: Floats = self._per_usd[self._rates.grid.row(day)]
         return rates[self._currencies]
 
+    def rate_of(self, security: int, day: date) -> float:
+        return self._per_usd.item(self._rates.grid.row(day), self._currencies[security])
+
+    def _divisors_on(self, day: date) -> Floats:
+        return np.asarray(self._divisors[self._rates.grid.row(day)][self._currencies])
+
     def per_usd_on(self, days: Ints, securities: Ints) -> Floats:
         """The same for pairs of a weekday and a security."""
         rows = self._rates.grid.last_rows(days)
@@ -128,11 +139,9 @@ class Prices:
 
     def cross_rate(self, source: int, target: int, day: date) -> float:
         """Units of one security's currency, the target's, for one unit of another's."""
-        codes = self._currencies
-        if codes[source] == codes[target]:
+        if self._currencies[source] == self._currencies[target]:
             return 1.0
-        rates = self._per_usd[self._rates.grid.row(day)]
-        return float(rates[codes[target]] / rates[codes[source]])
+        return self.rate_of(target, day) / self.rate_of(source, day)
 
     def window_per_usd(self, rows: range, securities: Ints) -> Floats:
         days = from_weekday_number(self.grid.origin + np.array(rows, dtype=np.int64))
@@ -168,7 +177,9 @@ class Prices:
 
     def in_dollars(self, day: date) -> Floats:
         """Per restated share; 0 for a security with no price or no rate."""
-        closes = np.fmax(self.local(day) / self.per_usd(day), 0.0)
+        closes = self.local(day)
+        if not self._are_dollars:
+            closes = closes / self._divisors_on(day)
         return self.adjusted(closes, day, self.last_day, day)
 
     def adjusted(self, dollars: Floats, known: date, after: date, until: date) -> Floats:
@@ -180,7 +191,7 @@ class Prices:
         if until <= after:
             return dollars
         dollars = dollars.copy()
-        rates = np.nan_to_num(self.per_usd(known), nan=np.inf)
+        rates = self._divisors_on(known)
         for day in weekdays(after, until):
             for restart in self.lineage.restarts:
                 security = restart.security

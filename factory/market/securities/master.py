@@ -43,9 +43,11 @@ class Securities:
     @cached_property
     def _labels(self) -> dict[str, Labels]:
         names = [n for n, c in self.table.columns.items() if isinstance(c, Labels)]
-        return {
+        found = {
             n: Labels.of(self.table.text(n)) for n in {*SECURITY_COLUMNS, *names} - {"listed_on"}
         }
+        # These are looked up at every close, and numpy would widen narrower codes each time.
+        return {n: Labels(each.codes.astype(np.intp), each.names) for n, each in found.items()}
 
     @cached_property
     def columns(self) -> dict[str, Values]:

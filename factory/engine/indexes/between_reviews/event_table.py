@@ -1,7 +1,9 @@
 """Carry out a spec's event table at one close."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -85,36 +87,38 @@ class EventTable:
                 )
                 raise Emptied(message, self._spec.document.key_place("events"))
         if self._weighting.holds_groups:
-            new = self.with_groups_held(close, was.holdings * old.values, new, parent)
+            new = self.with_groups_held(close, old, new, was, parent)
         self._log(close, treated, old, new)
         return new
 
     def with_groups_held(
-        self, close: Close, before: Floats, new: Factors, parent: State
+        self, close: Close, old: Factors, new: Factors, was: State, parent: State
     ) -> Factors:
-        """Each group weighs what the index's holdings `before` the close earned in it."""
+        """Each group weighs what the index's holdings before the close earned in it."""
         if new.groups is None:
             return new
-        caps = parent.holdings * close.prices
-        return new.with_values(new.groups.restored(new.values, before * close.payoffs, caps))
+        earned = close.earnings(was) * old.values
+        in_parent = close.group_values(parent, new.groups.labels).sum()
+        restored = new.groups.restored(new.values, earned, close.values(parent), in_parent)
+        return new.with_values(restored)
 
-    def log_payouts(self, close: Close, old: Factors, new: Factors) -> None:
-        """For a close that has no other events."""
-        self._log(close, [(Case(e.type, e.security, event=e), "") for e in close.events], old, new)
+    def log_plain_cases(self, close: Close, old: Factors, new: Factors) -> None:
+        self._log(close, zip(close.plain_cases or (), repeat("")), old, new)
 
-    def _log(self, close: Close, treated: Treated, old: Factors, new: Factors) -> None:
+    def _log(
+        self, close: Close, treated: Iterable[tuple[Case, str]], old: Factors, new: Factors
+    ) -> None:
+        log = close.journal.treatments[self._index.whole]
         for case, action in treated:
             before, after = old.values.item(case.held_as), new.values.item(case.subject)
-            close.journal.treatments[self._index.whole].append(
-                Treatment(close.day, case, action, before, after)
-            )
+            log.append(Treatment(close.day, case, action, before, after))
 
     def revised(
         self, close: Close, cases: list[Case], planned: Factors, was: State, states: States
     ) -> tuple[Factors, list[int]]:
         """Announced factors after late events, and who is to join at review weight with them."""
         treated = [(case, self._action(case, close, planned, was, states)) for case in cases]
-        caps = was.holdings * close.prices
+        caps = close.values(was)
         groups = planned.groups and planned.groups.renamed(close.events)
         of_group = groups.factor_finder(planned.values, caps) if groups else lambda _: 0.0
         values = planned.values.copy()
@@ -199,7 +203,7 @@ class EventTable:
             known = self.incumbency(close, states, old, was)
             eligible = passing(self._spec.filter, self._index.worksheet(close, parent, known=known))
             groups = groups.renamed(close.events).joined([c.subject for c, _ in treated], eligible)
-        caps = was.holdings * close.prices
+        caps = close.values(was)
         # A held group that has lost all its value has no weight to pass on.
         counted = old.values * (caps > 0) if self._weighting.holds_groups else old.values
         of_group = groups.factor_finder(counted, caps) if groups else lambda _: 0.0
@@ -218,7 +222,7 @@ class EventTable:
                     for p in c.predecessors
                 ]
             ] = 0
-            inherited = inherited_weights(heirs, parent.holdings * close.prices, leaving)
+            inherited = inherited_weights(heirs, close.values(parent), leaving)
             factors[list(inherited)] = list(inherited.values())
             entering += [security for security in heirs if security not in inherited]
         if entering:
@@ -316,5 +320,5 @@ class EventTable:
             wanted = review(self._spec, sheet, members).factors()
         except FactoryError as error:
             raise error.within(f"{self._index.id} on {close.day}, weighing a newcomer") from None
-        caps = states[self._index.parent].holdings * close.prices
+        caps = close.values(states[self._index.parent])
         return at_review_weights(factors, wanted, caps, entering)
