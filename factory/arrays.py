@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count, pairwise
+from itertools import count, pairwise, takewhile
 from typing import Any
 
 import numpy as np
@@ -93,9 +93,29 @@ def among(codes: Ints, wanted: Ints) -> Mask:
     return found[codes]
 
 
+def in_order(*columns: Values) -> Ints:
+    """The rows by the first column, then by the second, and so on. Rows that tie keep their order.
+
+    Leading columns of whole numbers make one key with the row's number, which sorts far quicker.
+    """
+    size = len(columns[0])
+    key, room, used = np.zeros(size, dtype=np.int64), size, 0
+    for column in takewhile(lambda each: size and each.dtype.kind in "ib", columns):
+        low, high = int(column.min()), int(column.max())
+        if (room := room * (high - low + 1)) >= 2**62:
+            break
+        key = key * (high - low + 1) + (column.astype(np.int64) - low)
+        used += 1
+    bits = size.bit_length()
+    packed = np.sort(key << bits | np.arange(size))
+    if used == len(columns) or np.diff(packed >> bits).all():
+        return packed & (1 << bits) - 1
+    return np.lexsort((*columns[used:][::-1], key))
+
+
 def group_numbers(*columns: Values) -> Ints:
     """The same number for rows that agree in every column, rising in the columns' order."""
-    order = np.lexsort(columns[::-1])
+    order = in_order(*columns)
     is_new = np.zeros(len(order), dtype=bool)
     for column in columns:
         is_new[1:] |= column[order[1:]] != column[order[:-1]]
@@ -149,6 +169,11 @@ class Labels:
         if len(joined.names) == len(self.names):
             return Labels(self.codes, joined.names)
         return Labels(joined.codes[self.codes], joined.names)
+
+    def sorted(self) -> "Labels":
+        """With the names in the order of the alphabet."""
+        order = np.argsort(self.names, kind="stable")
+        return Labels(np.argsort(order)[self.codes], self.names[order])
 
     def compacted(self) -> "Labels":
         """Without the names that no row has."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask
+from factory.arrays import Floats, Ints, Labels, Mask, group_numbers, in_order
 from factory.errors import Notice, warning
 from factory.market.companies.reports import CompanyReports, ends_a_run
 from factory.tables import FINANCIAL_INCOME
@@ -24,29 +24,50 @@ class Segment(NamedTuple):
 
 
 class Segments(CompanyReports):
-    def report(self, last_row: int) -> list[Segment]:
-        """The segments that were published together with a row, in an order of their own."""
-        return list(map(Segment, *self.columns(last_row)))
+    """A report is the rows that were published together. It goes by its last row."""
 
-    def columns(
-        self, last_row: int
-    ) -> tuple[tuple[str, ...], tuple[float, ...], tuple[str, ...], tuple[str, ...]]:
-        """The same as labels, revenues, business lines and bases."""
-        rows = sorted(self._rows[self._first_rows[last_row] : last_row + 1])
-        labels, revenues, lines, bases = zip(*rows, strict=True)
-        return labels, revenues, lines, bases
+    def report(self, last_row: int) -> list[Segment]:
+        """Its segments, in an order of their own."""
+        rows = self._in_order[self._first_rows[last_row] : last_row + 1]
+        labels, *others = (column[rows].spelled_out().tolist() for column in self._texts)
+        return list(map(Segment, labels, self._revenues[rows].tolist(), *others))
+
+    def revenues(self, last_rows: Ints) -> tuple[Ints, Floats]:
+        """How many segments each report has, and their revenues one after the other."""
+        firsts = self._first_rows[last_rows]
+        counts = last_rows + 1 - firsts
+        places = np.arange(counts.sum()) + np.repeat(firsts - (counts.cumsum() - counts), counts)
+        return counts, self._revenues[self._in_order[places]]
+
+    def forms(self, last_rows: Ints) -> list[bytes]:
+        """The same for reports that differ in nothing but their figures."""
+        size = self._wordings.itemsize
+        starts, ends = self._first_rows[last_rows] * size, (last_rows + 1) * size
+        words = self._wordings.data.cast("B")
+        return [bytes(words[a:b]) for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
 
     @cached_property
     def _first_rows(self) -> Ints:
         ends = ends_a_run(self.named) | ends_a_run(self.periods) | ends_a_run(self.known_on)
-        starts = np.concatenate([[True], ends[:-1]])
+        starts = np.concatenate([[True], ends[:-1]])[: len(ends)]
         return np.maximum.accumulate(np.where(starts, np.arange(len(starts)), 0))
 
     @cached_property
-    def _rows(self) -> list[tuple[str, float, str, str]]:
-        labels, lines, bases = (self.table.text(n) for n in ("segment", "business_line", "basis"))
-        return list(zip(labels, self._revenues().tolist(), lines, bases, strict=True))
+    def _texts(self) -> list[Labels]:
+        """Their codes are in the order of the alphabet."""
+        return [self.table.labels(n).sorted() for n in ("segment", "business_line", "basis")]
 
+    @cached_property
+    def _in_order(self) -> Ints:
+        labels, lines, bases = (column.codes for column in self._texts)
+        return in_order(self._first_rows, labels, self._revenues, lines, bases)
+
+    @cached_property
+    def _wordings(self) -> Ints:
+        """In that order, a number for each row's label, business line and basis."""
+        return group_numbers(*(column.codes[self._in_order] for column in self._texts))
+
+    @cached_property
     def _revenues(self) -> Floats:
         """A bank's or an insurer's parts replace `revenue`."""
         revenues = self.table.numbers("revenue").copy()
@@ -62,7 +83,7 @@ class Segments(CompanyReports):
 
     def unused_parts(self) -> Iterator[Notice]:
         details = []
-        for name in (*FINANCIAL_INCOME, "impairments"):
+        for name in (n for n in (*FINANCIAL_INCOME, "impairments") if n in self.table):
             unused = np.nan_to_num(self.table.numbers(name)) != 0
             for rows, signs in self._formulas():
                 unused &= ~rows | (name not in signs)

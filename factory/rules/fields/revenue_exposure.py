@@ -1,13 +1,12 @@
 """The share of an issuer's revenue that comes from a set of target countries."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, divide, sums, texts
+from factory.arrays import Floats, Ints, Labels, divide, sums
 from factory.errors import FactoryError, MissingData, Notice, note, suggest, warning
 from factory.files.cells.countries import country_code, country_name
 from factory.rules.evidence import Outcome
@@ -20,6 +19,7 @@ from factory.spec.reference import MARKET_CLASSES
 from factory.weekdays import iso
 from factory.words import counted, figure, listed
 
+_Working = tuple[Breakdown, list[float]]  # with the multiplier of each part
 _SET_ASIDE = {
     "inferred": (note, "Some segments were set aside, or reduced by those that they include."),
     "mismatch": (warning, "Segments do not add up to their reported total."),
@@ -52,48 +52,55 @@ class RevenueExposure(Field):
                 "needs a segments table. Give --table segments=FILE, or a column of that name."
             )
         latest = segments.latest_rows(sheet.as_of.cutoff, sheet.as_of.effective)
-        reports = latest[sheet.securities].tolist()
-        homes = securities.countries[sheet.securities].spelled_out().tolist()
+        reports = latest[sheet.securities]
+        homes = securities.countries[sheet.securities].spelled_out()
         settings = (sheet.reference, self.bases, self.not_in_money, self.all_from)
         placer = sheet.lookup.cache.lasting(
             (Placer, *settings), lambda: Placer(segments, *settings)
         )
 
-        breakdowns = [
-            placer.breakdown(r, home) if r >= 0 else None
-            for r, home in zip(reports, homes, strict=True)
-        ]
-        parts = [part for each in breakdowns if each for part in each.parts]
-        counts = [len(each.parts) if each else 0 for each in breakdowns]
-        rows = np.repeat(np.arange(sheet.size), counts)
+        reporting = np.flatnonzero(reports >= 0)
+        parts = placer.parts(reports[reporting], homes[reporting].tolist())
+        rows = reporting[parts.reports]
         year = sheet.as_of.effective.year - self.years_before
         found = sheet.lookup.cache.lasting(
             (CountrySets, sheet.reference), lambda: CountrySets(sheet.reference)
         ).multipliers(
-            [part.countries for part in parts],
-            texts(homes)[rows].tolist(),
+            parts.countries,
+            securities.countries[sheet.securities[rows]],
             self._target(sheet),
             (market.gdp, year, market.gdp.rows(year, self.stand_in_years, sheet.as_of.cutoff)),
         )
-        revenues = np.array([part.revenue for part in parts], dtype=np.float64)
-        values = _exposures(rows, revenues, found.values, sheet.size)
-        starts = [0, *accumulate(counts)]
-        flat = found.values.tolist()
-        multipliers = [flat[first:last] for first, last in pairwise(starts)]
+        values = _exposures(rows, parts.revenues, found.values, sheet.size)
+
+        def working(row: int) -> _Working:
+            return placer.breakdown(reports.item(row), homes[row]), found.values[
+                rows == row
+            ].tolist()
 
         def explain(row: int) -> list[str]:
-            breakdown = breakdowns[row]
-            if breakdown is None:
+            if reports[row] < 0:
                 return [f"missing: no segments are known by {sheet.as_of.cutoff}"]
+            breakdown, multipliers = working(row)
             period = iso(segments.periods[reports[row]])
-            parts = zip(breakdown.parts, multipliers[row], strict=True)
+            each = zip(breakdown.parts, multipliers, strict=True)
             return [
                 f"{figure(values[row])}, from the revenue segments of the period to {period}",
-                *(_explained(part, m, breakdown.revenue) for part, m in parts),
+                *(_explained(part, m, breakdown.revenue) for part, m in each),
                 *(f"{s.label}: {figure(s.revenue)}, {s.why}" for s in breakdown.set_aside),
             ]
 
-        notices = [*_notices(sheet, breakdowns, multipliers), *stand_ins(found.gdp_used, year)]
+        is_doubtful = reports < 0
+        is_doubtful[reporting[~parts.is_plain]] = is_doubtful[rows[np.isnan(found.values)]] = True
+        issuers = _one_row_each(securities.issuers[sheet.securities])
+        total = float(sums(rows, parts.revenues, sheet.size)[issuers].sum())
+        doubts = {
+            securities.issuers.name_at(sheet.securities[row]): working(row)
+            if reports[row] >= 0
+            else None
+            for row in issuers[is_doubtful[issuers]].tolist()
+        }
+        notices = [*_notices(doubts, total), *stand_ins(found.gdp_used, year)]
         if lacking := sorted(found.no_gdp & sheet.reference.market_classes_today.keys()):
             message = "Markets with no GDP figure count for nothing in a segment that spans them."
             notices.append(note(message, map(country_name, lacking)))
@@ -161,19 +168,23 @@ def _explained(part: Part, multiplier: float, total: float) -> str:
     return f"{share} x multiplier {multiplier:.4f} ({counted(len(part.countries), 'country')})"
 
 
-def _notices(
-    sheet: Worksheet, breakdowns: list[Breakdown | None], multipliers: list[list[float]]
-) -> Iterator[Notice]:
-    issuers = sheet.market.securities.issuers[sheet.securities].spelled_out().tolist()
-    seen = dict(zip(issuers, zip(breakdowns, multipliers, strict=True), strict=True))
+def _one_row_each(issuers: Labels) -> Ints:
+    """Each issuer's last row, in the order of their first."""
+    last = np.zeros(len(issuers.names), dtype=np.int64)
+    last[issuers.codes] = np.arange(len(issuers))
+    return last[issuers.codes[np.sort(np.unique(issuers.codes, return_index=True)[1])]]
+
+
+def _notices(issuers: Mapping[str, _Working | None], total: float) -> Iterator[Notice]:
+    """`total` is the revenue of all issuers, and not only of these."""
     unplaced, lacking = list[str](), list[str]()
     set_aside: dict[str, list[str]] = {kind: [] for kind in _SET_ASIDE}
-    total = missed = 0.0
-    for issuer, (breakdown, found) in seen.items():
-        if breakdown is None:
+    missed = 0.0
+    for issuer, working in issuers.items():
+        if working is None:
             lacking.append(issuer)
             continue
-        total += breakdown.revenue
+        breakdown, found = working
         if math.isnan(sum(found)):
             parts = [part for part, m in zip(breakdown.parts, found, strict=True) if math.isnan(m)]
             missed += sum(abs(part.revenue) for part in parts)

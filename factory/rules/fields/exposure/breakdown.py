@@ -4,8 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain, compress
 from typing import NamedTuple
 
+import numpy as np
+
+from factory.arrays import Floats, Ints, Mask
 from factory.errors import FactoryError, suggest_or_list
 from factory.market.companies.segments import Segment, Segments
 from factory.rules.fields.exposure.labels import Area, Countries, LabelReader
@@ -34,6 +38,15 @@ class Breakdown:
     parts: list[Part]
     set_aside: list[SetAside]
     revenue: float
+
+
+class Parts(NamedTuple):
+    """Those of several reports, as columns."""
+
+    reports: Ints  # each one's position among them
+    revenues: Floats
+    countries: list[Countries]
+    is_plain: Mask  # by report: whether its parts are its segments as they stand
 
 
 class _Line(NamedTuple):
@@ -72,15 +85,37 @@ class Placer:
         self._all_from = all_from
         self.breakdown = cache(self._breakdown)
         self._coverage = cache(self._cover)
-        self._plain_coverage = cache(self._cover_plainly)
+        self._plain: dict[tuple[bytes, str], list[Countries]] = {}
         self._same = cache(frozenset[str])  # one object for equal sets, which then compare at once
+
+    def parts(self, reports: Ints, homes: Sequence[str]) -> Parts:
+        """Of many reports at once. Only those that are not plain are broken down one by one."""
+        counts, revenues = self._segments.revenues(reports)
+        owners = np.arange(len(reports)).repeat(counts)
+        last_rows = reports.tolist()
+        keys = list(zip(self._segments.forms(reports), homes, strict=True))
+        for key, last_row in dict(zip(keys, last_rows, strict=True)).items():
+            if key not in self._plain:
+                self._plain[key] = self._cover_plainly(self._segments.report(last_row), key[1])
+        covered = list(map(self._plain.__getitem__, keys))
+        is_plain = np.array(list(map(bool, covered)), dtype=bool)
+        is_plain[owners[np.isnan(revenues)]] = False
+        irregular = np.flatnonzero(~is_plain).tolist()
+        others = [(n, p) for n in irregular for p in self.breakdown(last_rows[n], homes[n]).parts]
+        return Parts(
+            np.append(owners[is_plain[owners]], np.array([n for n, _ in others], dtype=np.int64)),
+            np.append(revenues[is_plain[owners]], [part.revenue for _, part in others]),
+            [*chain(*compress(covered, is_plain.tolist())), *(p.countries for _, p in others)],
+            is_plain,
+        )
 
     def _breakdown(self, last_row: int, home: str) -> Breakdown:
         """Each line's segments are scaled to its revenue in money, and then pooled."""
-        labels, revenues, names, bases = self._segments.columns(last_row)
-        covered = self._plain_coverage(labels, frozenset(zip(names, bases, strict=True)), home)
-        if covered and not math.isnan(total := sum(revenues)):
-            return Breakdown(list(map(Part, labels, revenues, covered)), [], total)
+        segments = self._segments.report(last_row)
+        covered = self._cover_plainly(segments, home)
+        if covered and not math.isnan(total := sum(each.revenue for each in segments)):
+            pairs = zip(segments, covered, strict=True)
+            return Breakdown([Part(s.label, s.revenue, c) for s, c in pairs], [], total)
         lines = _counted_once(self._lines(last_row, home))
         placed = [line for line in lines if line.has_geography] or lines
         parts, aside = list[Part](), list[SetAside]()
@@ -98,13 +133,13 @@ class Placer:
                 parts += [part._replace(revenue=part.revenue * scale) for part in line.parts]
         return Breakdown(parts, aside, sum(part.revenue for part in parts))
 
-    def _cover_plainly(
-        self, labels: tuple[str, ...], views: frozenset[tuple[str, str]], home: str
-    ) -> list[Countries] | None:
+    def _cover_plainly(self, segments: Sequence[Segment], home: str) -> list[Countries]:
         """Most reports list places that do not overlap, and their labels alone settle them.
 
-        `views` are its pairs of business line and basis. None if the figures must be looked at.
+        Empty if the figures must be looked at.
         """
+        labels = [each.label for each in segments]
+        views = {(each.business_line, each.basis) for each in segments}
         areas = tuple(self._labels.read(label, home) for label in labels)
         is_plain = (
             len(views) == 1
@@ -113,7 +148,7 @@ class Placer:
             and "NA" not in labels
             and not may_hold_subtotals(areas, home)
         )
-        return self._coverage(areas) if is_plain else None
+        return self._coverage(areas) if is_plain else []
 
     def _lines(self, last_row: int, home: str) -> list[_Line]:
         lines: dict[str, dict[int, list[Segment]]] = {}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask, divide
+from factory.arrays import Floats, Ints, Labels, Mask, divide
 from factory.errors import FactoryError
 from factory.files.cells.countries import country_names
 from factory.market.companies.gdp import Gdp, GdpFigure
@@ -38,14 +38,14 @@ class CountrySets:
     def multipliers(
         self,
         sets: Sequence[Countries],
-        homes: Sequence[str],
+        homes: Labels,
         target: Target,
         gdp: tuple[Gdp, int, Mapping[str, int]],
     ) -> Multipliers:
         """`homes` has the issuer's country for each set, and `gdp` the year and rows to use."""
         keys = self._rows_of(sets) * (len(self._codes) + 1)
         if target.home is not None:
-            keys += np.array([self._columns.get(home, -1) + 1 for home in homes], dtype=np.int64)
+            keys += np.array([self._columns.get(home, -1) + 1 for home in homes.names])[homes.codes]
         distinct, inverse = np.unique(keys, return_inverse=True)
         rows, own = np.divmod(distinct, len(self._codes) + 1)
         members = self._table[rows]
