@@ -26,8 +26,7 @@ class Figures(NamedTuple):
     rows: Ints
     scales: Floats  # that bring a flow to twelve months
     years: Ints  # numbered from 0; the quarters that make one year share its number
-    reporters: Ints  # the owner of each period of this kind, with or without the item
-    period_ends: Ints  # of those periods
+    last_reports: Ints  # each owner's last row of this kind, with or without the item
     unclear: Ints  # a row of each owner whose periods' lengths were inferred
     skipped: Ints  # a row of each owner whose interim flows were not used
 
@@ -36,6 +35,7 @@ class FiscalYears(NamedTuple):
     """The periods that count towards a year, in order of owner and end."""
 
     periods: Ints
+    reports: Ints  # the first row of each
     years: Ints  # each period's year, by the last period in it
     months: Floats
     unclear: Ints
@@ -60,18 +60,10 @@ class Accounts(CompanyReports):
 
     def balance(self, item: str, cutoff: date) -> Figures:
         """Each owner's latest figure that is not blank."""
-        known = np.flatnonzero(self.known_on <= cutoff.toordinal())
-        rows = self.latest(known[~np.isnan(self.table.numbers(item)[known])])
+        rows = self.latest(self._filled(item, cutoff))
         none = np.zeros(0, dtype=np.int64)
-        return Figures(
-            rows,
-            np.ones(len(rows)),
-            np.arange(len(rows)),
-            self.owners[known],
-            self.periods[known],
-            none,
-            none,
-        )
+        reports = self.latest(self.known_rows(cutoff))
+        return Figures(rows, np.ones(len(rows)), np.arange(len(rows)), reports, none, none)
 
     def by_year(
         self, item: str, cutoff: date, found: FiscalYears, count: int | None, *, is_flow: bool
@@ -80,12 +72,13 @@ class Accounts(CompanyReports):
 
         A flow is added up over a year's quarters, and anything else is taken at the year's end.
         """
-        reports = self._period_rows[found.periods]
+        reports = found.reports
         reporters = self.owners[reports]
         # Most of a long history lies further back than the years that are wanted.
-        recent = np.arange(len(reports))
-        if count is not None and len(recent) == np.count_nonzero(ends_a_run(found.years)):
-            recent = recent[np.append(reporters[count:], [-1] * count)[: len(recent)] != reporters]
+        is_recent = np.ones(len(reports), dtype=bool)
+        if count is not None and ends_a_run(found.years).all():
+            is_recent[:-count] = reporters[:-count] != reporters[count:]
+        recent = np.flatnonzero(is_recent)
         rows = self._last_filled(item, cutoff)[found.periods[recent]]
         years, owners, months = found.years[recent], reporters[recent], found.months[recent]
         ends_a_year = np.append(years[1:] != years[:-1], True)[: len(years)]
@@ -103,16 +96,18 @@ class Accounts(CompanyReports):
             rows[wanted],
             scales,
             numbered,
-            reporters,
-            self.periods[reports],
+            reports[recent[ends_a_run(owners)]],
             found.unclear,
             found.skipped,
         )
 
+    def _filled(self, item: str, cutoff: date) -> Ints:
+        is_known = self.known_on <= cutoff.toordinal()
+        return np.flatnonzero(is_known & ~np.isnan(self.table.numbers(item)))
+
     def _last_filled(self, item: str, cutoff: date) -> Ints:
         """For each period the latest version that gives the item, so a blank amends nothing."""
-        is_filled = ~np.isnan(self.table.numbers(item)) & (self.known_on <= cutoff.toordinal())
-        filled = np.flatnonzero(is_filled)
+        filled = self._filled(item, cutoff)
         rows = np.full(len(self._period_rows), -1)
         rows[self._period_of[filled]] = filled  # of a period's versions, the last is written last
         return rows
@@ -120,11 +115,12 @@ class Accounts(CompanyReports):
     def fiscal_years(self, cutoff: date, items: tuple[str, ...]) -> FiscalYears:
         """A period with none of the items is an interim balance sheet."""
         filled = np.array([self._last_filled(item, cutoff) for item in items])
-        periods = np.flatnonzero((filled >= 0).any(axis=0))
-        rows = filled.max(axis=0)[periods]
+        latest = filled.max(axis=0)
+        periods = np.flatnonzero(latest >= 0)
+        rows = latest[periods]
         owners, ends, months = self.owners[rows], self.periods[rows], self._months[rows]
         # Nearly every company has plain years, twelve months apart, and takes the short way.
-        gaps = np.round(np.diff(ends) / DAYS_A_MONTH)
+        gaps = np.round(np.diff(ends) / DAYS_A_MONTH).astype(np.int32)
         is_odd = ~np.isnan(months) & (months != 12)
         is_odd[1:] |= (np.diff(owners) == 0) & ((gaps % 12 != 0) | (gaps == 0))
         is_odd = among(owners, owners[is_odd])
@@ -149,9 +145,13 @@ class Accounts(CompanyReports):
                 skipped.append(rows[own[-1]])
         noted = np.array(unclear, dtype=np.int64), np.array(skipped, dtype=np.int64)
         if not is_odd.any():
-            return FiscalYears(periods, periods, np.full(len(periods), 12.0), *noted)
+            return FiscalYears(
+                periods, self._period_rows[periods], periods, np.full(len(periods), 12.0), *noted
+            )
         used, numbers, lengths = np.array(sorted(years), dtype=np.float64).reshape(-1, 3).T
-        return FiscalYears(used.astype(np.int64), numbers.astype(np.int64), lengths, *noted)
+        periods = used.astype(np.int64)
+        reports = self._period_rows[periods]
+        return FiscalYears(periods, reports, numbers.astype(np.int64), lengths, *noted)
 
     @staticmethod
     def _by_owner(owners: Ints, wanted: Mask) -> Iterator[Ints]:

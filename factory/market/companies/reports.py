@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Ints, Mask
+from factory.arrays import Ints, Mask, in_order
 from factory.files.table import Table
 from factory.market.securities.master import Securities
 from factory.market.securities.owners import Owners
@@ -22,7 +22,7 @@ class CompanyReports:
         owners = lives.of_rows(named, periods)
         given = table.days("available_on")
         known = np.where(given == NO_DAY, periods + KNOWN_AFTER_DAYS, given)
-        order = np.lexsort((named, known, periods, owners))
+        order = in_order(owners, periods, known, named)
         order = order[owners[order] >= 0]
         self.table = table.take(order)
         self.owners = owners[order]
@@ -39,16 +39,11 @@ class CompanyReports:
         return self._lives.entries(by_owner, effective)
 
     def known_rows(self, day: date) -> Ints:
-        """The last row of each owner and period."""
-        rows = np.flatnonzero(self.known_on <= day.toordinal())
-        return rows[ends_a_run(self.owners[rows]) | ends_a_run(self.periods[rows])]
+        return np.flatnonzero(self.known_on <= day.toordinal())
 
-    def latest(self, rows: Ints, count: int = 1) -> Ints:
-        """Of the given rows, each owner's last `count`."""
-        owners = self.owners[rows]
-        is_late = np.ones(len(rows), dtype=bool)
-        is_late[:-count] = owners[:-count] != owners[count:]
-        return rows[is_late]
+    def latest(self, rows: Ints) -> Ints:
+        """Of the given rows, each owner's last."""
+        return rows[ends_a_run(self.owners[rows])]
 
 
 def ends_a_run(values: Ints) -> Mask:

@@ -78,8 +78,7 @@ class Accounts(Field):
         return Outcome(values, explain, notices)
 
     def figures(self, sheet: Worksheet) -> Figures:
-        accounts, cutoff = sheet.market.accounts, sheet.as_of.cutoff
-        table = accounts.table
+        table = sheet.market.accounts.table
         if not table.file:
             raise MissingData("needs a fundamentals table. Give --table fundamentals=FILE.")
         if self.item not in (*table.columns, *ACCOUNTS):
@@ -89,6 +88,11 @@ class Accounts(Field):
             raise FactoryError(
                 f"the column '{self.item}' holds text. Make it numbers.", Place(table.file)
             )
+        key = Figures, self, sheet.as_of.cutoff
+        return sheet.lookup.cache.for_the_day(sheet.as_of.priced_on, key, lambda: self._read(sheet))
+
+    def _read(self, sheet: Worksheet) -> Figures:
+        accounts, cutoff = sheet.market.accounts, sheet.as_of.cutoff
         is_flow = self.flow or self.item in FLOWS
         if self.fiscal_years is None and not is_flow:
             return accounts.balance(self.item, cutoff)

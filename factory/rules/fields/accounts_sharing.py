@@ -20,19 +20,23 @@ class AccountsSources:
             by_owner[those] = those
             return owners.own_or_issuers(by_owner)
 
-        source = nearest(section.market.accounts.owners[found.rows])
+        accounts = section.market.accounts
+        source = nearest(accounts.owners[found.rows])
         company = owners.issuer_of.copy()
         self._inherited: dict[int, list[int]] = {}
         successions = owners.successions(day)
-        reporter = nearest(found.reporters) if successions else source
+        reporters = accounts.owners[found.last_reports]
+        reporter = nearest(reporters) if successions else source
         reported_to = np.zeros(owners.count, dtype=np.int64)
-        reported_to[found.reporters] = found.period_ends  # the latest is written last
+        reported_to[reporters] = accounts.periods[found.last_reports]
         for changed, new, old, partner in successions:
-            parties = [old] if partner < 0 else [old, partner]
-            own = reporter[new]
+            own = reporter.item(new)
             # Accounts from before a merger, under an id or an issuer that survives, are one side's.
-            is_one_side = partner >= 0 and own >= 0 and own in reporter[parties]
+            is_one_side = (
+                partner >= 0 and own >= 0 and own in (reporter.item(old), reporter.item(partner))
+            )
             if own < 0 or (is_one_side and reported_to[own] < changed.toordinal()):
+                parties = [old] if partner < 0 else [old, partner]
                 parts = [p for each in parties for p in self._inherited.get(each, [source[each]])]
                 heirs = np.flatnonzero(reporter == own).tolist() if is_one_side else [new]
                 self._inherited |= {heir: list(dict.fromkeys(parts)) for heir in heirs}

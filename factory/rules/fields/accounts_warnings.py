@@ -60,6 +60,8 @@ def nearly_shared(
     sheet: Worksheet, item: str, securities: Ints, issuers: Ints, figures: Floats
 ) -> Iterator[Notice]:
     """Share classes whose figures differ only by rounding most likely each give the issuer's."""
+    if np.bincount(issuers).max(initial=0) < 2:
+        return
     known = ~np.isnan(figures)
     means = divide(sums(issuers, np.nan_to_num(figures)), sums(issuers, known * 1.0), np.nan)
     gaps = np.abs(divide(figures, means[issuers], 1.0) - 1)
