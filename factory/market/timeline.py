@@ -5,7 +5,7 @@ from itertools import pairwise, starmap
 
 import numpy as np
 
-from factory.arrays import Ints
+from factory.arrays import Ints, in_order
 from factory.weekdays import FOREVER
 
 
@@ -30,7 +30,7 @@ class Timeline:
 
 
 def rows_by_day(days: Ints) -> Iterator[tuple[int, Ints]]:
-    order = np.argsort(days, kind="stable")
+    order = in_order(days)
     return ((day, order[run]) for day, run in runs(days[order]))
 
 

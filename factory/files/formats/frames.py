@@ -23,13 +23,23 @@ def parquet_sheet(content: bytes, file: str) -> Sheet:
         # No thread of Arrow's takes part, so it needs no copy as `arrow_stream` makes.
         stream = pa.BufferReader(content)
         schema = pq.read_schema(stream)
-        labels = [f.name for f in schema if f.type in (pa.string(), pa.large_string())]
-        parquet = pq.ParquetFile(stream, read_dictionary=labels, pre_buffer=False)
+        labels = {f.name for f in schema if f.type in (pa.string(), pa.large_string())}
+        parquet = pq.ParquetFile(stream, read_dictionary=list(labels), pre_buffer=False)
         if parquet.metadata.num_rows > limits.PRICE_CELLS:
             raise FactoryError(f"has over {limits.PRICE_CELLS:,} rows. Use fewer.", Place(file))
-        return TypedSheet(file, _plain(parquet.read(use_threads=False)))
+        # One at a time and text first, so that each column reuses the room that the last one took.
+        order = sorted(range(len(schema)), key=lambda n: schema[n].name not in labels)
+        columns = {n: _in_one_piece(parquet.reader.read_column(n)) for n in order}
+        table = pa.Table.from_arrays(
+            [columns[n] for n in range(len(schema))], schema=parquet.schema_arrow
+        )
+        return TypedSheet(file, _plain(table))
     except (pa.ArrowException, OSError, ValueError):
         raise FactoryError("is a damaged Parquet file. Write it again.", Place(file)) from None
+
+
+def _in_one_piece(cells: Cells) -> Cells:
+    return cells.combine_chunks() if pa.types.is_dictionary(cells.type) else cells
 
 
 def frame_sheet(frame: "DataFrame", file: str, role: str) -> tuple[Sheet, str]:

@@ -5,11 +5,12 @@ from datetime import date
 
 import numpy as np
 
+from factory.arrays import in_order
 from factory.market.checks.anomaly import Anomaly
 from factory.market.checks.jumps import price_jumps, rate_jumps, share_jumps
 from factory.market.market import Market
 from factory.market.prices.closes import Prices
-from factory.market.prices.panel import spacing_of
+from factory.market.prices.panel import next_quoted, spacing_of
 from factory.weekdays import from_weekday_number, iso, next_weekday, weekday_number
 
 _LARGE_DIVIDEND = 0.25  # of the last close
@@ -40,8 +41,7 @@ def _stale(market: Market, prices: Prices) -> Iterator[Anomaly]:
         rows[is_last & is_long].tolist(), securities[is_last & is_long].tolist(), strict=True
     )
     for last, security in sorted([*stops, *valued]):
-        later = prices.quoted[last + 1 :, security]
-        resumed = last + 1 + (int(later.argmax()) if later.any() else len(later))
+        resumed = next_quoted(prices.quoted, security, last + 1)
         for row in range(last + patience + 1, resumed, 2 * patience):
             if not market.lineage.is_listed(grid.day(row - 1))[security]:
                 break
@@ -70,7 +70,11 @@ def _paid_twice(market: Market, prices: Prices) -> Iterator[Anomaly]:
         np.append(column, np.array([each[n] for each in special], dtype=column.dtype))
         for n, column in enumerate((ordinary.securities, ordinary.days, ordinary.amounts))
     )
-    order = np.lexsort((days, amounts, payers))
+    # Few payments are close to another of their payer's, and only those need their amounts sorted.
+    order = in_order(payers, days)
+    is_close = (np.diff(payers[order]) == 0) & (np.diff(days[order]) <= _REPEATED_WITHIN)
+    close = np.union1d(order[1:][is_close], order[:-1][is_close])
+    order = close[in_order(payers[close], amounts[close], days[close])]
     payers, days, amounts = payers[order], days[order], amounts[order]
     is_repeat = (np.diff(payers) == 0) & (np.diff(amounts) == 0) & (amounts[1:] > 0)
     is_repeat &= np.diff(days) <= _REPEATED_WITHIN

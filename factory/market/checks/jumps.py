@@ -10,6 +10,7 @@ from factory.arrays import Floats
 from factory.market.checks.anomaly import Anomaly
 from factory.market.market import Market
 from factory.market.prices.closes import Prices
+from factory.market.prices.panel import next_quoted
 from factory.market.securities.events import Event
 from factory.vendors.ratios import is_large, shows_in_price
 from factory.weekdays import next_weekday
@@ -19,7 +20,7 @@ _RATE_JUMP, _EXIT_JUMP, _COUNT_JUMP = 1.2, 5, 100
 _AROUND_A_SPLIT = timedelta(45)
 # A move is unusual at this many times the median of the days before, which is at least the calmest.
 _UNUSUAL, _USUAL_DAYS, _CALMEST_DAY = 5, 60, 0.003
-_ROWS_AT_A_TIME = 32
+_ROWS_AT_A_TIME = 16
 _DAY = timedelta(1)
 _LIKE_A_SPLIT = "like a split that is not in the events"
 
@@ -33,12 +34,14 @@ def price_jumps(market: Market, prices: Prices) -> Iterator[Anomaly]:
     }
     splits: dict[tuple[int, int], float] = {}
     eventful = set()
-    for event in (event for event in market.events if event.day <= prices.last_day):
+    last_day = prices.last_day
+    for event in (event for event in market.events if event.day <= last_day):
         row = max(prices.grid.row(event.day), 0)
         eventful.add((row, event.security))
         if event.type == "split" and row:
-            shown = row + int(prices.quoted[row:, event.security].argmax()), event.security
-            splits[shown] = splits.get(shown, 1.0) * event.ratio
+            shown = next_quoted(prices.quoted, event.security, row)
+            cell = shown if shown < prices.grid.length else row, event.security
+            splits[cell] = splits.get(cell, 1.0) * event.ratio
     restarts = {(next_weekday(r.day), r.security) for r in market.lineage.restarts}
     payouts: dict[tuple[int, int], list[float]] = {}
     for ordinal, distributions in prices.distributions.items():

@@ -27,10 +27,11 @@ def unjoined(table: Table, securities: Securities, whole_market: bool) -> Iterat
         return
     owners = securities.owners(table)
     name = table.name
+    lost, why = table.take(owners < 0), owners[owners < 0]
     ids = np.where(
-        blanks(table.labels("security_id")), table.text("issuer_id"), table.text("security_id")
+        blanks(lost.labels("security_id")), lost.text("issuer_id"), lost.text("security_id")
     )
-    if len(unclear := np.unique(ids[owners == AMBIGUOUS])):
+    if len(unclear := np.unique(ids[why == AMBIGUOUS])):
         message = (
             f"{name}: {counted(len(unclear), 'id')} could be more than one security, and "
             "joined none. Write the full id."
@@ -38,7 +39,7 @@ def unjoined(table: Table, securities: Securities, whole_market: bool) -> Iterat
         yield warning(
             message, (f"{i}: {some(securities.ids[securities.candidates(i)])}" for i in unclear)
         )
-    if len(unknown := np.unique(ids[owners == -1])):
+    if len(unknown := np.unique(ids[why == -1])):
         spelled = {alias_key(known): known for known in securities.ids}
         if near := [f"{i}: {spelled[alias_key(i)]}" for i in unknown if alias_key(i) in spelled]:
             message = f"{name}: ids differ from known ones only in zeros, case or punctuation."

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from copy import copy
 from datetime import date
+from functools import cached_property
+from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from factory.files.table import Table
 from factory.market.prices.dividends import Dividends
 from factory.market.prices.fx import Rates
 from factory.market.prices.gaps import GapFiller
-from factory.market.prices.panel import Grid, scatter, spacing_of
+from factory.market.prices.panel import Grid, next_quoted, scatter, spacing_of
 from factory.market.prices.payouts import Payout, ex_price, payouts_by_day, worths
 from factory.market.securities.events import Event
 from factory.market.securities.lineage import Lineage
@@ -64,7 +66,7 @@ class Prices:
         self.quoted: Mask = ~np.isnan(self.closes)
         self._first_rows: Ints = np.zeros(len(securities), dtype=np.int64)
         for security in np.flatnonzero(~self.quoted[0]).tolist():
-            self._first_rows[security] = self._first_row_from(security, 0)
+            self._first_rows[security] = next_quoted(self.quoted, security, 0)
         self._filler = GapFiller(
             self.closes, self.quoted, self.grid, events, dividends, splits, lineage, self.cross_rate
         )
@@ -113,11 +115,11 @@ class Prices:
             return math.nan
         return close * self.cross_rate(event.new, event.security, event.day)
 
-    @property
+    @cached_property
     def first_day(self) -> date:
         return self.grid.day(0)
 
-    @property
+    @cached_property
     def last_day(self) -> date:
         return self.grid.day(self.grid.length - 1)
 
@@ -151,7 +153,7 @@ class Prices:
     def first_row(self, security: int, day: date) -> int:
         """The first own close of the security that has an id on a day; past the last if none."""
         if ended := self.lineage.ended_before(security, day):
-            return self._first_row_from(security, self.grid.row(date.fromordinal(ended)) + 1)
+            return next_quoted(self.quoted, security, self.grid.row(date.fromordinal(ended)) + 1)
         return int(self._first_rows[security])
 
     def first_rows(self, day: date) -> Ints:
@@ -159,10 +161,6 @@ class Prices:
         for restart in self.lineage.restarts:
             rows[restart.security] = self.first_row(restart.security, day)
         return rows
-
-    def _first_row_from(self, security: int, row: int) -> int:
-        quoted = self.quoted[row:, security]
-        return row + int(quoted.argmax()) if quoted.any() else self.grid.length
 
     def has_traded(self, known: date, day: date) -> Mask:
         """Whether each security of a day had a close of its own by the day that is known."""
@@ -226,11 +224,14 @@ class Prices:
             is_exit_price = event.type == "delisting" and not np.isnan(event.amount)
             if is_exit_price and self.first_day <= event.day <= self.last_day:
                 self.closes[self.grid.row(event.day), event.security] = event.amount
-        for step in self.splits.steps:
-            rows = slice(max(self.grid.rows(step.day), 0), None)
-            self.closes[rows, step.security] *= step.ratio
+        factors = np.ones(self.closes.shape[1])
+        steps = self.splits.steps
+        edges = [*(max(self.grid.rows(step.day), 0) for step in steps), self.grid.length]
+        for step, rows in zip(steps, starmap(slice, pairwise(edges)), strict=True):
+            factors[step.security] *= step.ratio
+            self.closes[rows] *= factors
             if "volume" in self.panels:
-                self.panels["volume"][rows, step.security] /= step.ratio
+                self.panels["volume"][rows] /= factors
 
 
 def _at(dollars: Floats, per_usd: float) -> Callable[[Event], float]:

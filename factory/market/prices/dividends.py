@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Floats, Ints
+from factory.arrays import Floats, Ints, Mask, in_order
 from factory.files.table import Table
 from factory.market.securities.master import Securities
 from factory.market.securities.splits import Splits
@@ -25,16 +25,19 @@ class Dividends:
 
     def __init__(self, table: Table, securities: Securities, splits: Splits) -> None:
         positions = securities.positions(table.labels("security_id"))
-        order = np.lexsort((table.numbers("amount"), table.days("ex_date"), positions))
+        order = in_order(positions, table.days("ex_date"), table.numbers("amount"))
         order = order[positions[order] >= 0]
         self.securities = positions[order]
         self.days = table.days("ex_date")[order]
         self.amounts = table.numbers("amount")[order] * splits.factors(self.securities, self.days)
         self._withholding_rates = table.numbers("withholding_rate")[order]
 
-    def by_day(self, moved: Callable[[Ints], Ints]) -> dict[int, Payments]:
+    def by_day(
+        self, moved: Callable[[Ints], Ints], only: Mask | None = None
+    ) -> dict[int, Payments]:
         days = moved(self.days)
-        order = np.argsort(days, kind="stable")
+        rows = np.arange(len(days)) if only is None else np.flatnonzero(only)
+        order = rows[in_order(days[rows])]
         payers, amounts = self.securities[order], self.amounts[order]
         rates = self._withholding_rates[order]
         return {

@@ -29,9 +29,8 @@ class Rates:
             self._panel = scatter(table, np.arange(width), "currency", "per_usd", self.grid, width)
         self._quoted = ~np.isnan(self._panel)
         carry_forward(self._panel, ~self._quoted)
-        dollars = np.flatnonzero(
-            (table.text("currency") == "USD") & (table.numbers("per_usd") != 1)
-        )
+        is_dollar = currencies.codes == self._column.get("USD", -1)
+        dollars = np.flatnonzero(is_dollar & (table.numbers("per_usd") != 1))
         if len(dollars):
             message = "a dollar is not 1 per dollar. Give every rate as units for one US dollar."
             raise FactoryError(message, table.place(dollars[0]))

@@ -18,7 +18,7 @@ import numpy as np
 
 from factory.arrays import Floats, Mask
 from factory.market.prices.dividends import Dividends
-from factory.market.prices.panel import Grid
+from factory.market.prices.panel import Grid, next_quoted
 from factory.market.prices.payouts import Payout, cum_price, ex_price, payouts_by_day
 from factory.market.securities.events import Event
 from factory.market.securities.lineage import Lineage
@@ -63,7 +63,9 @@ class GapFiller:
         self._splits = splits
         self._lineage = lineage
         self._cross_rate = cross_rate
-        self._paid = dividends.by_day(next_weekday)
+        rows = np.clip(grid.rows(dividends.days), 0, grid.length - 1)
+        # The dividends on whose ex-date their payer has no close.
+        self._carried_over = dividends.by_day(next_weekday, ~quoted[rows, dividends.securities])
         self._payouts = payouts_by_day(events, splits)
         self._payouts_of: dict[int, list[Payout]] = {}
         for by_security in self._payouts.values():
@@ -82,12 +84,11 @@ class GapFiller:
             restarts.setdefault(next_weekday(since), []).append((security, ended))
         for security in np.flatnonzero(~self._quoted[0]).tolist():
             self._closes[0, security] = self.next_close(security, 0)
-        has_gaps = np.asarray(~self._quoted.all(axis=1))
-        for row in range(self._grid.length):
+        for row, quoted in enumerate(self._quoted):
             day = self._grid.day(row)
-            if row and has_gaps[row]:
-                np.copyto(self._closes[row], self._closes[row - 1], where=~self._quoted[row])
-            self._has_price |= self._quoted[row]
+            if row and len(gaps := (~quoted).nonzero()[0]):
+                self._closes[row][gaps] = self._closes[row - 1][gaps]
+            self._has_price |= quoted
             for security, ended in restarts.get(day.toordinal(), ()) if row else ():
                 self._start_afresh(security, ended, row)
             if row:
@@ -109,8 +110,8 @@ class GapFiller:
         return cum_price(payouts, float(self._closes[found, security]), self._first_price)
 
     def _next_row(self, security: int, row: int) -> int | None:
-        quoted = self._quoted[row:, security]
-        return row + int(quoted.argmax()) if quoted.any() else None
+        found = next_quoted(self._quoted, security, row)
+        return found if found < self._grid.length else None
 
     def _in_owners_currency(self, event: Event, price: float) -> float:
         converted = price * self._cross_rate(event.new, event.security, event.day)
@@ -129,8 +130,8 @@ class GapFiller:
 
     def _pay(self, row: int, day: date) -> None:
         closes, quoted = self._closes[row], self._quoted[row]
-        if (paid := self._paid.get(day.toordinal())) and not quoted[paid.securities].all():
-            carried = ~quoted[paid.securities] & self._has_price[paid.securities]
+        if paid := self._carried_over.get(day.toordinal()):
+            carried = self._has_price[paid.securities]
             payers = paid.securities[carried]
             np.subtract.at(closes, payers, paid.amounts[carried])
             closes[payers] = np.maximum(closes[payers], 0.0)

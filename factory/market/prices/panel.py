@@ -13,6 +13,7 @@ from factory.files.table import Table
 from factory.weekdays import Days, from_weekday_number, iso, weekday_number
 
 STALE_DAYS = 10
+_SOON = 8  # rows
 _CHUNK = 1 << 15  # rows at a time, so that the temporaries stay in the processor's cache
 
 
@@ -113,6 +114,14 @@ def _add_weekends(
     columns = column_of[table.labels(key).codes]
     free = np.isnan(panel[rows, columns])
     panel[rows[free], columns[free]] = table.numbers(value)[free]
+
+
+def next_quoted(quoted: Mask, column: int, row: int) -> int:
+    """The first row, from the given one on, in which a column is true; past the last if none."""
+    for end in (row + _SOON, len(quoted)):  # a look down a whole column is slow
+        if len(later := quoted[row:end, column]) and later[found := int(later.argmax())]:
+            return row + found
+    return len(quoted)
 
 
 def carry_forward(panel: Floats, gaps: Mask) -> None:

@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cached_property
+from functools import lru_cache
+from itertools import compress
+from operator import eq
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +19,7 @@ from factory.words import listed
 
 SUCCESSIONS = ("rename", "conversion", "country_change", "exchange_change")
 PAYOUTS = ("rights", "special_dividend", "spin_off")
+_EXITS = ("delisting", "acquisition")
 _IDS, _NUMBERS = ("security_id", "other_id", "new_id"), ("ratio", "amount", "withholding_rate")
 
 
@@ -60,15 +63,14 @@ class Event:
     def is_known(self, day: date) -> bool:
         return self.announced <= day.toordinal() or self.day <= day
 
-    @cached_property
+    @property
     def ends(self) -> tuple[int, ...]:
         """The securities whose last close this is."""
         if self.type == "merger":
             return tuple(s for s in (self.security, self.other) if s != self.new)
-        is_end = self.type in ("delisting", "acquisition", *SUCCESSIONS)
-        return (self.security,) if is_end else ()
+        return (self.security,) if self.type in _EXITS or self.type in SUCCESSIONS else ()
 
-    @cached_property
+    @property
     def securities(self) -> tuple[int, ...]:
         return tuple(s for s in (self.security, self.other, self.new) if s >= 0)
 
@@ -82,13 +84,12 @@ class Event:
     @property
     def has_exit_price(self) -> bool:
         """Whether its terms replace the last close."""
-        has_terms = not (math.isnan(self.amount) and math.isnan(self.ratio))
-        return has_terms and self.type in ("delisting", "acquisition")
+        return self.type in _EXITS and not (math.isnan(self.amount) and math.isnan(self.ratio))
 
     @property
     def is_succession(self) -> bool:
         """Whether a new id continues `security`."""
-        return self.type in (*SUCCESSIONS, "merger") and self.newcomer >= 0
+        return (self.type in SUCCESSIONS or self.type == "merger") and self.newcomer >= 0
 
 
 class EventsRead(NamedTuple):
@@ -99,45 +100,58 @@ class EventsRead(NamedTuple):
 
 def read_events(table: Table, securities: Securities) -> EventsRead:
     """Rows with an unknown id are skipped here."""
-    ids = {name: table.text(name) for name in _IDS}
-    positions = {name: securities.positions(table.labels(name)).tolist() for name in _IDS}
-    numbers = {name: table.numbers(name).tolist() for name in _NUMBERS}
+    names = zip(*(table.text(name).tolist() for name in _IDS), strict=True)
+    found = zip(*(securities.positions(table.labels(name)).tolist() for name in _IDS), strict=True)
+    numbers = zip(*(table.numbers(name).tolist() for name in _NUMBERS), strict=True)
     days, announced = table.days("date").tolist(), table.days("announced_on").tolist()
     events, problems, unused = [], [], []
-    for n, kind in enumerate(table.text("type")):
-        given = {name for name in _IDS if ids[name][n]}
-        given |= {name for name, values in numbers.items() if values[n] == values[n]}
-        if fault := _fault(kind, given, *(ids[name][n] for name in _IDS)):
+    rows = zip(table.text("type").tolist(), names, found, numbers, strict=True)
+    for n, (kind, ids, positions, terms) in enumerate(rows):
+        given = frozenset(compress((*_IDS, *_NUMBERS), (*ids, *map(eq, terms, terms))))
+        if fault := _lack(kind, given) or _linked_to_itself(kind, *ids):
             problems.append(Problem(fault, table.place(n)))
             continue
-        needed = {"security_id", *TERMS[kind].needed}
-        used = given & {*needed, *TERMS[kind].optional}
-        if kind == "acquisition" and "ratio" in given and positions["other_id"][n] < 0:
-            used -= {"ratio", "amount"}  # the cash alone would be only a part of the price
-        if given - used:
-            cells = listed(sorted(given - used))
-            unused.append(f"row {table.rows[n]}: {cells} of the {kind} of {ids['security_id'][n]}")
-        if all(positions[name][n] >= 0 for name in _IDS if name in needed):
-            security, other, new = (max(positions[k][n], -1) if k in used else -1 for k in _IDS)
-            ratio, amount, tax = (numbers[k][n] if k in used else float("nan") for k in _NUMBERS)
-            stated = date.fromordinal(days[n])
-            place = table.place(n)
-            day = _counts_from(kind, stated)
-            terms = ratio, amount, tax
-            events.append(
-                Event(day, kind, security, other, new, *terms, place, stated, announced[n])
+        used = _used(kind, given, positions[1] >= 0)
+        if given != used:
+            unused.append(
+                f"row {table.rows[n]}: {listed(sorted(given - used))} of the {kind} of {ids[0]}"
             )
+            positions = tuple(p if k in used else -1 for k, p in zip(_IDS, positions, strict=True))
+            terms = tuple(
+                x if k in used else math.nan for k, x in zip(_NUMBERS, terms, strict=True)
+            )
+        security, other, new = positions
+        needed = TERMS[kind].needed
+        if security < 0 or (other < 0 and "other_id" in needed) or (new < 0 and "new_id" in needed):
+            continue
+        stated = date.fromordinal(days[n])
+        about = _counts_from(kind, stated), kind, security, max(other, -1), max(new, -1)
+        ratio, amount, tax = terms
+        events.append(Event(*about, ratio, amount, tax, table.place(n), stated, announced[n]))
     problems += _ids_in_two_uses(events, securities)
     message = f"{table.name}: cells that mean nothing in their row were not used."
     events.sort(key=lambda event: (event.day, event.security, event.type, event.new))
     return EventsRead(events, problems, [warning(message, unused)] if unused else [])
 
 
-def _fault(kind: str, given: set[str], security: str, other: str, new: str) -> str:
+@lru_cache
+def _used(kind: str, given: frozenset[str], has_known_buyer: bool) -> frozenset[str]:
+    used = given & {"security_id", *TERMS[kind].needed, *TERMS[kind].optional}
+    if kind == "acquisition" and "ratio" in given and not has_known_buyer:
+        return used - {"ratio", "amount"}  # the cash alone would be only a part of the price
+    return used
+
+
+@lru_cache
+def _lack(kind: str, given: frozenset[str]) -> str:
     if kind not in TERMS:
         return f"unknown event type '{kind}'.{suggest_or_list(kind, TERMS)}"
     if absent := [term for term in TERMS[kind].needed if term not in given]:
         return f"a {kind} needs {listed(absent)}. Fill it in."
+    return ""
+
+
+def _linked_to_itself(kind: str, security: str, other: str, new: str) -> str:
     if security == other or (security == new and kind != "merger"):
         return f"a {kind} links two securities, and this row names one twice. Mend the id."
     return ""
@@ -160,7 +174,7 @@ def _counts_from(kind: str, stated: date) -> date:
     """An id that changes over a weekend has had its last close on Friday."""
     if kind == "rename":
         return weekday_before(stated + timedelta(1))
-    return date.fromordinal(next_weekday(stated.toordinal()))
+    return stated if stated.weekday() < 5 else date.fromordinal(next_weekday(stated.toordinal()))
 
 
 def with_announcements(

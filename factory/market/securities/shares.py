@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask, divide
+from factory.arrays import Floats, Ints, Mask, divide, in_order
 from factory.errors import Notice, note
 from factory.files.table import Stored, Table
 from factory.market.securities.events import Event
@@ -32,7 +32,7 @@ class Shares:
         self._given = table, securities, counts, owners, renames
         rows, securities, days = _with_renamed(securities, table.days("date"), renames)
         # Of one day's rows the last counts, so a new id's own goes after the one that it takes.
-        order = np.lexsort((np.arange(len(rows)) < len(table), days, securities))
+        order = in_order(securities, days, np.arange(len(rows)) < len(table))
         order = order[securities[order] >= 0]
         self.table = table.take(rows[order]).with_columns(date=days[order])
         self.securities = securities[order]
@@ -84,7 +84,7 @@ class Shares:
         silent = np.logical_and.reduce([np.isnan(values) for values in self.floats.values()])
         if silent.all() or not silent.any():
             return
-        order = np.lexsort((self._days, self._owners))
+        order = in_order(self._owners, self._days)
         last_given = order[np.maximum.accumulate(np.where(silent[order], 0, np.arange(len(order))))]
         donor = last_given[np.argsort(order)]
         carried = silent & ~silent[donor] & (self._owners[donor] == self._owners)

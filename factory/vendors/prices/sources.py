@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask
+from factory.arrays import Floats, Ints, Mask, in_order
 from factory.errors import FactoryError, Notice, note, some, warning
 from factory.files.merging import stacked_tables
 from factory.files.source import BASES, RAW, SPLIT_ADJUSTED, TOTAL_RETURN, ReadOptions
@@ -90,7 +90,7 @@ def price_source(files: Sequence[PriceFile], label: str, options: ReadOptions) -
 def _in_order(table: Table) -> Ints:
     """CRSP repeats a row for each payment of a day, so such repeats are dropped."""
     codes, days = table.labels("security_id").codes, table.days("date")
-    order = np.lexsort((days, codes))
+    order = in_order(codes, days)
     if figure("total_return") not in table:
         return order
     is_new = np.zeros(len(order), dtype=bool)
