@@ -1,10 +1,10 @@
 """One day's close, as the indexes see it."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from factory.rules.cache import FieldCache
 from factory.rules.cross_section import AsOf
 from factory.rules.treatments import Case
 from factory.weekdays import weekdays
+
+T = TypeVar("T")
 
 _WITHOUT_A_ROW = frozenset(("split", "rights", "special_dividend"))  # in any event table
 
@@ -39,8 +41,7 @@ class Close:
     journal: Journal  # where the indexes write
     cache: FieldCache  # where they share their work
     is_catching_up: bool = False  # the first after a published close, when inputs may have changed
-    # The indexes of one parent all ask for its values, so each is worked out once.
-    _valued: dict[Hashable, Floats] = field(default_factory=dict, init=False, repr=False)
+    _shared: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def on(cls, market: Market, day: date, journal: Journal, cache: FieldCache) -> "Close":
@@ -61,24 +62,25 @@ class Close:
             is_catching_up=False,
         )
 
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """The indexes of one parent ask the same of a close, so each answer is kept."""
+        found: T | None = self._shared.get(key)
+        if found is None:
+            found = self._shared[key] = compute()
+        return found
+
     def values(self, state: Holder) -> Floats:
         """Of each holding, at these prices."""
-        if state not in self._valued:
-            self._valued[state] = state.holdings * self.prices
-        return self._valued[state]
+        return self.once(state, lambda: state.holdings * self.prices)
 
     def earnings(self, state: Holder) -> Floats:
         """The same with what the day paid out, for the holdings that went into it."""
         if self.payoffs is self.prices:
             return self.values(state)
-        if (key := (state, "earnings")) not in self._valued:
-            self._valued[key] = state.holdings * self.payoffs
-        return self._valued[key]
+        return self.once((state, "earnings"), lambda: state.holdings * self.payoffs)
 
     def group_values(self, state: Holder, groups: Labels) -> Floats:
-        if (key := (state, groups)) not in self._valued:
-            self._valued[key] = groups.totals(self.values(state))
-        return self._valued[key]
+        return self.once((state, groups), lambda: groups.totals(self.values(state)))
 
     def share_rows(self) -> Ints:
         """Each security's row of the shares table after this close, as far as it is known."""

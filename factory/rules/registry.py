@@ -2,6 +2,7 @@
 a frozen dataclass whose fields are the rule's keys in the schema."""
 
 from abc import ABC, abstractmethod
+from functools import cache
 from importlib import import_module
 from typing import Any, ClassVar
 
@@ -99,6 +100,11 @@ def constraint(rule: Rule) -> Constraint:
 
 
 def _build(package: str, rule: Rule) -> Any:
+    return _class_of(package, rule.kind)(**rule.options)
+
+
+@cache
+def _class_of(package: str, kind: str) -> Any:
     # The schema has already limited `kind` to the rules that it lists.
-    module = import_module(f"factory.rules.{package}.{rule.kind}")
-    return getattr(module, rule.kind.title().replace("_", ""))(**rule.options)
+    module = import_module(f"factory.rules.{package}.{kind}")
+    return getattr(module, kind.title().replace("_", ""))

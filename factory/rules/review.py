@@ -23,7 +23,7 @@ from factory.rules.steps.weighting import KeepWeighable, Weigh
 from factory.rules.weighting.optimised import Optimised
 from factory.rules.worksheet import Worksheet
 from factory.spec.expression import Expression
-from factory.spec.model import Spec, expressions_in
+from factory.spec.model import Spec
 
 
 def steps_of(
@@ -31,7 +31,7 @@ def steps_of(
 ) -> Iterator[Step]:
     """`kept` has the members, at a review that does not select."""
     weighting = strategy(spec.weighting)
-    for_weights = WorkOutFields(tuple(expressions_in(spec.resolved.get("weighting"))))
+    for_weights = WorkOutFields(spec.weighting_reads)
     if kept is not None:
         yield from (KeepMembers(kept, spec.filter), for_weights, KeepWeighable(weighting))
     else:
@@ -55,8 +55,8 @@ def choosing_steps(spec: Spec) -> Iterator[Step]:
     if _ranks_at_cutoff(spec):
         yield GoToCutoff()
     yield Filter(spec.filter)
-    ranked_by = [(stage.rank_by, *stage.tie_break) for stage in spec.selection[:1]]
-    yield WorkOutFields(tuple(expressions_in((*ranked_by, spec.resolved.get("weighting")))))
+    ranked_by = (key for stage in spec.selection[:1] for key in (stage.rank_by, *stage.tie_break))
+    yield WorkOutFields((*ranked_by, *spec.weighting_reads))
     if spec.calendar:
         yield KeepWeighable(strategy(spec.weighting))
         yield from (Select(stage, not number) for number, stage in enumerate(spec.selection))
@@ -82,9 +82,10 @@ class Review:
 
     def factors(self) -> Floats:
         """Weight over parent weight, for the whole market."""
-        factors = np.zeros(len(self.parent.market.securities))
-        rows = np.searchsorted(self.parent.securities, self.securities)
-        factors[self.securities] = self.weights / self.parent.section.parent_weights[rows]
+        size = len(self.parent.market.securities)
+        factors, in_parent = np.zeros(size), np.zeros(size)
+        in_parent[self.parent.securities] = self.parent.section.parent_weights
+        factors[self.securities] = self.weights / in_parent[self.securities]
         return factors
 
     def columns(self) -> Columns:
@@ -131,14 +132,13 @@ def review(spec: Spec, parent: Worksheet, kept: Mask | None = None) -> Review:
 def drafted(spec: Spec, parent: Worksheet, steps: Iterable[Step]) -> Draft:
     draft = Draft(parent, parent, parent)
     for step in steps:
-        place = spec.document.key_place(step.key)
         try:
             draft = step.apply(draft)
         except FactoryError as error:
             # Rules know no files, so their errors get the place of the key that asked for them.
-            raise error.within("", place) from None
+            raise error.within("", spec.document.key_place(step.key)) from None
         if not draft.members.size:
-            raise Emptied(_why_empty(spec, parent), place)
+            raise Emptied(_why_empty(spec, parent), spec.document.key_place(step.key))
     return draft
 
 

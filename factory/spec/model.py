@@ -129,6 +129,10 @@ class Spec:
         """The names whose values a review must leave for the next."""
         return tuple(dict.fromkeys(name for each in self.expressions() for name in each.recalled))
 
+    @cached_property
+    def weighting_reads(self) -> tuple[Expression, ...]:
+        return tuple(expressions_in(self.resolved.get("weighting")))
+
     def expressions(self) -> Iterator[Expression]:
         return expressions_in(self.resolved)
 

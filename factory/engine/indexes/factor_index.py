@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Annotated, cast
+from typing import Annotated
 
 import numpy as np
 
@@ -68,15 +68,11 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             calendar.select_in or calendar.weight_in or calendar.review_if
         )
 
-    def _kept(self, states: States) -> Factors:
-        """Without the cost of bringing its holdings up to date."""
-        return cast("_State", states.as_last_woken(self.whole)).kept
-
     def factors(self, states: States) -> Floats:
-        return self._kept(states).values
+        return self.last_woken(states).kept.values
 
     def target_groups(self, states: States) -> Labels | None:
-        groups = self._kept(states).groups
+        groups = self.last_woken(states).kept.groups
         return groups.labels if groups and self.has_target_groups else None
 
     def sleeps_through(self, close: Close, was: State, after: States) -> bool:
@@ -90,7 +86,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
 
     def step(self, close: Close, before: States, after: States) -> State | None:
         """Held groups are restored at every close, and where that is all they take a short way."""
-        state = self.state(before)
+        state = self.last_woken(before)
         if not self._holds_groups or self._is_ruled(close, state, after):
             return super().step(close, before, after)
         if self.parent not in after.changed and not close.events:
@@ -142,7 +138,6 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         groups = Groups.of(self._weighting.grouping, decided.eligible) if self._has_groups else None
         values = decided.factors()
         if kept and kept.values.any() and not weights:
-            values = values if is_held else kept.values
             caps = close.values(states[self.parent])
             entering = np.flatnonzero((values > 0) & (kept.values == 0)).tolist()
             values = at_review_weights(kept.values * (values > 0), values, caps, entering)
@@ -222,7 +217,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         return replace(factors, groups=self._groups_so_far(close, states, factors))
 
     def maintain(self, close: Close, before: States, after: States) -> Factors | None:
-        state = self.state(before)
+        state = self.last_woken(before)
         kept = state.kept
         if self.parent in after.changed or close.events:
             was, parent = before[self.parent], after[self.parent]

@@ -61,11 +61,13 @@ class Groups:
         """
         now = self.labels.totals(factors * caps)
         due = self.labels.totals(earned)
-        staying = np.sign(now * due)
+        scales = np.sign(now)  # a group that has just come in keeps the weight that it came with
+        staying = scales * np.sign(due)
         if not (kept := due.dot(staying)):
             return factors
-        # A group that has just come in keeps the weight that it came with.
-        scales = np.sign(now)
+        total = now.dot(scales)
         np.divide(due * (now.dot(staying) / kept), now, out=scales, where=staying > 0)
-        scales *= whole / now.sum()
-        return factors * scales[self.labels.codes]
+        scales *= whole / total
+        restored: Floats = scales[self.labels.codes]
+        restored *= factors
+        return restored

@@ -1,12 +1,12 @@
 """How a close changes a parent, as the indexes below it see it."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
-from factory.arrays import Floats, Mask, divide, sums
+from factory.arrays import Floats, Ints, Mask, divide, sums
 from factory.engine.close import Close
 from factory.engine.indexes.base import State
 from factory.market.current_index import CurrentIndex
@@ -17,19 +17,50 @@ from factory.weekdays import weekday_before
 
 def cases_at(
     close: Close, member: Mask, was: State, parent: State, reviewed: date | None = None
-) -> list[Case]:
+) -> Sequence[Case]:
     """`reviewed` is the index's last review, which settled every spin-off before it."""
-    moved = (parent.held != was.held).nonzero()[0].tolist()
-    if not (moved or close.events):
-        return []
-    ipos = parent.shares.early_ipos
-    joins = {s: "ipo" if ipos.get(s) == close.day else "addition" for s in moved if parent.held[s]}
-    exits = [security for security in moved if member[security]]
-    late = _late_spin_offs(close, joins, reviewed) if reviewed and joins else []
-    return classify(close.events, member, was.held, parent.held, joins, exits, late)
+    change = _change_at(close, was, parent)
+    if not len(change.involved):
+        return ()
+    late = [event for event in change.spin_offs if reviewed and reviewed < event.day]
+
+    def cases() -> list[Case]:
+        exits = [security for security in change.moved if member[security]]
+        return classify(close.events, member, was.held, parent.held, change.joins, exits, late)
+
+    # They are the same for all indexes that hold the same of those involved.
+    return close.once((change, member[change.involved].tobytes(), *map(id, late)), cases)
 
 
-def _late_spin_offs(close: Close, joining: Iterable[int], reviewed: date) -> list[Event]:
+def moves_at(close: Close, was: State, parent: State) -> Sequence[int]:
+    """The securities that join the parent, or leave it."""
+    return _change_at(close, was, parent).moved
+
+
+def _change_at(close: Close, was: State, parent: State) -> "_Change":
+    return close.once((was, parent), lambda: _Change.of(close, was, parent))
+
+
+@dataclass(frozen=True, eq=False)
+class _Change:
+    moved: list[int]
+    joins: dict[int, str]  # each newcomer's row, if no event explains it
+    spin_offs: list[Event]  # of earlier days, whose new security joins only now
+    involved: Ints
+
+    @classmethod
+    def of(cls, close: Close, was: State, parent: State) -> "_Change":
+        moved = [] if was.held is parent.held else (parent.held != was.held).nonzero()[0].tolist()
+        ipos = parent.shares.early_ipos
+        joins = {
+            s: "ipo" if ipos.get(s) == close.day else "addition" for s in moved if parent.held[s]
+        }
+        spin_offs = _late_spin_offs(close, joins) if joins else []
+        named = (s for event in (*close.events, *spin_offs) for s in event.securities)
+        return cls(moved, joins, spin_offs, np.array([*moved, *named], dtype=np.intp))
+
+
+def _late_spin_offs(close: Close, joining: Iterable[int]) -> list[Event]:
     """With the ids that their two securities have as the close begins."""
     lineage = close.market.lineage
     late = []
@@ -41,7 +72,7 @@ def _late_spin_offs(close: Close, joining: Iterable[int], reviewed: date) -> lis
         )
         event = next((lineage.spin_offs[each] for each in ids if each in lineage.spin_offs), None)
         is_new = not any(e.new == security for e in close.events if e.type != "rename")
-        if event and is_new and reviewed < event.day < close.day:
+        if event and is_new and event.day < close.day:
             owner = lineage.renamed(event.security, weekday_before(event.day), yesterday)
             late.append(replace(event, security=owner, new=security))
     return late

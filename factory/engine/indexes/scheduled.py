@@ -37,8 +37,11 @@ class Incumbents:
 
     @classmethod
     def of(cls, state: State, close: Close) -> "Incumbents":
-        values = close.values(state)
-        return cls(state.held, values / (values.sum() or 1.0))
+        return cls.by_value(state.held, close.values(state))
+
+    @classmethod
+    def by_value(cls, held: Mask, values: Floats) -> "Incumbents":
+        return cls(held, values / (values.sum() or 1.0))
 
     def passed_on(self, successions: Sequence[Event]) -> "Incumbents":
         if not successions:
@@ -131,6 +134,12 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
     def state(self, states: States) -> ScheduledState[Kept, Plan]:
         return states.own(self.whole, ScheduledState)
 
+    def last_woken(self, states: States) -> ScheduledState[Kept, Plan]:
+        """The same, without the cost of bringing its holdings and shares up to date."""
+        state = states.as_last_woken(self.whole)
+        assert isinstance(state, ScheduledState)
+        return state
+
     def is_business_day(self, day: date) -> bool:
         return day.weekday() < 5 and self.schedule.is_business_day(day)
 
@@ -156,7 +165,7 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
 
     def last_reviewed(self, close: Close, before: States) -> date:
         """A state that a file restored does not know it, and the calendar does."""
-        if reviewed := before[self.whole].reviewed:
+        if reviewed := self.last_woken(before).reviewed:
             return reviewed
         dates = self.review_by(close.day - timedelta(1))
         return dates.effective if dates else date.min
@@ -241,7 +250,7 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
         rules = self.rules_on(close.day - _DAY) if self._amended else self
         if (kept := rules.maintain(close, before, after)) is None:
             return None
-        was = self.state(before)
+        was = self.last_woken(before)
         return self._holding(kept, close, after, was.reviewed, was.pending)
 
     def _holding(

@@ -67,7 +67,9 @@ class _Interpreter:
         if isinstance(node, ast.Constant) and isinstance(node.value, str):
             advice = "To test for several values, write: sector in ['Energy', 'Utilities']."
             raise self._error(node, f"the text {node.value!r} stands alone. {advice}")
-        return as_numbers(self.value(node), ast.unparse(node), self._expression.place_of(node))
+        if not is_text(values := self.value(node)):
+            return values
+        return as_numbers(values, ast.unparse(node), self._expression.place_of(node))
 
     def value(self, node: ast.expr) -> Values:
         """Once for each node: a comparison asks for a side several times, and they nest."""
@@ -106,7 +108,8 @@ class _Interpreter:
             case ast.Compare():
                 lefts = [node.left, *node.comparators]
                 pairs = zip(lefts, node.ops, node.comparators, strict=False)
-                return _all([self._compare(*pair) for pair in pairs])
+                first, *others = (self._compare(*pair) for pair in pairs)
+                return _all([first, *others]) if others else first
         assert isinstance(node, ast.Call)  # the parser lets nothing else through
         return self._call(node)
 
@@ -133,15 +136,15 @@ class _Interpreter:
             found = _any(matches or [np.zeros(self._sheet.size)])
             return found if isinstance(op, ast.In) else _not(found)
         if isinstance(op, ast.Eq | ast.NotEq):
-            if (is_equal := self._is_label(left, right)) is not None:
-                return is_equal if isinstance(op, ast.Eq) else _not(is_equal)
+            if (by_label := self._by_label(left, op, right)) is not None:
+                return by_label
             left, right = self._spelled_as(right, left), self._spelled_as(left, right)
         first, second = self._alike(left, [left, right])
         if is_text(first) and not isinstance(op, ast.Eq | ast.NotEq):
             self._need_dates(left, {*first, *second} - {""})
         return _truth(COMPARISONS[type(op)](first, second), is_missing(first) | is_missing(second))
 
-    def _is_label(self, column: ast.expr, text: ast.expr) -> Floats | None:
+    def _by_label(self, column: ast.expr, op: ast.cmpop, text: ast.expr) -> Floats | None:
         """`country == 'JP'` by codes, which is far quicker. None where it is not that simple."""
         sheet = self._sheet
         if not (isinstance(column, ast.Name) and isinstance(text, ast.Constant)):
@@ -149,9 +152,12 @@ class _Interpreter:
         labels = sheet.fixed_labels(column.id)
         if labels is None or len(labels.names) > sheet.size:
             return None
-        found = _truth(labels.names == text.value, is_missing(labels.names))[labels.codes]
+        is_named = labels.names == text.value
+        if not (text.value and is_named[labels.codes].any()):
+            return None
         self.value(column)  # so that `explain` can show it
-        return found if (found == 1).any() else None
+        found = _truth(is_named == isinstance(op, ast.Eq), is_missing(labels.names))
+        return found[labels.codes]
 
     def _need_dates(self, at: ast.expr, texts: set[str]) -> None:
         """By the alphabet, CCC would be above BBB."""

@@ -117,6 +117,8 @@ def _admit(
     for verdict, candidates in in_turn:
         waiting = candidates & (verdicts == OUT)
         room = target - sizes[verdicts != OUT].sum()
+        if room <= SLACK:
+            return
         taken = waiting & (ahead_of(ranks, sizes * waiting) < room - SLACK)
         verdicts[taken] = verdict
         if taken.any() and sizes[taken].sum() >= room - SLACK:

@@ -67,11 +67,11 @@ def _unit_values(
     weights = sheet.weights_within(units) * present
     adds = is_amount(key, sheet.fields) if rule.combine == "auto" else rule.combine == "sum"
     combined = units.totals(filled if adds else filled * units.shares(weights))
-    # Lines that agree give their value exactly, so that rounding cannot break a tie.
-    highest = np.full(len(combined), -np.inf)
-    np.maximum.at(highest, units.codes[present], values[present])
-    agree = units.totals(present & (values != highest[units.codes])) == 0
-    combined = combined if adds else np.where(agree, highest, combined)
+    if not adds:  # lines that agree give their value exactly, so that rounding cannot break a tie
+        highest = np.full(len(combined), -np.inf)
+        np.maximum.at(highest, units.codes[present], values[present])
+        agree = units.totals(present & (values != highest[units.codes])) == 0
+        combined = np.where(agree, highest, combined)
     return np.where(units.totals(weights) > 0, rounded(combined), np.nan)
 
 
@@ -92,10 +92,11 @@ def pools_of(rule: Selection, sheet: Worksheet, units: Labels) -> Labels:
 
 def _ranks(keys: list[Floats]) -> Floats:
     """Lowest first; a missing tie-breaker comes last. Equal rows share a rank: 1, 2, 2, 4."""
-    table = np.nan_to_num(np.array(keys), nan=np.inf, posinf=np.inf)
-    order = np.lexsort(table[::-1])
-    is_new = np.ones(len(order), dtype=bool)
-    is_new[1:] = (table[:, order[1:]] != table[:, order[:-1]]).any(axis=0)
+    columns = [np.fmin(key, np.inf) for key in keys]
+    order = np.lexsort(columns[::-1]) if len(columns) > 1 else columns[0].argsort()
+    is_new = np.zeros(len(order), dtype=bool)
+    for ordered in (column[order] for column in columns):
+        is_new[1:] |= ordered[1:] != ordered[:-1]
     ranks = np.empty(len(order))
     ranks[order] = np.maximum.accumulate(np.where(is_new, np.arange(len(order)), 0)) + 1
     return ranks

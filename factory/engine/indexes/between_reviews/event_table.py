@@ -1,6 +1,6 @@
 """Carry out a spec's event table at one close."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import repeat
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from factory.arrays import Floats, Mask, divide, same
+from factory.arrays import Floats, Mask, divide
 from factory.engine.close import Close
 from factory.engine.indexes.base import State, States
 from factory.engine.indexes.between_reviews.newcomers import (
@@ -19,6 +19,7 @@ from factory.engine.indexes.between_reviews.newcomers import (
 )
 from factory.engine.indexes.daily_filter import DailyFilter
 from factory.engine.indexes.factors import Factors
+from factory.engine.indexes.parent_changes import moves_at
 from factory.engine.indexes.scheduled import Incumbents, ScheduledIndex
 from factory.engine.journal import Treatment
 from factory.errors import Emptied, FactoryError
@@ -49,14 +50,13 @@ class EventTable:
     ) -> Incumbency:
         """Between reviews, the members are those that go into the close."""
         index = self._index
-        holdings = (was or states[index.parent]).holdings * factors.values
-        state = State(holdings, factors.values > 0, states[index.parent].shares, None)
-        members = Incumbents.of(state, close).passed_on(close.successions)
+        values = close.values(was or states[index.parent]) * factors.values
+        members = Incumbents.by_value(factors.values > 0, values).passed_on(close.successions)
         peers = index.peers_in(states)
         return Incumbency(peers, members.held, members.weights, close.day.month, factors.previous)
 
     def applied(
-        self, close: Close, cases: list[Case], old: Factors, was: State, states: States
+        self, close: Close, cases: Sequence[Case], old: Factors, was: State, states: States
     ) -> Factors:
         """Factors are edited, then newcomers enter, then group weights are restored.
 
@@ -70,7 +70,7 @@ class EventTable:
             new = replace(old, values=old.values * offsets)
             treated += changes
         acting = [pair for pair in treated if pair[1] and pair[1] != "keep_weight"]
-        if acting or not same(was.held, parent.held):
+        if self._is_touched(close, acting, old, was, parent):
             new = self._edited(close, acting, old, new.values, was, states)
             displacing = (case.subject for case, action in acting if action == "displace")
             if arrivals := [security for security in displacing if new.values[security]]:
@@ -81,7 +81,7 @@ class EventTable:
             if self._replaces and (old.values > new.values).any():
                 new, joined = self._replaced(close, old, new, was, states)
                 treated += joined
-            if not new.values.any():
+            if not new.values.max() > 0:
                 message = (
                     f"{self._index.id} has no constituent left on {close.day}. End sooner (--to)."
                 )
@@ -91,6 +91,16 @@ class EventTable:
         self._log(close, treated, old, new)
         return new
 
+    def _is_touched(
+        self, close: Close, acting: Treated, old: Factors, was: State, parent: State
+    ) -> bool:
+        """Most events are of securities that the index does not hold, or leaves as they are."""
+        if acting and old.groups and old.groups.is_dated:  # even one that waits gets its group
+            return True
+        if any(action not in _LEAVE_ALONE for _, action in acting):
+            return True
+        return any(map(old.values.item, moves_at(close, was, parent)))
+
     def with_groups_held(
         self, close: Close, old: Factors, new: Factors, was: State, parent: State
     ) -> Factors:
@@ -98,9 +108,9 @@ class EventTable:
         if new.groups is None:
             return new
         earned = close.earnings(was) * old.values
-        in_parent = close.group_values(parent, new.groups.labels).sum()
-        restored = new.groups.restored(new.values, earned, close.values(parent), in_parent)
-        return new.with_values(restored)
+        caps = close.values(parent)
+        whole = close.once((parent, "sum"), caps.sum)
+        return new.with_values(new.groups.restored(new.values, earned, caps, whole))
 
     def log_plain_cases(self, close: Close, old: Factors, new: Factors) -> None:
         self._log(close, zip(close.plain_cases or (), repeat("")), old, new)
@@ -132,10 +142,8 @@ class EventTable:
         if not self._trims:
             return planned
         sheet = self._worksheet(close, states, planned, None)
-        held = planned.values > 0
-        values = planned.values.copy()
-        values[surplus(self._spec, sheet, np.zeros_like(held), held, [])] = 0.0
-        return planned.with_values(values)
+        nobody = np.zeros(len(planned.values), dtype=bool)
+        return self._without_surplus(sheet, nobody, planned)[0]
 
     def with_newcomers(
         self, factors: Factors, entering: list[int], close: Close, states: States
@@ -258,6 +266,11 @@ class EventTable:
         sheet = self._worksheet(close, states, old, was)
         before = sheet.section.incumbency.members
         assert before is not None
+        return self._without_surplus(sheet, before, new)
+
+    def _without_surplus(
+        self, sheet: Worksheet, before: Mask, new: Factors
+    ) -> tuple[Factors, Treated]:
         leaving = surplus(self._spec, sheet, before, new.values > 0, [])
         values = new.values.copy()
         values[leaving] = 0.0
