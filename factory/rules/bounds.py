@@ -22,6 +22,9 @@ class Bounds:
     def measured(self, weights: Floats) -> Floats:
         return self.groups.totals(weights)
 
+    def clipped(self, totals: Floats) -> Floats:
+        return np.minimum(np.maximum(totals, self.low), self.high)
+
     def spread(self, pulls: Floats) -> Floats:
         """What the pulls on its bounds add to the log of each security's weight."""
         return pulls[self.groups.codes]

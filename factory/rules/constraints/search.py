@@ -54,7 +54,7 @@ class _Search:
             if (breach := self._breach(choices, solution.weights)) is None:
                 best = solution
                 continue
-            tried = ((self._tried(each), each) for each in self._branches(choices, *breach))
+            tried = ((self._tried(each, best), each) for each in self._branches(choices, *breach))
             found = [(outcome, each) for outcome, each in tried if outcome]
             stack += sorted(found, key=lambda branch: -branch[0].distance)
             steps += 1
@@ -73,22 +73,28 @@ class _Search:
         choices = (
             tuple(np.where(rank < n, _LARGE, _SMALL) for rank in ranks) for n in range(most + 1)
         )
-        found = filter(None, map(self._tried, choices))
-        return min(found, key=lambda solution: solution.distance, default=None)
+        best = None
+        for each in choices:
+            found = self._tried(each, best)
+            if found and not (best and best.distance <= found.distance):
+                best = found
+        return best
 
     def _titles(self) -> str:
         return listed([*(b.title for b in self._fixed), *(rule.title for rule in self._rules)])
 
-    def _solved(self, choices: Choices) -> Solution:
+    def _solved(self, choices: Choices, rival: float = np.inf) -> Solution:
         pairs = zip(self._rules, choices, strict=True)
-        return solve(self._start, [*self._fixed, *(b for pair in pairs for b in _bounds(*pair))])
+        limits = [*self._fixed, *(bounds for pair in pairs for bounds in _bounds(*pair))]
+        return solve(self._start, limits, rival)
 
-    def _tried(self, choices: Choices) -> Solution | None:
+    def _tried(self, choices: Choices, best: Solution | None) -> Solution | None:
+        """None if no weights fit the choices, and perhaps if none beat the best so far."""
         for rule, choice in zip(self._rules, choices, strict=True):
             if rule.total + rule.large * np.count_nonzero(choice != _LARGE) < 1 - _SLACK:
                 return None
         try:
-            return self._solved(choices)
+            return self._solved(choices, best.distance if best else np.inf)
         except Impossible:
             return None
 

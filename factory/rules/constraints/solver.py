@@ -19,6 +19,8 @@ from factory.words import figure, listed
 _MOST_ROUNDS = 5_000
 _CHECK_EVERY = 10
 _MOST_NEWTON_STEPS = 100
+_QUICK_STEPS = 3
+_SURE = 1e-10  # far beyond what rounding does to a distance
 
 
 class Impossible(FactoryError):
@@ -34,7 +36,8 @@ class Solution:
     is_proved: bool = True  # to be the closest
 
 
-def solve(start: Floats, limits: Sequence[Linear]) -> Solution:
+def solve(start: Floats, limits: Sequence[Linear], rival: float = np.inf) -> Solution:
+    """It gives up as soon as the answer is sure to be further away than a `rival` distance."""
     for bounds in limits:
         check_alone(bounds)
     logs = np.log(start)
@@ -59,15 +62,23 @@ def solve(start: Floats, limits: Sequence[Linear]) -> Solution:
             pulls = _leap(np.log(start), limits, pulls, drifts)
             logs = np.log(start) + _combined(limits, pulls)
             earlier = list(pulls)
+            if _least_distance(logs, limits, pulls) > rival + _SURE:
+                raise Impossible("other weights are closer.")
     titles = listed(bounds.title for bounds in limits)
     raise Impossible(f"{titles} leave no room for some securities to have any weight. Loosen one.")
+
+
+def _least_distance(logs: Floats, limits: Sequence[Linear], pulls: Sequence[Floats]) -> float:
+    """The dual objective, which no weights that meet the limits can be under."""
+    asked = sum(worth(bounds, pull, pull) for bounds, pull in zip(limits, pulls, strict=True))
+    return asked - float(np.logaddexp.reduce(logs))
 
 
 def _onto_groups(logs: Floats, bounds: Bounds) -> tuple[Floats, Floats]:
     """The pulls that meet the bounds, and what the groups then weigh."""
     totals = np.maximum(bounds.groups.totals(_from_logs(logs)), 1e-300)
     scaled = totals * _scale(totals, bounds)
-    allowed = np.clip(scaled, bounds.low, bounds.high)
+    allowed = bounds.clipped(scaled)
     return np.log(allowed / scaled), allowed
 
 
@@ -128,10 +139,17 @@ def _scale(totals: Floats, bounds: Bounds) -> float:
     """The one factor for all groups at which their clipped totals sum to 1."""
 
     def total(scale: float) -> float:
-        return float(np.minimum(np.maximum(totals * scale, bounds.low), bounds.high).sum())
+        return float(bounds.clipped(totals * scale).sum())
 
-    if abs(total(1.0) - 1) < 1e-15:
-        return 1.0
+    # Mostly the groups that are free at one scale are those that are free at the answer.
+    scale = 1.0
+    for _ in range(_QUICK_STEPS):
+        allowed = bounds.clipped(scaled := totals * scale)
+        if abs(gap := 1 - float(allowed.sum())) < 1e-15:
+            return scale
+        if (free := dot(scaled, (allowed == scaled) * 1.0)) <= abs(gap):
+            break
+        scale *= 1 + gap / free
     # Between two of these no group meets a bound, so the sum is a straight line.
     kinks = np.unique(np.concatenate([[0.0], bounds.low / totals, bounds.high / totals]))
     after = min(max(bisect_left(kinks, 1 - 1e-15, key=total), 1), len(kinks) - 1)
