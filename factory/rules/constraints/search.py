@@ -71,12 +71,12 @@ class _Search:
         ]
         most = max(int(rule.total / rule.large) for rule in self._rules)
         choices = (
-            tuple(np.where(rank < n, _LARGE, _SMALL) for rank in ranks) for n in range(most + 1)
+            tuple(np.where(rank < n, _LARGE, _SMALL) for rank in ranks) for n in range(most, -1, -1)
         )
-        best = None
+        best = None  # the loosest come first, since an early rival cuts the tight ones short
         for each in choices:
             found = self._tried(each, best)
-            if found and not (best and best.distance <= found.distance):
+            if found and not (best and best.distance < found.distance):
                 best = found
         return best
 

@@ -59,6 +59,7 @@ def solve(start: Floats, limits: Sequence[Linear], rival: float = np.inf) -> Sol
         if round_number % _CHECK_EVERY == 0:
             drifts = [now - then for now, then in zip(pulls, earlier, strict=True)]
             _check_progress(limits, drifts)
+            _check_progress(limits, pulls)  # their whole way shows it where single drifts zigzag
             pulls = _leap(np.log(start), limits, pulls, drifts)
             logs = np.log(start) + _combined(limits, pulls)
             earlier = list(pulls)
