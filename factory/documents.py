@@ -76,7 +76,7 @@ def read_document(path: Path, label: str | None = None, *, as_text: bool = False
     return parse_document(decode(content, file)[0], file, as_text=as_text)
 
 
-@lru_cache(maxsize=256)  # each call of the API looks through the shipped specs again
+@lru_cache(maxsize=256)  # each call of the API reads its specs and their parents again
 def parse_document(text: str, file: str, *, as_text: bool = False) -> Document:
     try:
         return _Builder(yaml.parse(text, Loader=_PARSER), file, as_text).document()

@@ -44,7 +44,9 @@ def distinct_days(days: Ints) -> Ints:
     """`np.unique` for millions of rows, which it would sort."""
     is_new = np.ones(len(days), dtype=bool)
     np.not_equal(days[1:], days[:-1], out=is_new[1:])
-    return np.flatnonzero(np.bincount(days[is_new]))
+    starts = days[is_new]
+    first = starts.min() if len(starts) else 0
+    return np.flatnonzero(np.bincount(starts - first)) + first
 
 
 def iso(day: object) -> str:

@@ -20,6 +20,7 @@ from factory.spec.resolve import resolve
 from factory.spec.schema import load_schema
 
 _TOO_LONG = f"a chain of over {limits.CHAIN_DEPTH} specs. Shorten it."
+_SHIPPED_IDS: dict[tuple[Path, int, int], str | None] = {}  # by file, time and size
 
 
 class Library:
@@ -172,14 +173,23 @@ class Library:
         places = [(beside.parent, False)] if beside else []
         for folder, deep in [*places, *((folder, True) for folder in self.folders)]:
             if (folder, deep) not in self._ids:
+                files = spec_files(folder) if deep else _specs_directly_in(folder)
+                is_shipped = folder.is_relative_to(SPECS)
                 ids: dict[str, list[Path]] = {}
-                files = spec_files(folder) if deep else sorted(folder.iterdir())
-                for path in files:
-                    is_spec = path.suffix.lower() in SUFFIXES and not is_test(path)
-                    if is_spec and (name := self.id_of(real := _real(path))):
-                        ids.setdefault(name, []).append(real)
+                for path in map(_real, files):
+                    if name := self._id_on_shelf(path, is_shipped):
+                        ids.setdefault(name, []).append(path)
                 self._ids[folder, deep] = ids
             yield self._ids[folder, deep]
+
+    def _id_on_shelf(self, path: Path, is_shipped: bool) -> str | None:
+        """Every call of the API looks through the shipped specs, which seldom change."""
+        if not (is_shipped and path.is_file()):
+            return self.id_of(path)
+        found = path.stat()
+        if (key := (path, found.st_mtime_ns, found.st_size)) not in _SHIPPED_IDS:
+            _SHIPPED_IDS[key] = self.id_of(path)
+        return _SHIPPED_IDS[key]
 
     def _document(self, path: Path) -> Document:
         if path not in self._documents:
@@ -245,6 +255,10 @@ class Library:
             lists = (read_document(path, self.name(path), as_text=True) for path in files)
             self._references[files] = build_reference(*lists)
         return self._references[files]
+
+
+def _specs_directly_in(folder: Path) -> list[Path]:
+    return [p for p in sorted(folder.iterdir()) if p.suffix.lower() in SUFFIXES and not is_test(p)]
 
 
 def _real(path: Path) -> Path:

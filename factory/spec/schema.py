@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError
@@ -27,6 +27,8 @@ class Schema:
     def __init__(self, root: Node) -> None:
         self.root = root
         self._validator = Draft202012Validator(root)
+        # Every run checks the same parents again, and the validator is slow.
+        self._is_valid = lru_cache(256)(lambda text: self._validator.is_valid(json.loads(text)))
 
     def resolved(self, node: Node) -> Node:
         """A node joined with the definition that it refers to."""
@@ -48,6 +50,8 @@ class Schema:
         return node
 
     def problems(self, document: Document) -> list[Problem]:
+        if self._is_valid(json.dumps(document.data)):
+            return []
         errors = self._validator.iter_errors(document.data)
         return [problem for error in errors for problem in self._explain(error, document)]
 

@@ -18,6 +18,7 @@ _DAY = timedelta(1)
 _MOVED_BY_HOLIDAYS = timedelta(30)  # at the most
 _MOST_DAYS_MOVED = 45
 _CHECKED_YEARS = range(2001, 2029)  # 28 years hold every way in which weekdays fall on dates
+_IN_ORDER: set[str] = set()  # the calendars that have passed that check, which many specs share
 
 
 @dataclass(frozen=True)
@@ -187,6 +188,8 @@ class Schedule:
             for label, key, day in moved:
                 if fault := self._override_fault(label, key, day):
                     yield Problem(fault, document.place("calendar", "overrides", label))
+            if (rules := repr(calendar)) in _IN_ORDER:
+                return
             for year in sorted({2024} | years if calendar.exchange else {*_CHECKED_YEARS, *years}):
                 reviews = []
                 with suppress(exchanges.UnknownYear):  # a run that needs the year is refused
@@ -194,6 +197,7 @@ class Schedule:
                 for key, fault in (f for pair in pairwise(reviews) for f in _out_of_order(*pair)):
                     yield Problem(fault, document.place("calendar", key))
                     return
+            _IN_ORDER.add(rules)
         except FactoryError as error:
             yield from error.within("", document.key_place("calendar")).problems
 
