@@ -6,9 +6,10 @@ BIN := .venv/bin
 demo: .venv/.runtime
 	$(BIN)/index-factory demo --out demo
 
+# There is a test process for each core, so their libraries get no threads of their own.
 test: lint
 	$(BIN)/index-factory test index_specs
-	$(BIN)/pytest --numprocesses auto --dist worksteal
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadgroup
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

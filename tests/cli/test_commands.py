@@ -207,9 +207,8 @@ def test_the_demo_and_the_gallery_on_its_data(desk, demo):
     exposure = read_csv(folder / "world_em_exposure/2026-05/constituents.csv")
     assert exposure["issuer_id"].nunique() == 300
     assert exposure["rank"].max() > 300  # the buffer bites
-    desk.cli(
-        "calculate", SPECS / "examples", "--data", folder / "data", "--tables-only", "--out", "out"
-    )
+    run = ("--data", folder / "data", "--tables-only", "--jobs", 1, "--out", "out")
+    desk.cli("calculate", SPECS / "examples", *run)
     assert all(
         len(read_csv(f"out/{path.stem}/levels.csv")) > 300
         for path in spec_files(SPECS / "examples")

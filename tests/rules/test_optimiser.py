@@ -160,11 +160,15 @@ def test_an_independent_solver_agrees(seed, monkeypatch):
         jac=lambda x: np.append(2 * covariance @ (x[:size] - aim), np.zeros(size)),
         bounds=[(0, cap)] * size + [(0, 1)] * size,
         constraints=[
-            {"type": "eq", "fun": lambda x: x[:size].sum() - 1},
+            {
+                "type": "eq",
+                "fun": lambda x: x[:size].sum() - 1,
+                "jac": lambda _: np.repeat([1, 0], size),
+            },
             {"type": "ineq", "fun": slack, "jac": slopes_of_slack},
         ],
         method="SLSQP",
-        options={"ftol": 1e-16, "maxiter": 500},
+        options={"ftol": 1e-15, "maxiter": 500},
     )
     assert variance(ours) == pytest.approx(theirs.fun, rel=1e-6, abs=1e-12)
     assert slack(np.append(ours, np.maximum(ours - current, 0))).min() > -1e-9
