@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark published pins
+.PHONY: demo test suite lint benchmark published pins
 
 demo: .venv/.runtime
 	$(BIN)/index-factory demo --out demo
 
+test: .venv/.dev
+	$(MAKE) --no-print-directory --jobs 2 lint suite
+
 # There is a test process for each core, so their libraries get no threads of their own.
-test: lint
+suite: .venv/.dev
 	$(BIN)/index-factory test index_specs
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadgroup
 

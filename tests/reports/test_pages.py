@@ -3,6 +3,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+WIDE, NARROW = 1280, 375
 PAGES = (
     "world_em_exposure/2026-05/announcement.html",
     "all_country/2026-05/announcement.html",
@@ -27,7 +28,7 @@ def browser():
         )
 
 
-@pytest.mark.parametrize("width", [1280, 375])
+@pytest.mark.parametrize("width", [WIDE, NARROW])
 def test_pages_fit_stand_alone_and_print(browser, demo, width):
     for name in PAGES:
         page = browser.new_page(viewport={"width": width, "height": 800})
@@ -41,5 +42,6 @@ def test_pages_fit_stand_alone_and_print(browser, demo, width):
         assert page.evaluate("document.documentElement.scrollWidth") <= width, name
         assert page.locator("h1").is_visible()
         assert name == "index.html" or page.locator("svg rect").first.bounding_box()["width"] > 20
-        assert page.pdf(prefer_css_page_size=True).startswith(b"%PDF")
+        if width == WIDE:  # paper has its own width, so once is enough
+            assert page.pdf(prefer_css_page_size=True).startswith(b"%PDF")
         page.close()
