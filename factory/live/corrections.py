@@ -6,12 +6,12 @@ from datetime import date
 import numpy as np
 
 from factory.arrays import Columns
+from factory.engine.overlays.chain import LEVELS
 from factory.live.edition import Edition
 from factory.reports.context import heading, records
 from factory.reports.csv_files import csv_bytes
 from factory.reports.rendering import render
 
-_LEVELS = ("price", "gross", "net")
 _ROWS_SHOWN = 250
 
 
@@ -24,13 +24,13 @@ def correction_files(
 ) -> dict[str, bytes]:
     """`old` has the levels that are replaced, and `reviews` the announcements."""
     table: Columns = {"date": np.array([day.toordinal() for day in old])}
-    for n, name in enumerate(_LEVELS):
+    for n, name in enumerate(LEVELS):
         was = np.array([levels[n] for levels in old.values()])
         now = np.array(
             [edition.new_levels[day][n] if day in edition.new_levels else np.nan for day in old]
         )
         table |= {f"old_{name}": was, f"new_{name}": now, f"{name}_change": now / was - 1}
-    changes = np.nan_to_num([table[f"{name}_change"] for name in _LEVELS])
+    changes = np.nan_to_num([table[f"{name}_change"] for name in LEVELS])
     kind, row = np.unravel_index(np.abs(changes).argmax(), changes.shape)
     job = edition.press.job
     context = {
@@ -41,7 +41,7 @@ def correction_files(
         "last": max(old),
         "days": int((np.abs(changes) > 1e-13).any(axis=0).sum()),
         "largest": {
-            "level": _LEVELS[kind],
+            "level": LEVELS[kind],
             "date": list(old)[row],
             "change": float(changes[kind, row]),
         },

@@ -10,6 +10,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from factory.arrays import Columns, texts
+from factory.engine.overlays.chain import LEVELS
 from factory.files.formats.sheets import arrow_stream
 from factory.reports.csv_files import csv_bytes
 from factory.storage.record import Record
@@ -17,14 +18,12 @@ from factory.weekdays import UNIX_EPOCH
 
 LevelRows = Sequence[tuple[str, float, float, float, str, int]]
 
-_LEVELS = ("price", "gross", "net")
-
 
 def level_columns(rows: LevelRows) -> Columns:
     days, price, gross, net, status, version = zip(*rows, strict=True)
     return {
         "date": np.array(days, dtype="datetime64[D]").astype(np.int64) + UNIX_EPOCH,
-        **{name: np.array(each) for name, each in zip(_LEVELS, (price, gross, net), strict=True)},
+        **{name: np.array(each) for name, each in zip(LEVELS, (price, gross, net), strict=True)},
         "status": texts(status),
         "correction": np.array([each or np.nan for each in version], dtype=np.float64),
     }
@@ -60,10 +59,10 @@ def brought_up_to_date(record: Record, index_id: str, path: Path, run: int, dige
 
 def read_levels(content: bytes) -> tuple[Columns, int]:
     """The dates and the three levels, which an overlay has alike; and the days of backtest."""
-    types = {"date": pa.date32()} | dict.fromkeys((*_LEVELS, "level"), pa.float64())
+    types = {"date": pa.date32()} | dict.fromkeys((*LEVELS, "level"), pa.float64())
     table = csv.read_csv(
         arrow_stream(content), convert_options=csv.ConvertOptions(column_types=types)
     )
-    levels = {n: table[n if n in table.column_names else "level"].to_numpy() for n in _LEVELS}
+    levels = {n: table[n if n in table.column_names else "level"].to_numpy() for n in LEVELS}
     days = table["date"].cast(pa.int32()).to_numpy().astype(np.int64) + UNIX_EPOCH
     return {"date": days, **levels}, content.count(b",backtest,")

@@ -30,7 +30,7 @@ def plain_name(name: str, sheet: Worksheet) -> str:
 
 
 def measure(expression: Expression, sheet: Worksheet) -> str:
-    """What an expression measures: 'dividend yield', or 'a score of earnings and market cap'."""
+    """What an expression measures: 'dividend yield', or 'a measure of earnings and market cap'."""
     if isinstance(expression.tree, ast.Name):
         return plain_name(expression.tree.id, sheet)
     subjects = about(expression, sheet)

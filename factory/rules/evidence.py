@@ -1,7 +1,7 @@
 """What a rule returns, and the evidence that a review keeps of it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Protocol
 
@@ -32,6 +32,16 @@ class Outcome:
     notices: Sequence[Notice] = ()
     reason: Callable[[int], str] | None = None  # for a client, where the verdict is too technical
     exhibit: Exhibit | None = None
+
+    def of_rows(self, rows: Ints) -> "Outcome":
+        """For a worksheet that has only some of its securities."""
+        reason = self.reason
+        return replace(
+            self,
+            values=self.values[rows],
+            explain=lambda row: self.explain(rows[row]),
+            reason=reason and (lambda row: reason(rows[row])),
+        )
 
 
 class Stage(Enum):

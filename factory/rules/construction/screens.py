@@ -58,7 +58,6 @@ class Screened:
     investable: Mask
     low_fif_only: Mask
     outcome: Outcome
-    reason: Callable[[int], str]
 
 
 def screen(
@@ -124,7 +123,7 @@ def screen(
         )
     low_fif_only = (failures == 1) & ~by_fif.passes
     outcome = Outcome((failures == 0) | low_fif_only, explain, notices, reason)
-    return Screened(failures == 0, low_fif_only, outcome, reason)
+    return Screened(failures == 0, low_fif_only, outcome)
 
 
 def _percent(value: float) -> str:

@@ -135,13 +135,7 @@ class _Review:
             name: old for name, old in self.before.cutoffs.items() if name in self.cutoffs
         }
         outsiders = np.flatnonzero(~self.constituent)
-        screens = self.screened.outcome
-        outcome = Outcome(
-            screens.values[outsiders],
-            lambda n: screens.explain(outsiders[n]),
-            screens.notices,
-            lambda n: self.screened.reason(outsiders[n]),
-        )
+        outcome = self.screened.outcome.of_rows(outsiders)
         universe.sheet.subset(outsiders).record(Stage.INVESTABILITY, outcome)
         is_in = sizing.company_has(universe, self.constituent)
         tiers = sizing.interim_tiers(buffers, universe, self.cutoffs, self.old_tiers, is_in)
