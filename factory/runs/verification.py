@@ -24,6 +24,7 @@ from factory.storage.folders import MANIFEST
 from factory.storage.manifest import MANIFEST_VERSION, other_versions, stored_definition
 from factory.storage.record import RECORD
 from factory.text_files import read_bytes
+from factory.version import __version__
 from factory.words import counted
 
 _TOLERANCE = 1e-12  # another processor or library may round the last bits otherwise
@@ -35,6 +36,25 @@ class Verdict:
     folder: Path
     checked: str
     differences: list[str]
+
+
+@dataclass(frozen=True)
+class _Leeway:
+    """How a cell that is computed again may differ from the stored one."""
+
+    slack: float  # beyond rounding
+    skipped: tuple[str, ...]  # columns
+
+    def allows(self, stored: Any, computed: Any, column: str | None) -> bool:
+        if stored == computed or column in self.skipped:
+            return True
+        if column is None or column.endswith("_id"):
+            return False
+        try:
+            pair = float(stored), float(computed)
+        except (TypeError, ValueError):
+            return False
+        return math.isclose(*pair, rel_tol=_TOLERANCE + self.slack, abs_tol=self.slack)
 
 
 def verify(out: Path, inputs: Inputs, templates: Mapping[str, str]) -> Iterator[Verdict]:
@@ -68,6 +88,8 @@ def verify(out: Path, inputs: Inputs, templates: Mapping[str, str]) -> Iterator[
             definition = stored_definition(manifest, str(path))
             recorded = [Fingerprint(**each) for each in manifest["inputs"]]
             index_id, others = manifest["index"], other_versions(manifest)
+            # Reasons are prose, which another version may word otherwise.
+            skipped = () if manifest["version"] == __version__ else ("reason",)
         except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError):
             yield Verdict(path.parent, "", [f"{MANIFEST} is damaged, or is not this product's"])
             continue
@@ -93,7 +115,7 @@ def verify(out: Path, inputs: Inputs, templates: Mapping[str, str]) -> Iterator[
                 # A later version may write more tables than the one that is checked.
                 files = {n: text for n, text in again.files.items() if n in manifest["outputs"]}
                 files.pop(NOTICES, None)  # they name the inputs, which may have been renamed since
-                differences += _recomputed(path.parent, files, _tolerance(definition))
+                differences += _recomputed(path.parent, files, _Leeway(_slack(definition), skipped))
             checked += (
                 f", and {'its tables were' if job.tables_only else 'it was'} computed again with "
                 "the same result"
@@ -141,12 +163,12 @@ def _other_inputs(
             yield f"the {role} input ({has}) is not the one that was used ({was})"
 
 
-def _tolerance(definition: Definition) -> float:
+def _slack(definition: Definition) -> float:
     specs = (spec for each in (definition, *definition.upstream) for spec in each.spec.versions)
     return _OF_THE_SOLVER if any(spec.weighting.kind == "optimised" for spec in specs) else 0.0
 
 
-def _recomputed(folder: Path, files: Mapping[str, bytes], slack: float) -> Iterator[str]:
+def _recomputed(folder: Path, files: Mapping[str, bytes], leeway: _Leeway) -> Iterator[str]:
     is_exact = True
     for name, content in files.items():
         stored = read_bytes(folder / name) if (folder / name).is_file() else b""
@@ -154,40 +176,22 @@ def _recomputed(folder: Path, files: Mapping[str, bytes], slack: float) -> Itera
             continue
         if name.endswith(".csv"):
             is_exact = False
-            yield from _table_differences(name, stored, content, slack)
+            yield from _table_differences(name, stored, content, leeway)
         elif is_exact:  # pages follow from the tables, which come first
             yield f"{name} comes out differently"
 
 
-def _table_differences(name: str, stored: bytes, again: bytes, slack: float) -> Iterator[str]:
+def _table_differences(name: str, stored: bytes, again: bytes, leeway: _Leeway) -> Iterator[str]:
     old, new = (
         list(csv.DictReader(io.StringIO(each.decode(errors="replace")))) for each in (stored, again)
     )
     found = [
         f"row {number}, {column}: {row[column]} stored, {other.get(column)} computed"
         for number, (row, other) in enumerate(zip(old, new, strict=False), 2)
-        for column in [next((c for c in row if not _same(row[c], other.get(c), c, slack)), None)]
+        for column in [next((c for c in row if not leeway.allows(row[c], other.get(c), c)), None)]
         if column is not None
     ]
     if len(old) != len(new):
         yield f"{name} has {len(old):,} rows, and comes out with {len(new):,}"
     if found:
         yield f"{name} differs in {counted(len(found), 'row')}: {some(found, 3, '; ')}"
-
-
-def _same(stored: Any, computed: Any, column: str | None, slack: float) -> bool:
-    try:
-        is_id = column is None or column.endswith("_id")
-        # Reasons are prose, which a later version may word otherwise.
-        return (
-            stored == computed
-            or column == "reason"
-            or (
-                not is_id
-                and math.isclose(
-                    float(stored), float(computed), rel_tol=_TOLERANCE + slack, abs_tol=slack
-                )
-            )
-        )
-    except (TypeError, ValueError):
-        return False

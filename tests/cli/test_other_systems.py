@@ -1,5 +1,6 @@
 """What differs on Windows, in other repositories and after an upgrade, as tests can stage it."""
 
+import hashlib
 import json
 import zipfile
 from pathlib import Path
@@ -60,6 +61,17 @@ def test_verify_tells_other_versions_from_a_change(written):
     said = written.cli("verify out --parent parent.csv").output
     assert "its tables were computed again" in said
     assert "other versions (matplotlib 0.1)" in said
+
+
+@pytest.mark.parametrize(("version", "status"), [(factory.__version__, 1), ("0.0.1", 0)])
+def test_only_another_version_may_word_a_reason_otherwise(written, version, status):
+    changes = (FOLDER / "changes.csv").read_bytes().replace(b"First construction", b"Is new")
+    manifest = json.loads((FOLDER / "manifest.json").read_bytes()) | {"version": version}
+    manifest["outputs"]["changes.csv"] = hashlib.sha256(changes).hexdigest()
+    (FOLDER / "changes.csv").write_bytes(changes)
+    (FOLDER / "manifest.json").write_text(json.dumps(manifest))
+    said = written.cli("verify out --parent parent.csv", status=status).output
+    assert ("reason: Is new stored" in said) == bool(status)
 
 
 def test_dates_are_local_without_arrows_time_zones(monkeypatch):
