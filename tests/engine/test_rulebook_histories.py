@@ -271,6 +271,36 @@ def test_who_is_trimmed_also_from_an_announced_review(desk, selection, members, 
         assert "".join(sorted(held["security_id"])) == members
 
 
+def test_a_plan_is_trimmed_though_one_of_its_members_joins_the_parent_only_then(desk):
+    """The plan has A and J. A's late spin-off N makes three, of which J is the smallest."""
+    data = desk.data(
+        prices=f"date,A,B,J,N | {START},90,10,20, | 2026-03-24,60,10,20,30 | 2026-04-01,60,10,20,30",
+        shares=f"date,A,B,J,N | {START},1,1,1,1",
+        members=f"security_id,start | A,{START} | B,{START} | N,2026-03-24 | J,2026-03-31",
+        events="""date,type,security_id,new_id,ratio,announced_on
+            2026-03-24,spin_off,A,N,1,2026-03-23""",
+    )
+    events = "events: {spin_off: inherit_factor, surplus: trim}"
+    spec = desk.spec(TOP_TWO, events, "calendar: {months: [March], weights_fixed: announcement}")
+    assert by_id(factory.calculate(spec, data=data).holdings) == near({"A": 2 / 3, "N": 1 / 3})
+
+
+@pytest.mark.parametrize(("condition", "members"), [("price < 0", "ABN"), ("price > 0", "AB")])
+def test_only_a_review_that_goes_ahead_settles_a_spin_off(desk, condition, members):
+    """N is spun off before the review, and joins the parent after it."""
+    data = desk.data(
+        prices=f"date,A,B,N | {START},90,10, | 2026-03-24,60,10,30 | 2026-04-02,60,10,30",
+        shares=f"date,A,B,N | {START},1,1,1",
+        members=f"security_id,start | A,{START} | B,{START} | N,2026-04-01",
+        events="date,type,security_id,new_id,ratio | 2026-03-24,spin_off,A,N,1",
+    )
+    spec = desk.spec(
+        "events: {spin_off: inherit_factor, addition: wait}",
+        f"calendar: {{months: [March], review_if: {condition}}}",
+    )
+    assert "".join(factory.calculate(spec, data=data).holdings["security_id"]) == members
+
+
 def test_a_review_that_does_not_weight_lets_a_coming_cut_stand(desk):
     calendar = "calendar: {months: [March, June], weight_in: [June]}"
     capping = (
