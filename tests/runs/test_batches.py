@@ -5,7 +5,7 @@ import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
 from factory.runs.batches import default_jobs
-from tests.support import YEARLY, contents
+from tests.support import YEARLY, by_id, contents, near, read_csv
 
 COMMAND = (
     "calculate index_specs equal_weighted gdp_weighted value_weighted world --data data "
@@ -27,6 +27,22 @@ def test_processes_and_single_runs_give_the_same_bytes(desk, serial):
     assert contents("jobs") == serial
     desk.cli("calculate gdp_weighted --data data --tables-only --out alone")
     assert contents("alone").items() <= serial.items()
+
+
+def test_indexes_of_one_parent_each_get_their_own_treatment_of_an_event(desk):
+    desk.data(
+        prices="date,A,B,N | 2026-01-05,90,10, | 2026-01-06,60,10,30",
+        shares="date,A,B,N | 2026-01-05,1,1,1",
+        members="security_id,start | A,2026-01-05 | B,2026-01-05 | N,2026-01-06",
+        events="date,type,security_id,new_id,ratio | 2026-01-06,spin_off,A,N,1",
+    )
+    for order in ("highest", "lowest"):
+        selection = f"selection: {{rank_by: market_cap, count: 1, order: {order}}}"
+        desk.spec(YEARLY, selection, "events: {spin_off: inherit_factor}", id=order, folder="specs")
+    desk.cli("calculate specs --data data --tables-only --out out")
+    assert by_id(read_csv("out/highest/holdings.csv")) == near({"A": 2 / 3, "N": 1 / 3})
+    assert by_id(read_csv("out/lowest/holdings.csv")) == {"B": 1}
+    assert read_csv("out/lowest/event_log.csv")["table_row"].tolist() == ["addition"]
 
 
 @pytest.mark.parametrize(("indexes", "cores", "jobs"), [(25, 8, 1), (26, 8, 2), (100, 2, 2)])
