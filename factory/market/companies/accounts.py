@@ -1,6 +1,6 @@
 """Companies' accounts as they were known on a day: balance sheets, and flows by fiscal year."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
@@ -40,6 +40,7 @@ class FiscalYears(NamedTuple):
     months: Floats
     unclear: Ints
     skipped: Ints
+    filled: Mapping[str, Ints]  # for the items that were looked at: each period's row, or -1
 
 
 class Accounts(CompanyReports):
@@ -79,7 +80,8 @@ class Accounts(CompanyReports):
         if count is not None and ends_a_run(found.years).all():
             is_recent[:-count] = reporters[:-count] != reporters[count:]
         recent = np.flatnonzero(is_recent)
-        rows = self._last_filled(item, cutoff)[found.periods[recent]]
+        filled = found.filled[item] if item in found.filled else self._last_filled(item, cutoff)
+        rows = filled[found.periods[recent]]
         years, owners, months = found.years[recent], reporters[recent], found.months[recent]
         ends_a_year = np.append(years[1:] != years[:-1], True)[: len(years)]
         is_blank = (rows < 0) & (is_flow | ends_a_year)
@@ -143,7 +145,8 @@ class Accounts(CompanyReports):
                 unclear.append(rows[own[-1]])
             elif sum(len(year.periods) for year in found) < len(own):
                 skipped.append(rows[own[-1]])
-        noted = np.array(unclear, dtype=np.int64), np.array(skipped, dtype=np.int64)
+        by_item = dict(zip(items, filled, strict=True))
+        noted = np.array(unclear, dtype=np.int64), np.array(skipped, dtype=np.int64), by_item
         if not is_odd.any():
             return FiscalYears(
                 periods, self._period_rows[periods], periods, np.full(len(periods), 12.0), *noted

@@ -1,5 +1,6 @@
 """Exchange rates as units for one US dollar. A missing day carries the last rate forward."""
 
+import math
 from datetime import date
 
 import numpy as np
@@ -61,9 +62,9 @@ class Rates:
             return 1.0
         column, units = self._source(currency)
         row = self.grid.row(day)
-        if column is None or row < 0 or np.isnan(self._panel[row, column]):
+        if column is None or row < 0 or math.isnan(rate := self._panel.item(row, column)):
             raise self.missing(currency, f"on or before {day}", needed_for)
-        return float(self._panel[row, column]) * units
+        return rate * units
 
     def yearly_average(self, currency: str, year: int, needed_for: str) -> float:
         """Of the days that have a rate."""
