@@ -274,7 +274,7 @@ def test_who_is_trimmed_also_from_an_announced_review(desk, selection, members, 
 def test_a_plan_is_trimmed_though_one_of_its_members_joins_the_parent_only_then(desk):
     """The plan has A and J. A's late spin-off N makes three, of which J is the smallest."""
     data = desk.data(
-        prices=f"date,A,B,J,N | {START},90,10,20, | 2026-03-24,60,10,20,30 | 2026-04-01,60,10,20,30",
+        prices=f"date,A,B,J,N | {START},90,10,20, | 2026-03-24,60,10,20,30 | 2026-04-01,60,,,",
         shares=f"date,A,B,J,N | {START},1,1,1,1",
         members=f"security_id,start | A,{START} | B,{START} | N,2026-03-24 | J,2026-03-31",
         events="""date,type,security_id,new_id,ratio,announced_on
