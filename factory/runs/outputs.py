@@ -59,7 +59,7 @@ def run_batch(
                 results.append(announcement_output(Announcement.of(result), job))
                 progress(number + 1, len(definitions))
             else:
-                history = histories[number]
+                history = histories.pop(0)  # its files take its place in memory
                 results.append(
                     history
                     if isinstance(history, FactoryError)
