@@ -236,6 +236,15 @@ def test_a_new_listing_has_the_previous_value_of_an_indicator(desk):
     assert set(result.holdings["security_id"]) == {"A", "N"}
 
 
+def test_a_called_off_review_of_a_file_keeps_a_member_that_it_could_not_weight(desk):
+    spec = desk.spec(
+        "weighting: {strategy: tilt, by: score}", "calendar: {months: [May], review_if: 1 > 2}"
+    )
+    parent = "security_id,market_cap,score | A,20,1 | B,30,1 | C,50,"
+    weights = desk.weights(spec, parent, "security_id,weight | A,0.2 | B,0.2 | C,0.6")
+    assert weights == near({"A": 0.2, "B": 0.2, "C": 0.6})
+
+
 def test_a_review_that_is_called_off_undoes_no_capping(desk):
     calendar = "calendar: {months: [March], review_if: price < 0, weights_fixed: announcement}"
     capping = "capping: {steps: [{each_above: 45%, to: 40%}], check: daily}"

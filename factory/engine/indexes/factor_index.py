@@ -138,6 +138,8 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         groups = Groups.of(self._weighting.grouping, decided.eligible) if self._has_groups else None
         values = decided.factors()
         if kept and kept.values.any() and not weights:
+            # A pro forma from a file enacts its plan even if the review is called off.
+            values = values if is_held else kept.values
             caps = close.values(states[self.parent])
             entering = np.flatnonzero((values > 0) & (kept.values == 0)).tolist()
             values = at_review_weights(kept.values * (values > 0), values, caps, entering)
