@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from copy import copy
 from datetime import date
 from functools import cached_property
-from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -224,14 +223,12 @@ class Prices:
             is_exit_price = event.type == "delisting" and not np.isnan(event.amount)
             if is_exit_price and self.first_day <= event.day <= self.last_day:
                 self.closes[self.grid.row(event.day), event.security] = event.amount
-        factors = np.ones(self.closes.shape[1])
-        steps = self.splits.steps
-        edges = [*(max(self.grid.rows(step.day), 0) for step in steps), self.grid.length]
-        for step, rows in zip(steps, starmap(slice, pairwise(edges)), strict=True):
-            factors[step.security] *= step.ratio
-            self.closes[rows] *= factors
+        # One split at a time: a live record has hashed the exact bits that this order gives.
+        for step in self.splits.steps:
+            rows = slice(max(self.grid.rows(step.day), 0), None)
+            self.closes[rows, step.security] *= step.ratio
             if "volume" in self.panels:
-                self.panels["volume"][rows] /= factors
+                self.panels["volume"][rows, step.security] /= step.ratio
 
 
 def _at(dollars: Floats, per_usd: float) -> Callable[[Event], float]:
