@@ -6,6 +6,8 @@ import zipfile
 from datetime import date
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 import xlsxwriter
 
@@ -91,6 +93,23 @@ def any_size(request, monkeypatch):
     if request.param == "large":
         monkeypatch.setattr("factory.files.formats.sheets.LARGE", 16)
         monkeypatch.setattr("factory.files.formats.opening.LARGE", 16)
+
+
+def test_row_groups_whose_categories_outgrow_their_codes(desk):
+    ids = [f"S{n}" for n in range(200)]
+    groups = [
+        pa.table(
+            {
+                "ex_date": [date(2024, 4, 3)] * 100,
+                "security_id": pd.Categorical(part),
+                "amount": [1] * 100,
+            }
+        )
+        for part in (ids[:100], ids[100:])
+    ]
+    content = io.BytesIO()
+    pq.write_table(pa.concat_tables(groups), content, row_group_size=100)
+    assert read(desk, content.getvalue()) == [("2024-04-03", name, 1) for name in ids]
 
 
 @pytest.mark.usefixtures("any_size")

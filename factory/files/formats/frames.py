@@ -30,16 +30,18 @@ def parquet_sheet(content: bytes, file: str) -> Sheet:
         # One at a time and text first, so that each column reuses the room that the last one took.
         order = sorted(range(len(schema)), key=lambda n: schema[n].name not in labels)
         columns = {n: _in_one_piece(parquet.reader.read_column(n)) for n in order}
-        table = pa.Table.from_arrays(
-            [columns[n] for n in range(len(schema))], schema=parquet.schema_arrow
-        )
+        fields = [field.with_type(columns[n].type) for n, field in enumerate(schema)]
+        table = pa.table([columns[n] for n in range(len(schema))], schema=pa.schema(fields))
         return TypedSheet(file, _plain(table))
     except (pa.ArrowException, OSError, ValueError):
         raise FactoryError("is a damaged Parquet file. Write it again.", Place(file)) from None
 
 
 def _in_one_piece(cells: Cells) -> Cells:
-    return cells.combine_chunks() if pa.types.is_dictionary(cells.type) else cells
+    if not pa.types.is_dictionary(cells.type):
+        return cells
+    # The narrow codes of a pandas categorical may not hold the names of all row groups.
+    return cells.cast(pa.dictionary(pa.int32(), cells.type.value_type)).combine_chunks()
 
 
 def frame_sheet(frame: "DataFrame", file: str, role: str) -> tuple[Sheet, str]:
