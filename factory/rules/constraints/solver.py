@@ -18,6 +18,7 @@ from factory.words import figure, listed
 
 _MOST_ROUNDS = 5_000
 _CHECK_EVERY = 10
+_PATIENCE = 300  # rounds
 _MOST_NEWTON_STEPS = 100
 _QUICK_STEPS = 3
 _SURE = 1e-10  # far beyond what rounding does to a distance
@@ -59,12 +60,14 @@ def solve(start: Floats, limits: Sequence[Linear], rival: float = np.inf) -> Sol
         if round_number % _CHECK_EVERY == 0:
             drifts = [now - then for now, then in zip(pulls, earlier, strict=True)]
             _check_progress(limits, drifts)
-            _check_progress(limits, pulls)  # their whole way shows it where single drifts zigzag
+            if round_number > _PATIENCE:
+                # Where single drifts zigzag, the whole way proves it, but blames more groups.
+                _check_progress(limits, pulls)
             pulls = _leap(np.log(start), limits, pulls, drifts)
             logs = np.log(start) + _combined(limits, pulls)
             earlier = list(pulls)
             if _least_distance(logs, limits, pulls) > rival + _SURE:
-                raise Impossible("other weights are closer.")
+                raise Impossible("no weights meet the limits and are closer than the best so far.")
     titles = listed(bounds.title for bounds in limits)
     raise Impossible(f"{titles} leave no room for some securities to have any weight. Loosen one.")
 
