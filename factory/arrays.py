@@ -109,7 +109,7 @@ def in_order(*columns: Values) -> Ints:
     bits = size.bit_length()
     packed = np.sort(key << bits | np.arange(size))
     if used == len(columns) or np.diff(packed >> bits).all():
-        return packed & (1 << bits) - 1
+        return packed & ((1 << bits) - 1)
     return np.lexsort((*columns[used:][::-1], key))
 
 

@@ -63,7 +63,10 @@ class Close:
         )
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """The indexes of one parent ask the same of a close, so each answer is kept."""
+        """The indexes of one parent ask the same of a close, so each answer is kept.
+
+        A key starts with what it asks, and names all else that the answer depends on.
+        """
         found: T | None = self._shared.get(key)
         if found is None:
             found = self._shared[key] = compute()
@@ -71,16 +74,16 @@ class Close:
 
     def values(self, state: Holder) -> Floats:
         """Of each holding, at these prices."""
-        return self.once(state, lambda: state.holdings * self.prices)
+        return self.once(("values", state), lambda: state.holdings * self.prices)
 
     def earnings(self, state: Holder) -> Floats:
         """The same with what the day paid out, for the holdings that went into it."""
         if self.payoffs is self.prices:
             return self.values(state)
-        return self.once((state, "earnings"), lambda: state.holdings * self.payoffs)
+        return self.once(("earnings", state), lambda: state.holdings * self.payoffs)
 
     def group_values(self, state: Holder, groups: Labels) -> Floats:
-        return self.once((state, groups), lambda: groups.totals(self.values(state)))
+        return self.once(("groups", state, groups), lambda: groups.totals(self.values(state)))
 
     def share_rows(self) -> Ints:
         """Each security's row of the shares table after this close, as far as it is known."""

@@ -10,7 +10,7 @@ from factory.arrays import Floats, Ints, Labels, LongColumns, divide, texts
 class GroupWeights:
     def __init__(self) -> None:
         self._numbers: dict[str, int] = {}  # of every group so far
-        self._numbered: dict[Labels, Ints] = {}  # each grouping's groups, by those numbers
+        self._numbered: dict[Labels, Ints] = {}  # the latest grouping's, by those numbers
         self._days: list[tuple[int, Ints, Floats, Floats]] = []
 
     def add(self, day: date, groups: Labels, values: Floats, parent_values: Floats) -> None:

@@ -61,6 +61,7 @@ class Groups:
         """
         now = self.labels.totals(factors * caps)
         due = self.labels.totals(earned)
+        # No total is negative, so its sign says whether a group is held, in a form that multiplies.
         scales = np.sign(now)  # a group that has just come in keeps the weight that it came with
         staying = scales * np.sign(due)
         if not (kept := due.dot(staying)):

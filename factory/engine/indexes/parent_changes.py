@@ -29,7 +29,8 @@ def cases_at(
         return classify(close.events, member, was.held, parent.held, change.joins, exits, late)
 
     # They are the same for all indexes that hold the same of those involved.
-    return close.once((change, member[change.involved].tobytes(), *map(id, late)), cases)
+    key = "cases", change, member[change.involved].tobytes(), *(event.new for event in late)
+    return close.once(key, cases)
 
 
 def moves_at(close: Close, was: State, parent: State) -> Sequence[int]:
@@ -38,7 +39,7 @@ def moves_at(close: Close, was: State, parent: State) -> Sequence[int]:
 
 
 def _change_at(close: Close, was: State, parent: State) -> "_Change":
-    return close.once((was, parent), lambda: _Change.of(close, was, parent))
+    return close.once(("change", was, parent), lambda: _Change.of(close, was, parent))
 
 
 @dataclass(frozen=True, eq=False)

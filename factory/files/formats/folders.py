@@ -27,15 +27,16 @@ class Parts:
         self._options = options
         self._is_folder = isinstance(source, Path) and is_folder(source, role)
         self._read: list[tuple[str, Hashing]] = []
-        # A list, so that the file's bytes are let go of once it has been read.
-        self._waiting = [] if self._is_folder else [opening(source, role, options)]
+        self._open_file = None if self._is_folder else opening(source, role, options)
 
     def __iter__(self) -> Iterator[Opened]:
-        if not (isinstance(self.source, Path) and self._is_folder):
-            opened, hashing = self._waiting.pop()()
+        if self._open_file:
+            opened, hashing = self._open_file()
+            self._open_file = None  # it would keep the file's bytes in memory
             self._read = [("", hashing)]
             yield opened
             return
+        assert isinstance(self.source, Path)
         for name, content in _files(self.source):
             file = str(self.source / name)
             opened, hashing = open_content(content, file, self._role, self._options)

@@ -42,9 +42,8 @@ class Prices:
         self._rates = rates
         self._currencies = securities.currencies.codes.astype(np.intp)
         self._per_usd = rates.history(securities.currencies.names)
-        self._divisors = np.nan_to_num(
-            self._per_usd, nan=np.inf
-        )  # with no rate, a close is worth 0
+        # With no rate a close is worth 0. Once gaps are filled, no close is NaN or below 0.
+        self._divisors = np.nan_to_num(self._per_usd, nan=np.inf)
         self._are_dollars = bool((self._per_usd == 1).all())
         table = table.where(~np.isnan(table.numbers("price")))
         self.dates = _days_with_prices(table)

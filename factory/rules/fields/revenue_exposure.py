@@ -73,15 +73,16 @@ class RevenueExposure(Field):
         )
         values = _exposures(rows, parts.revenues, found.values, sheet.size)
 
-        def working(row: int) -> _Working:
-            return placer.breakdown(reports.item(row), homes[row]), found.values[
-                rows == row
-            ].tolist()
+        def working(row: int) -> _Working | None:
+            if reports[row] < 0:
+                return None
+            multipliers = found.values[rows == row].tolist()
+            return placer.breakdown(reports.item(row), homes[row]), multipliers
 
         def explain(row: int) -> list[str]:
-            if reports[row] < 0:
+            if (worked := working(row)) is None:
                 return [f"missing: no segments are known by {sheet.as_of.cutoff}"]
-            breakdown, multipliers = working(row)
+            breakdown, multipliers = worked
             period = iso(segments.periods[reports[row]])
             each = zip(breakdown.parts, multipliers, strict=True)
             return [
@@ -90,16 +91,15 @@ class RevenueExposure(Field):
                 *(f"{s.label}: {figure(s.revenue)}, {s.why}" for s in breakdown.set_aside),
             ]
 
-        is_doubtful = reports < 0
-        is_doubtful[reporting[~parts.is_plain]] = is_doubtful[rows[np.isnan(found.values)]] = True
+        # A plain report whose segments are all placed gives no notice.
+        is_doubtful = np.ones(sheet.size, dtype=bool)
+        is_doubtful[reporting[parts.is_plain]] = False
+        is_doubtful[rows[np.isnan(found.values)]] = True
         issuers = _one_row_each(securities.issuers[sheet.securities])
         total = float(sums(rows, parts.revenues, sheet.size)[issuers].sum())
-        doubts = {
-            securities.issuers.name_at(sheet.securities[row]): working(row)
-            if reports[row] >= 0
-            else None
-            for row in issuers[is_doubtful[issuers]].tolist()
-        }
+        doubtful = issuers[is_doubtful[issuers]]
+        names = securities.issuers[sheet.securities[doubtful]].spelled_out()
+        doubts = dict(zip(names, map(working, doubtful.tolist()), strict=True))
         notices = [*_notices(doubts, total), *stand_ins(found.gdp_used, year)]
         if lacking := sorted(found.no_gdp & sheet.reference.market_classes_today.keys()):
             message = "Markets with no GDP figure count for nothing in a segment that spans them."

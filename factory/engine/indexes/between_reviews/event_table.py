@@ -109,7 +109,7 @@ class EventTable:
             return new
         earned = close.earnings(was) * old.values
         caps = close.values(parent)
-        whole = close.once((parent, "sum"), caps.sum)
+        whole = close.once(("total", parent), caps.sum)
         return new.with_values(new.groups.restored(new.values, earned, caps, whole))
 
     def log_plain_cases(self, close: Close, old: Factors, new: Factors) -> None:
