@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factory.arrays import Mask
+from factory.arrow_arrays import text_cell, values_of
 from factory.errors import Notice, note, warning
 from factory.files.formats.sheets import Block, Row, is_prose
 from factory.files.totals import adds_up, says_only_total
@@ -41,12 +42,12 @@ def _rows_like(block: Block, row: Row) -> Mask:
     alike = np.ones(len(block.rows), dtype=bool)
     for column, text in zip(block.columns[: block.width], row, strict=False):
         if pa.types.is_string(column.type):
-            same = pc.equal(pc.utf8_trim_whitespace(column), text.strip()).fill_null(not text)
+            same = pc.equal(pc.utf8_trim_whitespace(column), text_cell(text.strip()))
         elif text or not column.null_count:
             return np.zeros(len(block.rows), dtype=bool)
         else:
             same = pc.is_null(column)
-        alike &= same.to_numpy(zero_copy_only=False)
+        alike &= values_of(same, missing=not text)
         if not alike.any():
             break
     return alike

@@ -10,6 +10,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from factory.arrays import Columns, texts
+from factory.arrow_arrays import values_of
 from factory.engine.overlays.chain import LEVELS
 from factory.files.formats.sheets import arrow_stream
 from factory.reports.csv_files import csv_bytes
@@ -63,6 +64,6 @@ def read_levels(content: bytes) -> tuple[Columns, int]:
     table = csv.read_csv(
         arrow_stream(content), convert_options=csv.ConvertOptions(column_types=types)
     )
-    levels = {n: table[n if n in table.column_names else "level"].to_numpy() for n in LEVELS}
-    days = table["date"].cast(pa.int32()).to_numpy().astype(np.int64) + UNIX_EPOCH
+    levels = {n: values_of(table[n if n in table.column_names else "level"]) for n in LEVELS}
+    days = values_of(table["date"].cast(pa.int32())).astype(np.int64) + UNIX_EPOCH
     return {"date": days, **levels}, content.count(b",backtest,")

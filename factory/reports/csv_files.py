@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.arrays import Ints, Labels, LongColumns, Values, is_text, texts
+from factory.arrays import Labels, LongColumns, Values, is_text, texts
+from factory.arrow_arrays import Cells, number_cells, text_cell, text_cells
 from factory.errors import Notice, grouped
 from factory.weekdays import NO_DAY, UNIX_EPOCH
 
@@ -22,7 +23,7 @@ def csv_bytes(table: LongColumns) -> bytes:
     header = ",".join(re.sub(_FORMULA, r"'\1", name) for name in table)
     first, *others = table.values()
     # Each row starts with its line break, so the rows' one buffer is the body of the file.
-    rows = pc.binary_join_element_wise(_cells(first, "\n"), *map(_cells, others), ",")
+    rows = pc.binary_join_element_wise(_cells(first, "\n"), *map(_cells, others), text_cell(","))
     _, ends, body = rows.buffers()
     size = np.frombuffer(ends, np.int32)[len(rows)] if len(rows) else 0
     return b"".join([header.encode(), body[:size] if size else b"", b"\n"])
@@ -35,26 +36,27 @@ def notices_csv(notices: Iterable[Notice]) -> bytes:
     return csv_bytes({name: texts(row[n] for row in rows) for n, name in enumerate(names)})
 
 
-def _cells(column: Labels | Values, start: str = "") -> pa.Array:
+def _cells(column: Labels | Values, start: str = "") -> Cells:
     """Each distinct value is written once, since dates, ids and many weights repeat."""
     values, codes = _distinct(column)
     cells = _guarded(values) if pa.types.is_string(values.type) else values.cast(pa.string())
-    cells = cells.fill_null("") if cells.null_count else cells
-    cells = pc.binary_join_element_wise(start, cells, "") if start else cells
+    cells = cells.fill_null(text_cell("")) if cells.null_count else cells
+    if start:
+        cells = pc.binary_join_element_wise(text_cell(start), cells, text_cell(""))
     return cells if codes is None else cells.take(codes)
 
 
-def _distinct(column: Labels | Values) -> tuple[pa.Array, Ints | pa.Array | None]:
+def _distinct(column: Labels | Values) -> tuple[Cells, Cells | None]:
     """Values, and each row's position among them. None where they are too varied to gain by it."""
     if isinstance(column, Labels):
-        return pa.array(column.names, pa.string()), column.codes
+        return text_cells(column.names), number_cells(column.codes)
     if is_text(column):
-        cells = pa.array(column, pa.string())
+        cells = text_cells(column)
     elif column.dtype.kind == "i":
-        days = pa.array((column - UNIX_EPOCH).astype(np.int32), mask=column == NO_DAY)
+        days = number_cells((column - UNIX_EPOCH).astype(np.int32), missing=column == NO_DAY)
         cells = days.cast(pa.date32())
     else:
-        cells = pa.array(column, mask=np.isnan(column))
+        cells = number_cells(column, missing=np.isnan(column))
     sample = cells[:_SAMPLE]
     if len(sample.unique()) > len(sample) / 2:
         return cells, None
@@ -62,9 +64,11 @@ def _distinct(column: Labels | Values) -> tuple[pa.Array, Ints | pa.Array | None
     return coded.dictionary, coded.indices
 
 
-def _guarded(cells: pa.Array) -> pa.Array:
+def _guarded(cells: Cells) -> Cells:
     if not pc.any(pc.match_substring_regex(cells, r"^['=+@\t-]|[\",\n\r]")).as_py():
         return cells
     text = pc.replace_substring_regex(cells, _FORMULA, r"'\1")
-    quoted = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")
+    quote = text_cell('"')
+    doubled = pc.replace_substring(text, '"', '""')
+    quoted = pc.binary_join_element_wise(quote, doubled, quote, text_cell(""))
     return pc.if_else(pc.match_substring_regex(text, '[",\n\r]'), quoted, text)

@@ -12,11 +12,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factory.arrays import Floats, Ints, Labels, Mask, all_between
+from factory.arrow_arrays import Cells, number_cells, text_cells, values_of
 from factory.errors import Problem, likewise
 from factory.files.cells import dates, numbers
 from factory.files.cells.countries import country_code, unknown_country
 from factory.files.cells.currencies import currency_code
-from factory.files.formats.sheets import Block, Cells
+from factory.files.formats.sheets import Block
 from factory.files.source import ReadOptions
 from factory.weekdays import EARLIEST, LATEST, NO_DAY, UNIX_EPOCH
 
@@ -32,7 +33,7 @@ def labels_of(cells: Cells) -> Labels:
     if is_distinct:
         simple = pa.types.is_primitive(cells.type) or cells.type in (pa.string(), pa.large_string())
         if not simple:
-            cells = pa.array([_text(cell) for cell in cells.to_pylist()], pa.string())
+            cells = text_cells([_text(cell) for cell in cells.to_pylist()])
         cells = pc.dictionary_encode(cells)
     if isinstance(cells, pa.ChunkedArray):
         cells = cells.combine_chunks()
@@ -40,12 +41,11 @@ def labels_of(cells: Cells) -> Labels:
     if not (pa.types.is_string(cells.dictionary.type) and _are_tidy(names)):
         names = [_text(name) for name in names]
         is_distinct = False
-    codes = cells.indices
-    if codes.null_count:
-        codes = codes.cast(pa.int32()).fill_null(len(names))
+    codes = values_of(cells.indices.cast(pa.int32()), missing=len(names))
+    if cells.indices.null_count:
         names.append("")
         is_distinct = False
-    labels = Labels(codes.to_numpy(), np.array(names, dtype=object))
+    labels = Labels(codes, np.array(names, dtype=object))
     return labels if is_distinct else labels.renamed(names)
 
 
@@ -92,7 +92,7 @@ class CellReader:
         self.faulty |= rows
         if not len(positions):
             return
-        cells = labels_of(self.block.columns[column].take(positions)).compacted()
+        cells = labels_of(self.block.columns[column].take(number_cells(positions))).compacted()
         message = f"{self.block.headers[column].strip()}: {fault(cells.name_at(0)[:60])}"
         others: list[object] = np.asarray(self.block.rows)[positions[1:]].tolist()
         # Other values tell more than the same value again, so they come first.
@@ -173,8 +173,8 @@ class CellReader:
                 return None
             floats = _as_floats(cells)
             if floats is None:
-                cells = pc.if_else(pc.is_in(cells, pa.array(sorted(numbers.BLANKS))), None, cells)
-                floats = _as_floats(cells)
+                is_blank = pc.is_in(cells, text_cells(numbers.BLANKS))
+                floats = _as_floats(pc.if_else(is_blank, pa.nulls(1, cells.type)[0], cells))
             return floats
         return _as_floats(cells) if _is_numeric(cells) else None
 
@@ -243,9 +243,7 @@ class CellReader:
         if getattr(cells.type, "tz", None):
             cells = _on_the_local_clock(cells)
         counts = cells.cast(pa.date32(), safe=False).cast(pa.int32())
-        if counts.null_count:
-            counts = counts.fill_null(NO_DAY - UNIX_EPOCH)
-        days: Ints = counts.to_numpy(zero_copy_only=False) + np.int32(UNIX_EPOCH)
+        days: Ints = values_of(counts, missing=NO_DAY - UNIX_EPOCH) + np.int32(UNIX_EPOCH)
         if may_be_open:
             days[days >= date(9999, 1, 1).toordinal()] = NO_DAY
         first, last = EARLIEST.toordinal(), LATEST.toordinal()
@@ -277,7 +275,7 @@ def _as_floats(cells: Cells) -> Floats | None:
         floats = cells.cast(pa.float64(), safe=False)
     except pa.ArrowInvalid:
         return None
-    return np.asarray(floats.to_numpy(zero_copy_only=False), dtype=np.float64)
+    return values_of(floats)
 
 
 def _is_numeric(cells: Cells) -> bool:

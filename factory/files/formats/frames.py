@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from factory import limits
+from factory.arrow_arrays import Cells
 from factory.errors import FactoryError, Place
-from factory.files.formats.sheets import Cells, Sheet, TypedSheet
+from factory.files.formats.sheets import Sheet, TypedSheet
 
 if TYPE_CHECKING:
     from pandas import DataFrame

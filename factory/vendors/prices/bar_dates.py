@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factory.arrays import Ints
+from factory.arrow_arrays import number_cells, text_cell, values_of
 from factory.errors import FactoryError, note
 from factory.files.cells.columns import labels_of
 from factory.files.formats.sheets import Block
@@ -24,22 +25,22 @@ def with_local_dates(block: Block, column: int) -> Block:
     if getattr(cells.type, "tz", None) == "UTC":
         # Not strftime, which needs a database of time zones.
         stamps = cells.cast(pa.timestamp("s"), safe=False).cast(pa.string())
-        cells = pc.binary_join_element_wise(stamps, "+0000", "")
+        cells = pc.binary_join_element_wise(stamps, text_cell("+0000"), text_cell(""))
     if not pa.types.is_string(cells.type):
         return block
-    is_early = pc.match_substring_regex(cells, _EVENING_IN_UTC).fill_null(False)
-    if not pc.any(is_early).as_py() or _has_times(labels_of(cells).names):
+    is_early = values_of(pc.match_substring_regex(cells, _EVENING_IN_UTC), missing=False)
+    if not is_early.any() or _has_times(labels_of(cells).names):
         return block
     try:
         days = pc.utf8_slice_codeunits(cells, 0, 10).cast(pa.date32()).cast(pa.int32())
     except pa.ArrowInvalid:
         return block
     # The same hours are New York's open and close. Only a midnight's stamp falls on a Sunday.
-    weekdays = (days.filter(is_early).to_numpy() + UNIX_EPOCH - 1) % 7
+    weekdays = (values_of(days, missing=0)[is_early] + UNIX_EPOCH - 1) % 7
     if not (weekdays >= 5).any():
         return block
     columns = list(block.columns)
-    columns[column] = pc.add(days, is_early.cast(pa.int32())).cast(pa.date32())
+    columns[column] = pc.add(days, number_cells(is_early.astype(np.int32))).cast(pa.date32())
     return replace(block, columns=columns)
 
 

@@ -10,9 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factory.arrays import Mask
+from factory.arrow_arrays import Cells, number_cells, text_cell, text_cells, values_of
 from factory.errors import FactoryError, Place
 from factory.files.cells import dates
-from factory.files.formats.sheets import Block, Cells, Row, Sheet, TypedSheet
+from factory.files.formats.sheets import Block, Row, Sheet, TypedSheet
 from factory.vocabulary import squashed
 
 _DATES = ("date", "dates", "datetime")
@@ -104,8 +105,9 @@ def _long(sheet: Sheet, header: _Header) -> Block:
 
 
 def is_filled(cells: Cells) -> Mask:
-    has = pc.not_equal(cells, "") if pa.types.is_string(cells.type) else pc.is_valid(cells)
-    return np.asarray(has.fill_null(False).to_numpy(zero_copy_only=False))
+    is_text = pa.types.is_string(cells.type)
+    has = pc.not_equal(cells, text_cell("")) if is_text else pc.is_valid(cells)
+    return values_of(has, missing=False)
 
 
 def _stacked(block: Block, columns: dict[str, dict[str, int]]) -> Block:
@@ -128,7 +130,7 @@ def _stacked(block: Block, columns: dict[str, dict[str, int]]) -> Block:
         )
     codes = np.repeat(np.arange(len(columns), dtype=np.int32), size)
     rows = np.tile(np.asarray(block.rows), len(columns))
-    ids = pa.DictionaryArray.from_arrays(codes, list(columns))
+    ids = pa.DictionaryArray.from_arrays(number_cells(codes), text_cells(columns))
     headers.append("security_id")
     long = replace(
         block, headers=headers, columns=[*stacked, ids], rows=rows, errors=(), constants=1

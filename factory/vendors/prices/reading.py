@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from factory.arrow_arrays import text_cell, text_cells
 from factory.errors import FactoryError, Place
 from factory.files.footers import tidy
 from factory.files.formats.folders import stem
@@ -143,9 +144,8 @@ def _cleaned(block: Block, layout: PriceLayout, at: dict[str, int], keeps_own: b
     for role, n in at.items():
         if role not in ("security_id", "date") and pa.types.is_string(columns[n].type):
             if layout.blanks:
-                columns[n] = pc.if_else(
-                    pc.is_in(columns[n], pa.array(layout.blanks)), "", columns[n]
-                )
+                is_blank = pc.is_in(columns[n], text_cells(layout.blanks))
+                columns[n] = pc.if_else(is_blank, text_cell(""), columns[n])
             columns[n] = pc.utf8_ltrim(columns[n], "$")
     headers = [
         header if keeps_own or n in at.values() or squashed(header) == "currency" else ""
