@@ -10,7 +10,6 @@ from typing import Any
 
 import click
 
-from factory.engine.calendar.schedule import parse_review
 from factory.errors import FactoryError
 from factory.files.source import BASES, ReadOptions
 from factory.market.inputs import Inputs
@@ -52,15 +51,19 @@ def _encoding(name: str) -> str:
     return codecs.lookup(name).name
 
 
+def _review(text: str) -> str:
+    from factory.engine.calendar.schedule import parse_review
+
+    return "{}-{:02}".format(*parse_review(text))
+
+
 def day_option(flag: str, name: str, text: str) -> Callable[[Command], Command]:
     callback = parsed(date.fromisoformat, "write a date as 2024-11-25.")
     return click.option(flag, name, metavar="DATE", callback=callback, help=text)
 
 
 def review_option(*, required: bool = True) -> Callable[[Command], Command]:
-    callback = parsed(
-        lambda text: "{}-{:02}".format(*parse_review(text)), "write the year and month, as 2026-05."
-    )
+    callback = parsed(_review, "write the year and month, as 2026-05.")
     return click.option(
         "--review",
         metavar="YYYY-MM",
@@ -175,7 +178,7 @@ def with_outputs(command: Command) -> Command:
             "--jobs",
             type=click.IntRange(1, 256),
             metavar="N",
-            help="Spread the indexes over N processes. The default is one for every 20 indexes, "
+            help="Spread the indexes over N processes. The default is one for every 25 indexes, "
             "up to the number of cores.",
         ),
         click.option("--scheduler", metavar="ADDRESS", help="Spread them over a Dask cluster."),

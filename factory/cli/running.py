@@ -11,6 +11,7 @@ from factory.engine.families import expand
 from factory.errors import Emptied, FactoryError, Notice, note
 from factory.market.assembly import load_market
 from factory.market.inputs import Inputs
+from factory.market.table_files import TableFiles
 from factory.reports.comparison import MARKS, comparison_files
 from factory.runs.batches import run_all
 from factory.runs.job import Job
@@ -26,12 +27,13 @@ def run_and_publish(
     strict: bool,
     jobs: int | None,
     scheduler: str | None,
+    files: TableFiles | None = None,
 ) -> None:
     definitions = Library().load_all(specs)
     if inputs.current is not None and (len(definitions) > 1 or definitions[0].spec.for_each):
         raise click.UsageError("--current describes one index. Give one SPEC.")
     with progress_bar("Reading"):
-        market = load_market(inputs)
+        market = load_market(inputs, files=files)
     shown: set[Notice] = set()
     is_one = len(definitions) == 1 and not definitions[0].spec.for_each
     if not is_one:  # one index's notices are shown with the market's, so that warnings come first
@@ -63,8 +65,8 @@ def run_and_publish(
                 say(f"{definition.spec.id}: nothing was written.", err=True)
                 failed = True
     if compared:
-        files = comparison_files(compared, job.tables_only, job.banner, job.templates)
-        publish_loose(out, files, MARKS)
-        say(f"The indexes side by side:\n  {out / max(files)}")
+        pages = comparison_files(compared, job.tables_only, job.banner, job.templates)
+        publish_loose(out, pages, MARKS)
+        say(f"The indexes side by side:\n  {out / max(pages)}")
     if failed or not written:
         raise click.exceptions.Exit(1)

@@ -37,6 +37,7 @@ from factory.market.securities.owners import Owners
 from factory.market.securities.shares import FloatCaps, Shares, unit_counts
 from factory.market.securities.splits import Splits
 from factory.market.security_list import listed_securities, snapshot_lines, with_members
+from factory.market.table_files import TableFiles
 from factory.market.valuation import DailyCloses, FixedSizes, NoPrices
 from factory.tables import BASIS, ROOT, TABLES
 from factory.vendors.funds.names import has_listing_markets
@@ -47,13 +48,18 @@ T = TypeVar("T")
 _WEEKLY = 5
 
 
-def load_market(inputs: Inputs, *, thorough: bool = False) -> Market:
-    """Raises with every finding at once. `thorough` adds those that only some runs would meet."""
-    return market_of(completed_tables(inputs), inputs.options, thorough=thorough)
+def load_market(
+    inputs: Inputs, *, thorough: bool = False, files: TableFiles | None = None
+) -> Market:
+    """Raises with every finding at once. `thorough` adds those that only some runs would meet.
+
+    `files` are the tables of `inputs`, if the caller has begun to open them.
+    """
+    return market_of(completed_tables(inputs, files), inputs.options, thorough=thorough)
 
 
-def completed_tables(inputs: Inputs) -> InputTables:
-    tables = read_input_tables(inputs)
+def completed_tables(inputs: Inputs, files: TableFiles | None = None) -> InputTables:
+    tables = read_input_tables(inputs, files)
     complete(tables, inputs.options)
     return tables
 

@@ -16,7 +16,7 @@ from factory.files.source import Fingerprint, ReadOptions, Source
 from factory.files.table import Table
 from factory.files.table_reader import read_by_file_name, read_layout
 from factory.market.inputs import Inputs
-from factory.market.table_files import table_sources
+from factory.market.table_files import TableFiles, open_tables
 from factory.tables import CURRENT, PARENT, TABLES, UNIVERSE
 from factory.text_files import read_bytes
 from factory.vendors.fund_history.history import FundHistory, read_fund_history
@@ -67,11 +67,11 @@ class InputTables:
         return replace(table, problems=[], notices=[])
 
 
-def read_input_tables(inputs: Inputs) -> InputTables:
+def read_input_tables(inputs: Inputs, files: TableFiles | None = None) -> InputTables:
     """Faulty rows are left in `problems`; a file that cannot be read at all ends the run here."""
     if inputs.parent is not None and inputs.universe is not None:
         raise FactoryError("give a parent or a universe, not both.")
-    return _Reader(inputs).read()
+    return _Reader(inputs).read(files)
 
 
 class _Reader:
@@ -81,22 +81,19 @@ class _Reader:
         self._found = InputTables()
         self._unreadable: list[Problem] = []
 
-    def read(self) -> InputTables:
+    def read(self, files: TableFiles | None) -> InputTables:
         inputs, found = self._inputs, self._found
         if isinstance(inputs.parent, Path) and is_folder(inputs.parent, PARENT.name):
             with self._collecting():
-                files = self._opened(Parts(inputs.parent, PARENT.name, self._options))
-                found.fund = read_fund_history(files, _label(inputs.parent), self._options)
+                days = self._opened(Parts(inputs.parent, PARENT.name, self._options))
+                found.fund = read_fund_history(days, _label(inputs.parent), self._options)
         else:
             found.snapshot = self._snapshot(inputs.parent, PARENT)
         found.snapshot = found.snapshot or self._snapshot(inputs.universe, UNIVERSE)
         found.current = self._snapshot(inputs.current, CURRENT)
-        # All are set up first, so that the large files are opened while the small ones are read.
-        tables = {
-            name: [Parts(source, name, self._options) for source in sources]
-            for name, sources in table_sources(inputs, found.notices).items()
-        }
-        for name, sources in tables.items():
+        files = files or open_tables(inputs)
+        found.notices += files.notices
+        for name, sources in files.by_table.items():
             with self._collecting(is_optional=self._is_found_folder(name, sources[0].source)):
                 if name in _ADDED_LATER and not any(given == name for given, _ in inputs.tables):
                     self._read_if_it_fits(name, sources[0])

@@ -1,6 +1,7 @@
 """Which files give which table: those of --data, and those that --table names."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from factory.errors import (
     FactoryError,
@@ -12,6 +13,7 @@ from factory.errors import (
     suggest_or_list,
     warning,
 )
+from factory.files.formats.folders import Parts
 from factory.files.source import Source
 from factory.market.inputs import Inputs
 from factory.tables import TABLES
@@ -19,7 +21,24 @@ from factory.tables import TABLES
 _SUFFIXES = (".csv", ".tsv", ".csv.gz", ".parquet", ".xlsx")
 
 
-def table_sources(inputs: Inputs, notices: list[Notice]) -> dict[str, list[Source]]:
+class TableFiles(NamedTuple):
+    """They can be read once."""
+
+    by_table: dict[str, list[Parts]]
+    notices: list[Notice]
+
+
+def open_tables(inputs: Inputs) -> TableFiles:
+    """Large files begin to open at once, beside whatever the caller does next."""
+    notices: list[Notice] = []
+    by_table = {
+        name: [Parts(source, name, inputs.options) for source in sources]
+        for name, sources in _sources(inputs, notices).items()
+    }
+    return TableFiles(by_table, notices)
+
+
+def _sources(inputs: Inputs, notices: list[Notice]) -> dict[str, list[Source]]:
     named: dict[str, list[Source]] = {}
     for name, source in inputs.tables:
         if name not in TABLES:

@@ -36,10 +36,15 @@ def command(
     """Run indexes through time: levels, reviews, events and a factsheet."""
     if not inputs:
         raise click.UsageError("give the inputs: --data DIR, --table prices=FILE or --parent DIR.")
+    from factory.market.table_files import open_tables
+
+    # Large prices are read while the engine is imported. A parent's folder is read by forks of
+    # this process, and those must not meet a busy thread.
+    files = None if inputs.parent else open_tables(inputs)
     from factory.cli.running import run_and_publish
     from factory.engine.period import Period
     from factory.runs.job import Job, read_templates
 
     period = Period(first, last, currency, base_level)
     job = Job(None, period, inputs.options, tables_only, banner, read_templates(templates))
-    run_and_publish(specs, inputs, job, **running)
+    run_and_publish(specs, inputs, job, files=files, **running)
