@@ -40,6 +40,11 @@ def text_cell(text: str) -> Any:
     return text_cells([text])[0]
 
 
+def room_for(size: int, kind: type[np.generic]) -> Values:
+    """`np.empty` in the memory that Arrow has kept from reading, which numpy could not reuse."""
+    return np.frombuffer(pa.allocate_buffer(size * np.dtype(kind).itemsize), kind)
+
+
 def values_of(cells: Cells, missing: float = np.nan) -> Values:
     """Of numbers or truths, with `missing` for a null. It may be a view, which cannot be edited."""
     if pa.types.is_boolean(cells.type):

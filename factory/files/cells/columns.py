@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factory.arrays import Floats, Ints, Labels, Mask, all_between
-from factory.arrow_arrays import Cells, number_cells, text_cells, values_of
+from factory.arrow_arrays import Cells, number_cells, room_for, text_cells, values_of
 from factory.errors import Problem, likewise
 from factory.files.cells import dates, numbers
 from factory.files.cells.countries import country_code, unknown_country
@@ -243,7 +243,8 @@ class CellReader:
         if getattr(cells.type, "tz", None):
             cells = _on_the_local_clock(cells)
         counts = cells.cast(pa.date32(), safe=False).cast(pa.int32())
-        days: Ints = values_of(counts, missing=NO_DAY - UNIX_EPOCH) + np.int32(UNIX_EPOCH)
+        days: Ints = room_for(len(counts), np.int32)
+        np.add(values_of(counts, missing=NO_DAY - UNIX_EPOCH), UNIX_EPOCH, out=days)
         if may_be_open:
             days[days >= date(9999, 1, 1).toordinal()] = NO_DAY
         first, last = EARLIEST.toordinal(), LATEST.toordinal()

@@ -8,6 +8,7 @@ import numpy as np
 
 from factory import limits
 from factory.arrays import Floats, Ints, Mask
+from factory.arrow_arrays import room_for
 from factory.errors import FactoryError, refuse
 from factory.files.table import Table
 from factory.weekdays import Days, from_weekday_number, iso, weekday_number
@@ -81,7 +82,8 @@ def scatter(table: Table, column_of: Ints, key: str, value: str, grid: Grid, wid
     spare = grid.length * width
     offsets = np.where(is_weekend, spare, grid.rows(calendar) * width)
     columns = np.where(column_of >= 0, column_of, spare).astype(np.int64)
-    flat = np.full(spare + 1, np.nan)
+    flat = room_for(spare + 1, np.float64)
+    flat.fill(np.nan)
     placed = 0
     aside = []
     for start in range(0, len(days), _CHUNK):
