@@ -16,7 +16,7 @@ from factory.reports.comparison import MARKS, comparison_files
 from factory.runs.batches import run_all
 from factory.runs.job import Job
 from factory.spec.library import Library
-from factory.storage.folders import publish, publish_loose
+from factory.storage.folders import publish_loose
 
 
 def run_and_publish(
@@ -44,7 +44,11 @@ def run_and_publish(
     job = replace(job, compares=len(definitions) > 1)
     compared = []
     with progress_bar("Computing") as progress:
-        for definition, result in run_all(definitions, market, job, progress, jobs, scheduler):
+        # Under --strict nothing may be saved before its warnings have been looked at.
+        results = run_all(
+            definitions, market, job, progress, jobs, scheduler, None if strict else out
+        )
+        for definition, result in results:
             about = f"{definition.spec.id}: " if len(definitions) > 1 else ""
             if isinstance(result, Emptied) and definition.family:
                 show_notices(
@@ -56,7 +60,8 @@ def run_and_publish(
                     raise result
                 show_notices(result.notices, shown, about)
                 refuse_warnings(result.notices, strict, about)
-                say(f"{result.summary}\n  {publish(out, result.folder, result.files)}")
+                result.saved(out)
+                say(f"{result.summary}\n  {out / result.folder}")
                 written += 1
                 compared += [result.performance] if result.performance else []
             except FactoryError as error:

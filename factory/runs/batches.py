@@ -6,6 +6,8 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from contextlib import suppress
+from pathlib import Path
 
 from factory.engine.cache import RunCache
 from factory.engine.history.calculation import Progress
@@ -17,7 +19,7 @@ from factory.spec.model import Definition
 
 Results = list[Output | FactoryError]
 
-# A batch computes its shared parents once, and holds all its results in memory.
+# A batch computes its shared parents once, and holds all its histories in memory.
 _LARGEST_BATCH = 50
 _WORTH_A_PROCESS = 25  # indexes
 _CONNECT_SECONDS = 15
@@ -32,13 +34,14 @@ def run_all(
     progress: Progress,
     jobs: int | None = None,
     scheduler: str | None = None,
+    out: Path | None = None,
 ) -> Iterator[tuple[Definition, Output | FactoryError]]:
-    """Results come in the order of the definitions."""
+    """Results come in the order of the definitions. With `out`, some may come saved already."""
     jobs = jobs or default_jobs(len(definitions), os.cpu_count() or 1)
     if scheduler:
         results = _on_cluster(definitions, market, job, scheduler)
     elif jobs > 1 and len(definitions) > 1:
-        results = _in_processes(definitions, market, job, jobs)
+        results = _in_processes(definitions, market, job, jobs, out)
     else:
         results = _here(definitions, market, job, progress)
     for done, pair in enumerate(zip(definitions, results, strict=True), 1):
@@ -73,18 +76,25 @@ def _keep(market: Market) -> None:
     _worker_cache = RunCache()
 
 
-def _run_on_kept(batch: Sequence[Definition], job: Job) -> Results:
-    return run_batch(batch, _worker_market, job, cache=_worker_cache)
+def _run_on_kept(batch: Sequence[Definition], job: Job, out: Path | None) -> Results:
+    """To send the files back would take longer than to write them."""
+    results: Results = []
+    for result in run_batch(batch, _worker_market, job, cache=_worker_cache):
+        if out and isinstance(result, Output):
+            with suppress(FactoryError):  # the command tries again, and says why it cannot
+                result = result.saved(out)
+        results.append(result)
+    return results
 
 
 def _in_processes(
-    definitions: Sequence[Definition], market: Market, job: Job, jobs: int
+    definitions: Sequence[Definition], market: Market, job: Job, jobs: int, out: Path | None
 ) -> Iterator[Output | FactoryError]:
     batches = _batches(definitions, jobs)
     # A forked worker shares the market's memory; any other is sent it once.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     with ProcessPoolExecutor(min(jobs, len(batches)), context, _keep, (market,)) as pool:
-        futures = [pool.submit(_run_on_kept, batch, job) for batch in batches]
+        futures = [pool.submit(_run_on_kept, batch, job, out) for batch in batches]
         for batch in batches:
             try:
                 yield from futures.pop(0).result()

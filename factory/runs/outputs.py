@@ -1,7 +1,7 @@
 """Compute a batch of indexes, and make the files of each."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -16,14 +16,14 @@ from factory.errors import FactoryError, Notice
 from factory.market.market import Market
 from factory.reports.comparison import Performance
 from factory.reports.csv_files import NOTICES, csv_bytes, notices_csv
+from factory.runs.job import PAGES, Job
 from factory.spec.model import Definition
-from factory.storage.folders import MANIFEST
+from factory.storage.folders import MANIFEST, publish
 from factory.storage.manifest import manifest_bytes
 from factory.words import counted
 
 if TYPE_CHECKING:
     from factory.reports.review.announcement import Announcement
-from factory.runs.job import PAGES, Job
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,12 @@ class Output:
     notices: list[Notice]
     performance: Performance | None = None  # of a history
 
+    def saved(self, out: Path) -> "Output":
+        """Without its files, which are now below `out`. To save that again does nothing."""
+        if self.files:
+            publish(out, self.folder, self.files)
+        return replace(self, files={})
+
 
 def run_batch(
     definitions: Sequence[Definition],
@@ -41,7 +47,7 @@ def run_batch(
     job: Job,
     progress: Progress = silently,
     cache: RunCache | None = None,
-) -> list[Output | FactoryError]:
+) -> Iterator[Output | FactoryError]:
     """One result for each definition. The same bytes come out however the indexes are batched."""
     cache = cache or RunCache()
     histories = None
@@ -49,25 +55,21 @@ def run_batch(
         histories = calculate(
             definitions, market, job.period, progress, compares=job.compares, cache=cache
         )
-    results: list[Output | FactoryError] = []
     for number, definition in enumerate(definitions):
         try:
             if histories is None:
                 from factory.reports.review.announcement import Announcement
 
                 result = pro_forma(definition, market, str(job.review), job.period.first, cache)
-                results.append(announcement_output(Announcement.of(result), job))
+                yield announcement_output(Announcement.of(result), job)
                 progress(number + 1, len(definitions))
             else:
                 history = histories.pop(0)  # its files take its place in memory
-                results.append(
-                    history
-                    if isinstance(history, FactoryError)
-                    else history_output(history, market, job)
-                )
+                if isinstance(history, FactoryError):
+                    raise history
+                yield history_output(history, market, job)
         except FactoryError as error:
-            results.append(error)
-    return results
+            yield error
 
 
 def announcement_output(announcement: "Announcement", job: Job) -> Output:

@@ -16,7 +16,6 @@ from factory.sample.market import invented_market
 from factory.sample.starter import write_new_files
 from factory.shipped_files import SPECS
 from factory.spec.library import Library
-from factory.storage.folders import publish
 
 BANNER = "Invented data: no company, price or GDP figure on this page is real."
 REVIEW = "2026-05"
@@ -50,7 +49,7 @@ def run_demo(out: Path, progress: Progress) -> list[str]:
         for row, result in zip(rows, results, strict=True):
             if isinstance(result, FactoryError):
                 raise result
-            publish(out, result.folder, result.files)
+            result.saved(out)
             row[key] = result.summary.partition(": ")[2]
     publish_site(out, BANNER)
     summary = (

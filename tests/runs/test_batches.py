@@ -29,6 +29,19 @@ def test_processes_and_single_runs_give_the_same_bytes(desk, serial):
     assert contents("alone").items() <= serial.items()
 
 
+@pytest.mark.parametrize(
+    ("more", "said"), [("--strict", "--strict makes them a failure"), ("", "is in the way")]
+)
+def test_a_process_saves_nothing_that_the_command_would_refuse(desk, more, said):
+    desk.data(prices="date,A,B | 2026-01-05,10,10 | 2026-01-06,10,90")  # a jump, and so a warning
+    desk.spec("extends: equal_weighted")
+    for name in ("mine", "equal_weighted") if not more else ():
+        desk.write(f"out/{name}/levels.csv", "A file of the user's own")
+    command = "calculate mine.yaml equal_weighted --data data --tables-only --jobs 2 --out out"
+    assert desk.shell(f"index-factory {command} {more}", status=1).stderr.count(said) == 2
+    assert not list(desk.folder.glob("out/*/manifest.json"))
+
+
 def test_indexes_of_one_parent_each_get_their_own_treatment_of_an_event(desk):
     desk.data(
         prices="date,A,B,N | 2026-01-05,90,10, | 2026-01-06,60,10,30",
