@@ -279,10 +279,8 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
         rules = self.rules_on(dates.effective)
         if rules.schedule.calendar.weights_fixed != "announcement":
             return Pending(dates, incumbents, None)
-        aside = Journal()
-        then, members = close, incumbents
-        for then in replace(close, journal=aside).each_ahead(dates.effective):
-            after = states.after(self.ancestors, then)
+        then, members = replace(close, journal=Journal()), incumbents
+        for then, after in self._ancestors_ahead(close, states, dates.effective):
             if rules.reviews_own_future:
                 state = self._maintained(then, states.having(self, state), after) or state
             members = members.passed_on(then.successions)
@@ -291,8 +289,23 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
             dates, replace(then, journal=close.journal), states, state.kept, members
         )
         for root in (index for index in self.ancestors if not index.sources):
-            close.notify(self, *aside.notices[root])
+            close.notify(self, *then.journal.notices[root])
         return Pending(dates, incumbents, plan)
+
+    def _ancestors_ahead(
+        self, close: Close, states: States, until: date
+    ) -> list[tuple[Close, States]]:
+        """Each later close with their states after it. Those closes have a journal of their own."""
+
+        def run() -> list[tuple[Close, States]]:
+            found, after = [], states
+            for then in replace(close, journal=Journal()).each_ahead(until):
+                after = after.after(self.ancestors, then)
+                found.append((then, after))
+            return found
+
+        start = ((each, states[each]) for each in self.ancestors)
+        return close.once(("ahead", until, *start), run)
 
     def _reviewed(
         self,
