@@ -27,7 +27,7 @@ class Dividends:
         positions = securities.positions(table.labels("security_id"))
         order = in_order(positions, table.days("ex_date"), table.numbers("amount"))
         order = order[positions[order] >= 0]
-        self.securities = positions[order]
+        self.securities = positions[order].astype(np.intp)  # or each search would widen them
         self.days = table.days("ex_date")[order]
         self.amounts = table.numbers("amount")[order] * splits.factors(self.securities, self.days)
         self._withholding_rates = table.numbers("withholding_rate")[order]

@@ -35,7 +35,7 @@ class Shares:
         order = in_order(securities, days, np.arange(len(rows)) < len(table))
         order = order[securities[order] >= 0]
         self.table = table.take(rows[order]).with_columns(date=days[order])
-        self.securities = securities[order]
+        self.securities = securities[order].astype(np.intp)  # or each search would widen them
         self.counts = counts[rows[order]]
         self._owners = owners[rows[order]]
         self._days = self.table.days("date")
