@@ -15,7 +15,7 @@ class RunCache:
 
     def __init__(self) -> None:
         self._fields: dict[Market, FieldCache] = {}
-        self._anomalies: dict[Market, Mapping[date, list[Anomaly]]] = {}
+        self._anomalies: dict[tuple[Market, date, date], Mapping[date, list[Anomaly]]] = {}
         self._views: dict[tuple[Market, tuple[tuple[date, date], ...]], Market] = {}
 
     def fields(self, market: Market) -> FieldCache:
@@ -23,10 +23,13 @@ class RunCache:
             self._fields[market] = FieldCache()
         return self._fields[market]
 
-    def anomalies(self, market: Market) -> Mapping[date, list[Anomaly]]:
-        if market not in self._anomalies:
-            self._anomalies[market] = anomalies_by_day(market)
-        return self._anomalies[market]
+    def anomalies(
+        self, market: Market, first: date = date.min, last: date = date.max
+    ) -> Mapping[date, list[Anomaly]]:
+        key = market, first, last
+        if key not in self._anomalies:
+            self._anomalies[key] = anomalies_by_day(*key)
+        return self._anomalies[key]
 
     def with_holidays(self, market: Market, reopens: Mapping[date, date]) -> Market:
         key = market, tuple(reopens.items())

@@ -241,7 +241,8 @@ def _history(
 
 
 def _recent_anomalies(market: Market, held: Mask, today: date, cache: RunCache) -> list[Notice]:
-    anomalies = AnomalyLog(market, cache.anomalies(market))
-    for days_back in range(_RECENT_DAYS, -1, -1):
-        anomalies.see(today - timedelta(days_back), held)
+    recent = cache.anomalies(market, today - timedelta(_RECENT_DAYS), today)
+    anomalies = AnomalyLog(market, recent)
+    for day in sorted(recent):
+        anomalies.see(day, held)
     return anomalies.notices()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import partial
 
 import numpy as np
 
@@ -10,20 +11,23 @@ from factory.market.checks.anomaly import Anomaly
 from factory.market.checks.jumps import price_jumps, rate_jumps, share_jumps
 from factory.market.market import Market
 from factory.market.prices.closes import Prices
-from factory.market.prices.panel import next_quoted, spacing_of
+from factory.market.prices.panel import spacing_of
 from factory.weekdays import from_weekday_number, iso, next_weekday, weekday_number
 
 _LARGE_DIVIDEND = 0.25  # of the last close
 _REPEATED_WITHIN = 4  # days, so that a weekend may lie between
 
 
-def anomalies_by_day(market: Market) -> dict[date, list[Anomaly]]:
-    """Each rests on data up to its own day alone."""
+def anomalies_by_day(
+    market: Market, first: date = date.min, last: date = date.max
+) -> dict[date, list[Anomaly]]:
+    """From a first day to a last. Each rests on data up to its own day alone."""
     found: dict[date, list[Anomaly]] = {}
     if prices := market.valuation.daily:
-        of_prices = (price_jumps, _stale, _stand_ins, _large_dividends, _paid_twice)
+        jumps = partial(price_jumps, first=first, last=last)
+        of_prices = (jumps, _stale, _stand_ins, _large_dividends, _paid_twice)
         for search in (*of_prices, share_jumps, rate_jumps, _stale_rates):
-            for anomaly in search(market, prices):
+            for anomaly in (each for each in search(market, prices) if first <= each.day <= last):
                 found.setdefault(anomaly.day, []).append(anomaly)
     return found
 
@@ -41,9 +45,9 @@ def _stale(market: Market, prices: Prices) -> Iterator[Anomaly]:
         rows[is_last & is_long].tolist(), securities[is_last & is_long].tolist(), strict=True
     )
     for last, security in sorted([*stops, *valued]):
-        resumed = next_quoted(prices.quoted, security, last + 1)
-        for row in range(last + patience + 1, resumed, 2 * patience):
-            if not market.lineage.is_listed(grid.day(row - 1))[security]:
+        for row in range(last + patience + 1, grid.length, 2 * patience):
+            has_resumed = prices.quoted[max(row - 2 * patience, last) + 1 : row + 1, security].any()
+            if has_resumed or not market.lineage.is_listed(grid.day(row - 1))[security]:
                 break
             detail = f"{market.securities.ids[security]}: last close on {grid.day(last)}"
             yield Anomaly(grid.day(row), [security], "stale", detail)

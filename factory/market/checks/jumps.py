@@ -25,7 +25,7 @@ _DAY = timedelta(1)
 _LIKE_A_SPLIT = "like a split that is not in the events"
 
 
-def price_jumps(market: Market, prices: Prices) -> Iterator[Anomaly]:
+def price_jumps(market: Market, prices: Prices, first: date, last: date) -> Iterator[Anomaly]:
     """A security's move is judged with what it paid, at its first close after each event."""
     exits = {
         (e.day, e.security): e.type
@@ -34,8 +34,7 @@ def price_jumps(market: Market, prices: Prices) -> Iterator[Anomaly]:
     }
     splits: dict[tuple[int, int], float] = {}
     eventful = set()
-    last_day = prices.last_day
-    for event in (event for event in market.events if event.day <= last_day):
+    for event in (event for event in market.events if event.day <= prices.last_day):
         row = max(prices.grid.row(event.day), 0)
         eventful.add((row, event.security))
         if event.type == "split" and row:
@@ -47,10 +46,12 @@ def price_jumps(market: Market, prices: Prices) -> Iterator[Anomaly]:
     for ordinal, distributions in prices.distributions.items():
         for event, worth in distributions:
             payouts.setdefault((prices.grid.rows(ordinal), event.security), []).append(worth)
-    for row, security in sorted({*_large_moves(prices.closes), *eventful, *splits}):
+    rows = range(max(prices.grid.row(first), 1), prices.grid.row(last) + 1)
+    cells = {*_large_moves(prices.closes, rows), *eventful, *splits}
+    for row, security in sorted(cell for cell in cells if cell[0] in rows):
         paid = payouts.get((row, security), [])
         close = prices.closes.item(row, security) + sum(paid)
-        before = prices.closes.item(row - 1, security) if row else 0.0
+        before = prices.closes.item(row - 1, security)
         split = splits.get((row, security))
         if not before or _is_calm(close / before, split):
             continue
@@ -117,8 +118,8 @@ def _shows_split(move: float, split: float, prices: Prices, row: int, security: 
     return abs(size) > _UNUSUAL * usual
 
 
-def _large_moves(closes: Floats) -> Iterator[tuple[int, int]]:
-    for start in range(1, len(closes), _ROWS_AT_A_TIME):
+def _large_moves(closes: Floats, rows: range) -> Iterator[tuple[int, int]]:
+    for start in rows[::_ROWS_AT_A_TIME]:
         now = closes[start : start + _ROWS_AT_A_TIME]
         with np.errstate(divide="ignore", invalid="ignore"):
             moves = now / closes[start - 1 : start - 1 + len(now)]
