@@ -12,9 +12,8 @@ from factory.weekdays import FOREVER
 class Timeline:
     def __init__(self, owners: Ints, days: Ints) -> None:
         """Rows whose owner is negative are never found."""
-        keys = self._keys(owners, days)
-        self.order: Ints = np.argsort(keys, kind="stable")
-        self._sorted = keys[self.order]
+        self.order = in_order(owners, days)
+        self._sorted = self._keys(owners, days)[self.order]
 
     @staticmethod
     def _keys(owners: Ints, days: Ints | int) -> Ints:

@@ -1,5 +1,6 @@
 """The forms that a limit on weights can take."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,9 +73,10 @@ def is_met(limit: Linear, weights: Floats) -> bool:
     return bool(np.abs(found - np.clip(found, limit.low, limit.high)).max() < TOLERANCE)
 
 
-def worth(limit: Linear, drifts: Floats, pulls: Floats) -> float:
-    """Each drift times the bound that it is pulled against."""
-    return dot(drifts, np.where(pulls > 0, limit.low, limit.high))
+def worth(limits: Sequence[Linear], drifts: Sequence[Floats], pulls: Sequence[Floats]) -> float:
+    """The sum of each drift times the bound that it is pulled against."""
+    each = zip(limits, drifts, pulls, strict=True)
+    return sum(dot(drift, np.where(pull > 0, limit.low, limit.high)) for limit, drift, pull in each)
 
 
 @dataclass(frozen=True)

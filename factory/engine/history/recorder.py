@@ -127,8 +127,7 @@ class Recorder:
             self._traded[each] += stretch.traded(each) if self._compares else 0.0
         self._anomalies.see_untaxed(growth[index].untaxed)
         for close, before, after in stretch.days():
-            if close.day in self._anomalies.days:
-                self._anomalies.see(close.day, before.as_last_woken(index).held)
+            self._anomalies.see(close.day, before.as_last_woken(index).held)
             if not index.keeps_factors:
                 self._passed += passed_through(index, close, before, after)
         for review in stretch.reviews(index):

@@ -25,20 +25,20 @@ class Parts:
         self.source = source
         self._role = role
         self._options = options
-        self._is_folder = isinstance(source, Path) and is_folder(source, role)
+        self._folder = source if isinstance(source, Path) and is_folder(source, role) else None
         self._read: list[tuple[str, Hashing]] = []
-        self._open_file = None if self._is_folder else opening(source, role, options)
+        self._open_file = None if self._folder else opening(source, role, options)
 
     def __iter__(self) -> Iterator[Opened]:
-        if self._open_file:
+        if not self._folder:
+            assert self._open_file
             opened, hashing = self._open_file()
             self._open_file = None  # it would keep the file's bytes in memory
             self._read = [("", hashing)]
             yield opened
             return
-        assert isinstance(self.source, Path)
-        for name, content in _files(self.source):
-            file = str(self.source / name)
+        for name, content in _files(self._folder):
+            file = str(self._folder / name)
             opened, hashing = open_content(content, file, self._role, self._options)
             self._read.append((name.as_posix(), hashing))
             yield _with_partitions(opened, name)
@@ -47,11 +47,11 @@ class Parts:
             raise FactoryError(message, Place(str(self.source)))
 
     def fingerprint(self) -> Fingerprint:
-        if not (isinstance(self.source, Path) and self._is_folder):
+        if not self._folder:
             return self._read[0][1]()
         listing = "\n".join(f"{hashing().sha256} {name}" for name, hashing in self._read)
         digest = hashlib.sha256(listing.encode(errors="replace")).hexdigest()
-        return Fingerprint(self._role, self.source.resolve().name, digest)
+        return Fingerprint(self._role, self._folder.resolve().name, digest)
 
 
 def is_folder(path: Path, role: str) -> bool:

@@ -45,7 +45,6 @@ class AnomalyLog:
     def __init__(self, market: Market, anomalies: Mapping[date, list[Anomaly]]) -> None:
         self._market = market
         self._anomalies = anomalies
-        self.days = anomalies.keys()  # on which there is anything to see
         self._seen: dict[str, dict[str, None]] = defaultdict(dict)
         self._paid_untaxed = np.zeros(len(market.securities), dtype=bool)
 

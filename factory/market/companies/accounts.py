@@ -48,7 +48,7 @@ class Accounts(CompanyReports):
 
     def latest_filled(self, column: str, cutoff: date, effective: date) -> Ints:
         """For each security, the last version of its latest period that fills a column; or -1."""
-        is_filled = ~blanks(self.table.columns[column]) & (self.known_on <= cutoff.toordinal())
+        is_filled = ~blanks(self.table.columns[column]) & self.is_known(cutoff)
         last_filled = np.maximum.accumulate(np.where(is_filled, np.arange(len(is_filled)), -1))
         latest = self.latest_rows(cutoff, effective)
         if not len(is_filled):
@@ -104,8 +104,7 @@ class Accounts(CompanyReports):
         )
 
     def _filled(self, item: str, cutoff: date) -> Ints:
-        is_known = self.known_on <= cutoff.toordinal()
-        return np.flatnonzero(is_known & ~np.isnan(self.table.numbers(item)))
+        return np.flatnonzero(self.is_known(cutoff) & ~np.isnan(self.table.numbers(item)))
 
     def _last_filled(self, item: str, cutoff: date) -> Ints:
         """For each period the latest version that gives the item, so a blank amends nothing."""

@@ -39,7 +39,10 @@ class CompanyReports:
         return self._lives.entries(by_owner, effective)
 
     def known_rows(self, day: date) -> Ints:
-        return np.flatnonzero(self.known_on <= day.toordinal())
+        return np.flatnonzero(self.is_known(day))
+
+    def is_known(self, day: date) -> Mask:
+        return self.known_on <= day.toordinal()
 
     def latest(self, rows: Ints) -> Ints:
         """Of the given rows, each owner's last."""

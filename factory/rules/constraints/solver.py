@@ -74,8 +74,7 @@ def solve(start: Floats, limits: Sequence[Linear], rival: float = np.inf) -> Sol
 
 def _least_distance(logs: Floats, limits: Sequence[Linear], pulls: Sequence[Floats]) -> float:
     """The dual objective, which no weights that meet the limits can be under."""
-    asked = sum(worth(bounds, pull, pull) for bounds, pull in zip(limits, pulls, strict=True))
-    return asked - float(np.logaddexp.reduce(logs))
+    return worth(limits, pulls, pulls) - float(np.logaddexp.reduce(logs))
 
 
 def _onto_groups(logs: Floats, bounds: Bounds) -> tuple[Floats, Floats]:
@@ -125,9 +124,7 @@ def _leap(
     for doubling in range(20):
         tried = [pull + drift * 2**doubling for pull, drift in zip(pulls, drifts, strict=True)]
         # The slope of the dual objective: what the bounds ask for, less what the groups hold.
-        asked = sum(
-            worth(b, drift, pull) for b, drift, pull in zip(limits, drifts, tried, strict=True)
-        )
+        asked = worth(limits, drifts, tried)
         if asked <= dot(_from_logs(logs + _combined(limits, tried)), along):
             break
         best = tried
@@ -201,7 +198,7 @@ def check_alone(bounds: Linear) -> None:
 
 def _check_progress(limits: Sequence[Linear], drifts: Sequence[Floats]) -> None:
     """Where no weights fit, the multipliers drift in a direction that proves it (Farkas)."""
-    needed = sum(worth(bounds, drift, drift) for bounds, drift in zip(limits, drifts, strict=True))
+    needed = worth(limits, drifts, drifts)
     possible = _combined(limits, drifts).max()
     largest = max(float(np.abs(drift).max()) for drift in drifts)
     if needed - possible > 1e-9 * largest + 1e-12:
