@@ -13,12 +13,10 @@ from factory.engine.calendar.reviews import reviews_between
 from factory.engine.calendar.schedule import ReviewDates, Schedule
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, SpecIndex, State, States
-from factory.engine.indexes.parent_changes import on_market
+from factory.engine.indexes.incumbents import Incumbents, successors_of
 from factory.engine.journal import Journal, ReviewNotice
 from factory.errors import FactoryError, note, refuse
 from factory.market.current_index import CurrentIndex
-from factory.market.securities.events import Event
-from factory.market.securities.lineage import passed_on
 from factory.rules.cross_section import AsOf
 from factory.rules.evidence import Decision
 from factory.spec.model import Definition
@@ -29,36 +27,11 @@ Kept = TypeVar("Kept")  # what a kind of index must remember from close to close
 
 
 @dataclass(frozen=True, eq=False)
-class Incumbents:
-    """The members at the announcement's close, and their successors."""
-
-    held: Mask
-    weights: Floats
-
-    @classmethod
-    def of(cls, state: State, close: Close) -> "Incumbents":
-        return cls.by_value(state.held, close.values(state))
-
-    @classmethod
-    def by_value(cls, held: Mask, values: Floats) -> "Incumbents":
-        return cls(held, values / (values.sum() or 1.0))
-
-    def passed_on(self, successions: Sequence[Event]) -> "Incumbents":
-        if not successions:
-            return self
-        weights = self.weights.copy()
-        for event in successions:
-            weights[event.new] += weights[list(event.ends)].sum()
-            weights[list(event.ends)] = 0.0
-        return Incumbents(passed_on(self.held, successions), weights)
-
-
-@dataclass(frozen=True, eq=False)
 class Pending(Generic[Plan]):
     """A review between its announcement and its effective day."""
 
     dates: ReviewDates
-    incumbents: "Incumbents"
+    incumbents: Incumbents
     plan: Plan | None  # None where the weights are fixed on the effective day
 
 
@@ -180,7 +153,7 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
             kept = self.rules_on(close.day).restore(close, states, current)
             month = self.month_of(close.day)
             found = Incumbents.of(self.hold(kept, close, states), close)
-            held = found.held | _successors(close, current)
+            held = found.held | successors_of(close, current)
             is_unknown = current.weights is None and current.factors is None
             weights = np.where(held & is_unknown, np.nan, found.weights)
         for dates in self._under_way(close.day):
@@ -200,7 +173,7 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
         state = self._holding(kept, close, states, None, None)
         for dates in self._under_way(close.day):
             then = Close.on(close.market, dates.announced, close.journal, close.cache)
-            members = state.held | _successors(close, current)
+            members = state.held | successors_of(close, current)
             members &= self._listed_by(dates.announced, close)
             incumbents = Incumbents(members, Incumbents.of(state, then).weights * members)
             pending = self._announced(dates, then.ahead(close.day), states, state, incumbents)
@@ -357,9 +330,3 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
                 )
                 close.notify(self, note(message))
         return listed
-
-
-def _successors(close: Close, current: CurrentIndex) -> Mask:
-    """For a buffer, the successors of the members that a file names are members too."""
-    named = on_market(current, np.ones(len(current.securities)), len(close.prices)) > 0
-    return passed_on(named, close.market.lineage.superseded(close.day)) & ~named

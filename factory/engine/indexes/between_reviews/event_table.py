@@ -19,8 +19,9 @@ from factory.engine.indexes.between_reviews.newcomers import (
 )
 from factory.engine.indexes.daily_filter import DailyFilter
 from factory.engine.indexes.factors import Factors
+from factory.engine.indexes.incumbents import Incumbents
 from factory.engine.indexes.parent_changes import moves_at
-from factory.engine.indexes.scheduled import Incumbents, ScheduledIndex
+from factory.engine.indexes.scheduled import ScheduledIndex
 from factory.engine.journal import Treatment
 from factory.errors import Emptied, FactoryError
 from factory.rules.incumbency import Incumbency
