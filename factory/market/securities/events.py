@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
 from itertools import compress
-from operator import eq
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,6 +19,8 @@ from factory.words import listed
 SUCCESSIONS = ("rename", "conversion", "country_change", "exchange_change")
 PAYOUTS = ("rights", "special_dividend", "spin_off")
 _EXITS = ("delisting", "acquisition")
+T = TypeVar("T")
+
 _IDS, _NUMBERS = ("security_id", "other_id", "new_id"), ("ratio", "amount", "withholding_rate")
 
 
@@ -107,7 +108,7 @@ def read_events(table: Table, securities: Securities) -> EventsRead:
     events, problems, unused = [], [], []
     rows = zip(table.text("type").tolist(), names, found, numbers, strict=True)
     for n, (kind, ids, positions, terms) in enumerate(rows):
-        given = frozenset(compress((*_IDS, *_NUMBERS), (*ids, *map(eq, terms, terms))))
+        given = _filled(ids, terms)
         if fault := _lack(kind, given) or _linked_to_itself(kind, *ids):
             problems.append(Problem(fault, table.place(n)))
             continue
@@ -116,13 +117,10 @@ def read_events(table: Table, securities: Securities) -> EventsRead:
             unused.append(
                 f"row {table.rows[n]}: {listed(sorted(given - used))} of the {kind} of {ids[0]}"
             )
-            positions = tuple(p if k in used else -1 for k, p in zip(_IDS, positions, strict=True))
-            terms = tuple(
-                x if k in used else math.nan for k, x in zip(_NUMBERS, terms, strict=True)
-            )
+            positions = _only(used, _IDS, positions, -1)
+            terms = _only(used, _NUMBERS, terms, math.nan)
         security, other, new = positions
-        needed = TERMS[kind].needed
-        if security < 0 or (other < 0 and "other_id" in needed) or (new < 0 and "new_id" in needed):
+        if _names_a_stranger(kind, security, other, new):
             continue
         stated = date.fromordinal(days[n])
         about = _counts_from(kind, stated), kind, security, max(other, -1), max(new, -1)
@@ -132,6 +130,23 @@ def read_events(table: Table, securities: Securities) -> EventsRead:
     message = f"{table.name}: cells that mean nothing in their row were not used."
     events.sort(key=lambda event: (event.day, event.security, event.type, event.new))
     return EventsRead(events, problems, [warning(message, unused)] if unused else [])
+
+
+def _filled(ids: Sequence[str], terms: Sequence[float]) -> frozenset[str]:
+    """The columns in which a row has something."""
+    is_filled = (*ids, *(not math.isnan(term) for term in terms))
+    return frozenset(compress((*_IDS, *_NUMBERS), is_filled))
+
+
+def _only(
+    used: frozenset[str], names: Sequence[str], cells: Sequence[T], blank: T
+) -> tuple[T, ...]:
+    return tuple(cell if name in used else blank for name, cell in zip(names, cells, strict=True))
+
+
+def _names_a_stranger(kind: str, security: int, other: int, new: int) -> bool:
+    needed = TERMS[kind].needed
+    return security < 0 or (other < 0 and "other_id" in needed) or (new < 0 and "new_id" in needed)
 
 
 @lru_cache

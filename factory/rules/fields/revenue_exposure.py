@@ -11,8 +11,8 @@ from factory.errors import FactoryError, MissingData, Notice, note, suggest, war
 from factory.files.cells.countries import country_code, country_name
 from factory.rules.evidence import Outcome
 from factory.rules.fields.country_gdp import stand_ins
-from factory.rules.fields.exposure.breakdown import Breakdown, Part, Placer
-from factory.rules.fields.exposure.multipliers import CountrySets, Target
+from factory.rules.fields.exposure.breakdown import Breakdown, Part, Parts, Placer
+from factory.rules.fields.exposure.multipliers import CountrySets, Multipliers, Target
 from factory.rules.registry import Field
 from factory.rules.worksheet import Worksheet
 from factory.spec.reference import MARKET_CLASSES
@@ -44,9 +44,8 @@ class RevenueExposure(Field):
     is_share = True
 
     def compute(self, sheet: Worksheet) -> Outcome:
-        market = sheet.market
         securities = sheet.market.securities
-        segments = market.segments
+        segments = sheet.market.segments
         if not segments.table.file:
             raise MissingData(
                 "needs a segments table. Give --table segments=FILE, or a column of that name."
@@ -54,23 +53,12 @@ class RevenueExposure(Field):
         latest = segments.latest_rows(sheet.as_of.cutoff, sheet.as_of.effective)
         reports = latest[sheet.securities]
         homes = securities.countries[sheet.securities].spelled_out()
-        settings = (sheet.reference, self.bases, self.not_in_money, self.all_from)
-        placer = sheet.lookup.cache.lasting(
-            (Placer, *settings), lambda: Placer(segments, *settings)
-        )
-
+        placer = self._placer(sheet)
         reporting = np.flatnonzero(reports >= 0)
         parts = placer.parts(reports[reporting], homes[reporting].tolist())
         rows = reporting[parts.reports]
         year = sheet.as_of.effective.year - self.years_before
-        found = sheet.lookup.cache.lasting(
-            (CountrySets, sheet.reference), lambda: CountrySets(sheet.reference)
-        ).multipliers(
-            parts.countries,
-            securities.countries[sheet.securities[rows]],
-            self._target(sheet),
-            (market.gdp, year, market.gdp.rows(year, self.stand_in_years, sheet.as_of.cutoff)),
-        )
+        found = self._multipliers(sheet, parts, rows, year)
         values = _exposures(rows, parts.revenues, found.values, sheet.size)
 
         def working(row: int) -> _Working | None:
@@ -100,12 +88,24 @@ class RevenueExposure(Field):
         doubtful = issuers[is_doubtful[issuers]]
         names = securities.issuers[sheet.securities[doubtful]].spelled_out()
         doubts = dict(zip(names, map(working, doubtful.tolist()), strict=True))
-        notices = [*_notices(doubts, total), *stand_ins(found.gdp_used, year)]
-        if lacking := sorted(found.no_gdp & sheet.reference.market_classes_today.keys()):
-            message = "Markets with no GDP figure count for nothing in a segment that spans them."
-            notices.append(note(message, map(country_name, lacking)))
-
+        notices = [*_notices(doubts, total), *_gdp_notices(sheet, found, year)]
         return Outcome(values, explain, notices)
+
+    def _placer(self, sheet: Worksheet) -> Placer:
+        segments = sheet.market.segments
+        settings = (sheet.reference, self.bases, self.not_in_money, self.all_from)
+        return sheet.lookup.cache.lasting((Placer, *settings), lambda: Placer(segments, *settings))
+
+    def _multipliers(self, sheet: Worksheet, parts: Parts, rows: Ints, year: int) -> Multipliers:
+        """`rows` has the row of the sheet that each part belongs to."""
+        reference, gdp = sheet.reference, sheet.market.gdp
+        sets = sheet.lookup.cache.lasting((CountrySets, reference), lambda: CountrySets(reference))
+        return sets.multipliers(
+            parts.countries,
+            sheet.market.securities.countries[sheet.securities[rows]],
+            self._target(sheet),
+            (gdp, year, gdp.rows(year, self.stand_in_years, sheet.as_of.cutoff)),
+        )
 
     def _target(self, sheet: Worksheet) -> Target:
         inside = _countries(sheet, self.inside) if self.inside else sheet.reference.countries
@@ -173,6 +173,13 @@ def _one_row_each(issuers: Labels) -> Ints:
     last = np.zeros(len(issuers.names), dtype=np.int64)
     last[issuers.codes] = np.arange(len(issuers))
     return last[issuers.codes[np.sort(np.unique(issuers.codes, return_index=True)[1])]]
+
+
+def _gdp_notices(sheet: Worksheet, found: Multipliers, year: int) -> Iterator[Notice]:
+    yield from stand_ins(found.gdp_used, year)
+    if lacking := sorted(found.no_gdp & sheet.reference.market_classes_today.keys()):
+        message = "Markets with no GDP figure count for nothing in a segment that spans them."
+        yield note(message, map(country_name, lacking))
 
 
 def _notices(issuers: Mapping[str, _Working | None], total: float) -> Iterator[Notice]:
