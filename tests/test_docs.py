@@ -95,7 +95,7 @@ def test_the_readme_from_an_installed_package(desk, tmp_path_factory, source):
     else:
         desk.shell(f"cd {work}/clone && git init -q && git add -A && git commit -q -m all")
     package = next(work.glob("*.whl"), f"git+{(work / 'clone').as_uri()}")
-    desk.shell(f"{pip} install {offline} --target {work}/site {package}")
+    desk.shell(f"{pip} install {offline} --no-compile --target {work}/site {package}")
     shutil.rmtree(work / "clone")
     # -S leaves out this checkout, which is installed as a link.
     python = f"env PYTHONPATH={work}/site:{sysconfig.get_path('purelib')} {sys.executable} -S"

@@ -1,6 +1,8 @@
 """What must hold on any market, tried on seeded invented ones."""
 
+from copy import deepcopy
 from datetime import date
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -9,13 +11,19 @@ import pytest
 import factory
 from factory.api import as_frame
 from factory.sample.market import invented_market
-from tests.support import by_id, near
+from tests.support import by_id, near, read_csv
 
 SEEDS = range(3)
 LAST = "2025-12-31"
 
 
 def market(seed, companies=120, first=date(2025, 1, 2), with_members=True):
+    """A copy, which a test may change."""
+    return deepcopy(invented(seed, companies, first, with_members))
+
+
+@cache
+def invented(seed, companies, first, with_members):
     tables = invented_market(
         companies, first, date.fromisoformat(LAST), seed, countries=6, with_members=with_members
     )
@@ -133,22 +141,14 @@ def test_gdp_country_weights_never_jump_on_a_parent_change(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_size_segments_and_style_halves_add_up(seed):
-    tables = market(seed, 200, with_members=False)
+def test_size_segments_and_style_halves_add_up(desk, seed):
+    for name, table in market(seed, 200, with_members=False).items():
+        desk.write(f"data/{name}.parquet", table.to_parquet())
+    sizes = [f"all_country{size}" for size in ("", "_large", "_mid", "_small", "_imi")]
+    names = [*sizes, "world", "world_value", "world_growth"]
     for day in ("2025-07-15", LAST):
-        held = {
-            name: by_id(factory.calculate(name, tables=tables, end=day).holdings)
-            for name in (
-                "all_country",
-                "all_country_large",
-                "all_country_mid",
-                "all_country_small",
-                "all_country_imi",
-                "world",
-                "world_value",
-                "world_growth",
-            )
-        }
+        desk.cli(f"calculate {' '.join(names)} --data data --to {day} --tables-only --out out")
+        held = {name: by_id(read_csv(f"out/{name}/holdings.csv")) for name in names}
         assert sorted([*held["all_country_large"], *held["all_country_mid"]]) == sorted(
             held["all_country"]
         )
