@@ -9,7 +9,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 HERE = Path(__file__).parent
@@ -33,21 +35,28 @@ class Timing:
     output: str
 
 
-def timed(*command: object, repeats: int = 5) -> Timing:
-    """The run with the median time."""
-    runs = []
-    for _ in range(repeats):
-        with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-            start = time.perf_counter()
-            process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=errors)
-            _, status, usage = os.wait4(process.pid, 0)
-            seconds = time.perf_counter() - start
-            output.seek(0)
-            errors.seek(0)
-            if status:
-                sys.exit(f"{command} failed:\n{errors.read()}")
-            runs.append(Timing(seconds, usage.ru_maxrss / 1e6, output.read()))
-    return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
+Run = Callable[[], Timing]
+
+
+def timed(*command: object) -> Timing:
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        start = time.perf_counter()
+        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=errors)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        output.seek(0)
+        errors.seek(0)
+        if status:
+            sys.exit(f"{command} failed:\n{errors.read()}")
+        return Timing(seconds, usage.ru_maxrss / 1e6, output.read())
+
+
+def median(timings: list[Timing]) -> Timing:
+    return sorted(timings, key=lambda each: each.seconds)[len(timings) // 2]
+
+
+def repeated(run: Run, repeats: int) -> Timing:
+    return median([run() for _ in range(repeats)])
 
 
 def show(
@@ -60,9 +69,18 @@ def show(
     )
 
 
-def against(work: str, timing: Timing, base: Timing, name: str, most: float) -> None:
-    ratio = timing.seconds / base.seconds
-    show(work, timing, f"{ratio:.2f}x {name}", f"{most:g}x", ratio <= most)
+def against(
+    work: str, run: Run, base: Run, name: str, most: float, repeats: int
+) -> tuple[Timing, Timing]:
+    """The two take turns, since a shared machine's speed changes from minute to minute."""
+    timings, bases = [], [base(), base()]
+    for _ in range(repeats):
+        timings.append(run())
+        bases.append(base())
+    timing, beside = median(timings), median(bases)
+    ratio = timing.seconds / beside.seconds
+    show(work, timing, f"{ratio:.2f}x {name}, {beside.seconds:.2f} s", f"{most:g}x", ratio <= most)
+    return timing, beside
 
 
 def make(function: str, path: Path, *sizes: int) -> Path:
@@ -75,20 +93,13 @@ def make(function: str, path: Path, *sizes: int) -> Path:
     return path
 
 
-def history(spec: object, data: Path, *more: object, repeats: int = 5) -> Timing:
+def product(*arguments: object) -> Run:
+    return partial(timed, *PRODUCT, *arguments)
+
+
+def history(spec: object, data: Path, *more: object) -> Run:
     out = data.parent / "out"
-    return timed(
-        *PRODUCT,
-        "calculate",
-        spec,
-        "--data",
-        data,
-        "--tables-only",
-        "--out",
-        out,
-        *more,
-        repeats=repeats,
-    )
+    return product("calculate", spec, "--data", data, "--tables-only", "--out", out, *more)
 
 
 def check_level(name: str, timing: Timing, work: Path) -> None:
@@ -102,14 +113,13 @@ def check_level(name: str, timing: Timing, work: Path) -> None:
 
 def histories(work: Path, peers: str | None, large: bool) -> None:
     plain = make("plain", work / "plain", 3000, 5040)
-    floor = timed(sys.executable, HERE / "others.py", "floor", plain / "prices.parquet")
-    ours = history("equal_weighted", plain)
-    check_level("the floor", floor, work)
-    show("The floor", floor)
-    against("Equal weighted, 3,000 x 5,040", ours, floor, "floor", 1.2)
+    floor = partial(timed, sys.executable, HERE / "others.py", "floor", plain / "prices.parquet")
+    first = history("equal_weighted", plain)
+    ours, bare = against("Equal weighted, 3,000 x 5,040", first, floor, "the floor", 1.2, 7)
+    check_level("the floor", bare, work)
     show("Its memory", ours, "", "1.5 GB", ours.gigabytes < 1.5)
     for name, least in (("vectorbt", 1), ("bt", 50)) if peers else ():
-        peer = timed(peers, HERE / "others.py", name, plain / "prices.parquet", repeats=1)
+        peer = timed(peers, HERE / "others.py", name, plain / "prices.parquet")
         check_level(name, peer, work)
         inside = Timing(json.loads(peer.output)["seconds"], peer.gigabytes, "")
         ratio = inside.seconds / ours.seconds
@@ -123,57 +133,57 @@ def histories(work: Path, peers: str | None, large: bool) -> None:
 
     as_csv = make("as_csv", work / "as_csv")
     code = "import sys, pyarrow.csv; pyarrow.csv.read_csv(sys.argv[1])"
-    bare = timed(sys.executable, "-c", code, as_csv / "prices.csv", repeats=3)
-    from_csv = history("equal_weighted", as_csv, repeats=3)
-    against("The same from CSV", from_csv, bare, "Arrow's read", 2.5)
+    read = partial(timed, sys.executable, "-c", code, as_csv / "prices.csv")
+    run = history("equal_weighted", as_csv)
+    from_csv, _ = against("The same from CSV", run, read, "Arrow's read", 2.5, 5)
     show("Its memory", from_csv, "", "1.3 GB", from_csv.gigabytes < 1.3)
 
     eventful = make("eventful", work / "eventful", 3000, 5040)
     for family in FAMILIES:
-        against(f"With events: {family}", history(family, eventful, repeats=3), floor, "floor", 2.5)
+        against(f"With events: {family}", history(family, eventful), floor, "the floor", 2.5, 3)
     slowest_pattern(eventful, floor)
     specs = make("specs", work / "specs", 100)
-    against("100 specs", history(specs, eventful, repeats=1), floor, "floor", 8)
+    against("100 specs", history(specs, eventful), floor, "the floor", 8, 1)
     one_more_day(specs, eventful, floor)
     if large:
-        big = history("equal_weighted", make("plain", work / "large", 15_000, 10_000), repeats=3)
-        against("Equal weighted, 15,000 x 10,000", big, ours, "first", 12)
-        ratio = big.gigabytes / ours.gigabytes
-        show("Its memory", big, f"{ratio:.2f}x first", "12x", ratio <= 12)
+        run = history("equal_weighted", make("plain", work / "large", 15_000, 10_000))
+        big, small = against("Equal weighted, 15,000 x 10,000", run, first, "3,000 x 5,040", 12, 3)
+        ratio = big.gigabytes / small.gigabytes
+        show("Its memory", big, f"{ratio:.2f}x 3,000 x 5,040", "12x", ratio <= 12)
 
 
-def slowest_pattern(data: Path, floor: Timing) -> None:
+def slowest_pattern(data: Path, floor: Run) -> None:
     volumes = make("with_volumes", data.parent / "with_volumes.parquet")
     more = {"fundamental_liquid": [f"--table=prices={volumes}"]}
-    timings = {name: history(name, data, *more.get(name, ()), repeats=1) for name in PATTERNS}
-    name = max(timings, key=lambda each: timings[each].seconds)
-    against(f"The slowest of the gallery's rulebooks: {name}", timings[name], floor, "floor", 5)
+    runs = {name: history(name, data, *more.get(name, ())) for name in PATTERNS}
+    name = max(runs, key=lambda each: runs[each]().seconds)
+    against(f"The slowest of the gallery's rulebooks: {name}", runs[name], floor, "the floor", 5, 3)
 
 
-def one_more_day(specs: Path, data: Path, floor: Timing) -> None:
+def one_more_day(specs: Path, data: Path, floor: Run) -> None:
     record = data.parent / "record"
-    publish = (*PRODUCT, "publish", specs, "--data", data, "--record", record, "--to")
+    publish = ("publish", specs, "--data", data, "--record", record, "--to")
     for year, (launch, next_day) in LIVE_DAYS.items():
         shutil.rmtree(record, ignore_errors=True)
-        timed(*publish, launch, repeats=1)
-        timing = timed(*publish, next_day, repeats=1)
-        against(f"One more day of 100 live indexes, in year {year}", timing, floor, "floor", 10)
+        product(*publish, launch)()
+        work = f"One more day of 100 live indexes, in year {year}"
+        against(work, product(*publish, next_day), floor, "the floor", 10, 1)
 
 
-def optimised_review(work: Path, securities: int, repeats: int) -> tuple[Path, Timing]:
+def optimised_review(work: Path, securities: int) -> tuple[Path, Run]:
     folder = work / f"optimiser_{securities}"
     if not folder.exists():
-        timed(sys.executable, HERE / "optimiser.py", "make", folder, securities, repeats=1)
-    return folder, timed(
-        *(*PRODUCT, "proforma", folder / "least_risk.yaml", "--review", "2026-05", "--tables-only"),
+        timed(sys.executable, HERE / "optimiser.py", "make", folder, securities)
+    return folder, product(
+        *("proforma", folder / "least_risk.yaml", "--review", "2026-05", "--tables-only"),
         *("--parent", folder / "parent.csv", "--current", folder / "parent.csv"),
         *("--table", f"prices={folder / 'prices.parquet'}", "--out", work / "out"),
-        repeats=repeats,
     )
 
 
 def optimised_reviews(work: Path, peers: str | None) -> None:
-    folder, ours = optimised_review(work, 3000, repeats=3)
+    folder, run = optimised_review(work, 3000)
+    ours = repeated(run, 3)
     is_met = ours.seconds < 10 and ours.gigabytes < 1
     show("An optimised review of 3,000 securities", ours, "", "10 s, 1 GB", is_met)
     if not peers:
@@ -187,8 +197,9 @@ def optimised_reviews(work: Path, peers: str | None) -> None:
     ratio = seconds / ours.seconds
     print(f"| {name} | {seconds:.2f} | | {ratio:.1f}x ours | over 3x | {VERDICTS[ratio > 3]} |")
     # The answers are compared on a problem that both finish.
-    folder, _ = optimised_review(work, 500, repeats=1)
-    risk = json.loads(timed(*skfolio, folder, repeats=1).output)["risk"]
+    folder, run = optimised_review(work, 500)
+    run()
+    risk = json.loads(timed(*skfolio, folder).output)["risk"]
     if f"risk is {risk:.2%}" not in (work / "out/least_risk/2026-05/notices.csv").read_text():
         sys.exit(f"skfolio finds another risk: {risk:.2%}")
 
@@ -196,28 +207,21 @@ def optimised_reviews(work: Path, peers: str | None) -> None:
 def downloads(work: Path) -> None:
     out = ("--tables-only", "--out", work / "out")
     few, many = (
-        timed(*PRODUCT, "calculate", "equal_weighted", f"--table=prices={folder}", *out, repeats=1)
+        product("calculate", "equal_weighted", f"--table=prices={folder}", *out)
         for folder in (make("price_files", work / f"files_{n}", n, 1260) for n in (100, 1000))
     )
-    show("100 price files of five years", few)
-    against("1,000 price files", many, few, "that", 12)
+    against("1,000 price files of five years", many, few, "100 files", 12, 1)
     if REAL.is_dir():
         fund = REAL / "fund_history/IVV_daily_2024.tar.xz"
-        timing = timed(*PRODUCT, "calculate", "all_country", "--parent", fund, *out, repeats=3)
+        timing = repeated(product("calculate", "all_country", "--parent", fund, *out), 3)
         show("A fund's 262 daily holdings files", timing, "", "10 s", timing.seconds < 10)
 
 
 def quick_jobs(work: Path) -> None:
-    pandas = timed(sys.executable, "-c", "import pandas")
-    show("import pandas", pandas)
-    against("--help", timed(*PRODUCT, "--help"), pandas, "that", 1)
-    against(
-        "validate, shipped specs",
-        timed(*PRODUCT, "validate", HERE.parent / "index_specs"),
-        pandas,
-        "that",
-        1.5,
-    )
+    pandas = partial(timed, sys.executable, "-c", "import pandas")
+    against("--help", product("--help"), pandas, "importing pandas", 1, 5)
+    validate = product("validate", HERE.parent / "index_specs")
+    against("validate, shipped specs", validate, pandas, "importing pandas", 1.5, 5)
     universe = make("universe", work / "universe.csv", 15_000)
     runs = {
         "Parent from 15,000 securities": (
@@ -235,7 +239,7 @@ def quick_jobs(work: Path) -> None:
             *("--table", f"gdp={REAL / 'gdp/imf_datamapper_2026.csv'}"),
         )
     for name, arguments in runs.items():
-        timing = timed(*PRODUCT, "proforma", *arguments, "--out", work / "out")
+        timing = repeated(product("proforma", *arguments, "--out", work / "out"), 5)
         show(f"{name}, with reports", timing, "", "3 s", timing.seconds < 3)
 
 
