@@ -5,12 +5,16 @@ import io
 import zipfile
 from datetime import date
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 import xlsxwriter
+from hypothesis import example, given
+from hypothesis import strategies as st
 
+from factory.arrays import texts
 from factory.errors import refuse
 from factory.files.cells import dates, numbers
 from factory.files.cells.countries import country_code
@@ -218,3 +222,16 @@ def test_countries():
         "EU": None,
     }
     assert {name: country_code(name) for name in names} == names
+
+
+@given(
+    st.lists(
+        st.text("0159.,+-eE $%", max_size=9) | st.from_regex(r"-?[0-9.,]{1,22}", fullmatch=True)
+    )
+)
+@example(["1.234", "1,234", "1,23,456.5", "+5", "5.", ",5", "1e999", "1e-999", "0,100", "1" * 400])
+def test_a_column_reads_as_each_of_its_cells_does(cells):
+    found = numbers.all_readings(texts(cells))
+    for n, cell in enumerate(cells):
+        in_bulk = {mark: values[n] for mark, values in found.items() if not np.isnan(values[n])}
+        assert in_bulk == numbers.readings(cell)

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.arrays import Floats, Ints, Labels, Mask, all_between
+from factory.arrays import Floats, Ints, Labels, Mask, all_between, texts
 from factory.arrow_arrays import Cells, number_cells, room_for, text_cells, values_of
 from factory.errors import Problem, likewise
 from factory.files.cells import dates, numbers
@@ -23,6 +23,7 @@ from factory.weekdays import EARLIEST, LATEST, NO_DAY, UNIX_EPOCH
 
 _SHOWN_PER_FAULT = 5
 _NO_TEXT = frozenset(("-", "--", "---", "n/a", "#n/a"))
+_CODE = re.compile(r"^0\d")  # such as 0700, which is no number
 _OPEN_END = re.compile(r"\b9999(\b|1231)")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
 
@@ -102,10 +103,10 @@ class CellReader:
         self.problems.append(Problem(message, self.block.place(positions[0])))
 
     def complain_of(
-        self, column: int, labels: Labels, bad: Sequence[bool], fault: Callable[[str], str]
+        self, column: int, labels: Labels, bad: Sequence[bool] | Mask, fault: Callable[[str], str]
     ) -> None:
         """`bad` has one entry for each distinct value."""
-        if any(bad):
+        if np.any(bad):
             self.complain(column, np.array(bad)[labels.codes], fault)
 
     def ids(self, column: int) -> Labels:
@@ -143,15 +144,16 @@ class CellReader:
             self.complain(column, np.isinf(values), lambda cell: f"{cell} is not finite. Mend it.")
             return values
         labels = labels_of(cells).compacted()
-        found = [numbers.readings(name) for name in labels.names]
+        found = numbers.all_readings(labels.names)
         mark = self._decimal_mark(labels, found)
         if mark is None:
-            unclear = [len(set(each.values())) > 1 for each in found]
+            unclear = np.abs(found["point"] - found["comma"]) > 0
             self.complain_of(column, labels, unclear, _two_numbers)
-        read = [each.get(mark or "point", np.nan) for each in found]
-        bad = [v != v and not numbers.is_blank(n) for v, n in zip(read, labels.names, strict=True)]
+        read = found[mark or "point"]
+        bad = np.isnan(read)
+        bad[bad] = [not numbers.is_blank(name) for name in labels.names[bad]]
         self.complain_of(column, labels, bad, lambda cell: _no_number(cell, mark))
-        return np.array(read, dtype=np.float64)[labels.codes]
+        return read[labels.codes]
 
     def need_one_currency(self, column: int) -> None:
         if self._plain_numbers(self.block.columns[column]) is not None:
@@ -173,7 +175,7 @@ class CellReader:
                 return None
             floats = _as_floats(cells)
             if floats is None:
-                is_blank = pc.is_in(cells, text_cells(numbers.BLANKS))
+                is_blank = pc.is_in(pc.ascii_lower(cells), text_cells(numbers.BLANKS))
                 floats = _as_floats(pc.if_else(is_blank, pa.nulls(1, cells.type)[0], cells))
             return floats
         return _as_floats(cells) if _is_numeric(cells) else None
@@ -208,12 +210,11 @@ class CellReader:
             for cells in columns
         )
 
-    def _decimal_mark(self, labels: Labels, found: list[dict[str, float]]) -> str | None:
-        shown = numbers.marks_shown(found)
-        if len(shown) > 1:  # a mixed column: the fewer are the faulty ones
-            return max(sorted(shown), key=lambda mark: sum(mark in each for each in found))
-        if shown:
-            return shown.pop()
+    def _decimal_mark(self, labels: Labels, found: dict[str, Floats]) -> str | None:
+        """A number with one reading shows it. In a mixed column the fewer are the faulty ones."""
+        fits_point, fits_comma = ~np.isnan(found["point"]), ~np.isnan(found["comma"])
+        if (fits_point != fits_comma).any():
+            return "point" if fits_point.sum() > fits_comma.sum() else "comma"
         assumed = not self._marks_in_file and not self._options.decimal
         return None if assumed and any("," in name for name in labels.names) else self._usual_mark
 
@@ -254,7 +255,7 @@ class CellReader:
 
     def anything(self, column: int) -> Labels | Floats:
         """A user's own column: numbers if every cell is one, else text."""
-        if _is_numeric(self.block.columns[column]):
+        if _is_numeric(self.block.columns[column]) or self._has_plain_numbers(column):
             return self.numbers(column)
         labels = self.text(column).compacted()
         filled = [name for name in labels.names if not numbers.is_blank(name)]
@@ -262,13 +263,26 @@ class CellReader:
             truth = {"true": 1.0, "false": 0.0}
             read = [truth.get(name.lower(), np.nan) for name in labels.names]
             return np.array(read)[labels.codes]
-        is_code = re.compile(r"0\d").match
-        if all(numbers.readings(name) and not is_code(name) for name in filled):
+        if not any(map(_CODE.match, filled)) and _are_numbers(filled):
             values = self.numbers(column)
             signed = np.array([name.endswith("%") for name in labels.names], bool)[labels.codes]
             self.complain(column, signed.any() & ~signed & (np.abs(values) > 1), no_per_cent_sign)
             return values
         return labels
+
+    def _has_plain_numbers(self, column: int) -> bool:
+        cells = self.block.columns[column]
+        values = self._plain_numbers(cells)
+        if values is None or np.isinf(values).any():
+            return False
+        return not pc.any(pc.match_substring_regex(cells, _CODE.pattern)).as_py()
+
+
+def _are_numbers(names: list[str]) -> bool:
+    if names and not numbers.readings(names[0]):  # a column of text shows it at once
+        return False
+    found = numbers.all_readings(texts(names))
+    return not (np.isnan(found["point"]) & np.isnan(found["comma"])).any()
 
 
 def _as_floats(cells: Cells) -> Floats | None:

@@ -5,6 +5,12 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from factory.arrays import Floats, Texts
+from factory.arrow_arrays import Cells, text_cells, values_of
 from factory.files.cells.currencies import is_known_currency
 
 BLANKS = frozenset(
@@ -70,6 +76,26 @@ def readings(text: str) -> dict[str, float]:
     return found
 
 
+def all_readings(texts: Texts) -> dict[str, Floats]:
+    """`readings` for a column: by decimal mark, and NaN where a text cannot be read with it."""
+    cells = text_cells(texts)
+    found = {mark: _bare_readings(cells, mark) for mark in _FORMS}
+    for n in np.flatnonzero(np.isnan(found["point"]) & np.isnan(found["comma"])).tolist():
+        for mark, value in readings(texts[n]).items():
+            found[mark][n] = value
+    return found
+
+
+def _bare_readings(cells: Cells, mark: str) -> Floats:
+    """Of the numbers with no sign of a currency or a unit, which Arrow can read in bulk."""
+    pattern, thousands = _FORMS[mark]
+    fits = pc.match_substring_regex(cells, f"^{pattern.pattern}$")
+    digits = pc.replace_substring(pc.ascii_ltrim(cells.filter(fits), "+"), thousands, "")
+    values = np.full(len(cells), np.nan)
+    values[values_of(fits)] = values_of(pc.replace_substring(digits, ",", ".").cast(pa.float64()))
+    return np.where(np.isinf(values), np.nan, values)
+
+
 def _undressed(found: re.Match[str]) -> str:
     """Three capitals may be dropped only if they are a currency's code."""
     code = re.search(r"\b[A-Z]{3}\b", found[0])
@@ -80,12 +106,8 @@ def marks_in(texts: Iterable[str]) -> set[str]:
     """Numbers of one shape show the same marks, so each shape is read once."""
     digits_alike = "\0".join(set("\0".join(texts).translate(_SHAPES).split("\0")))
     shapes = set(_LONG_RUN.sub("1111", digits_alike).split("\0"))
-    return marks_shown(map(_readings_of_a_shape, shapes))
+    # A mark is proved by a number that can be read in only one way.
+    return {m for found in map(_readings_of_a_shape, shapes) if len(found) == 1 for m in found}
 
 
 _readings_of_a_shape = lru_cache(maxsize=4096)(readings)
-
-
-def marks_shown(all_readings: Iterable[dict[str, float]]) -> set[str]:
-    """The decimal marks proved by numbers that can be read in only one way."""
-    return {mark for found in all_readings if len(found) == 1 for mark in found}
