@@ -255,8 +255,10 @@ class CellReader:
 
     def anything(self, column: int) -> Labels | Floats:
         """A user's own column: numbers if every cell is one, else text."""
-        if _is_numeric(self.block.columns[column]) or self._has_plain_numbers(column):
+        if _is_numeric(self.block.columns[column]):
             return self.numbers(column)
+        if (plain := self._only_plain_numbers(self.block.columns[column])) is not None:
+            return plain
         labels = self.text(column).compacted()
         filled = [name for name in labels.names if not numbers.is_blank(name)]
         if filled and all(name.lower() in ("true", "false") for name in filled):
@@ -270,12 +272,12 @@ class CellReader:
             return values
         return labels
 
-    def _has_plain_numbers(self, column: int) -> bool:
-        cells = self.block.columns[column]
+    def _only_plain_numbers(self, cells: Cells) -> Floats | None:
+        """None also where a cell may be text that Arrow takes for a number, as INF or 0700."""
         values = self._plain_numbers(cells)
         if values is None or np.isinf(values).any():
-            return False
-        return not pc.any(pc.match_substring_regex(cells, _CODE.pattern)).as_py()
+            return None
+        return None if pc.any(pc.match_substring_regex(cells, _CODE.pattern)).as_py() else values
 
 
 def _are_numbers(names: list[str]) -> bool:
