@@ -17,6 +17,7 @@ Cells = Any  # a pyarrow array: text, or whatever type a Parquet file gave it
 
 
 def number_cells(values: Values, missing: Mask | None = None) -> Cells:
+    assert values.dtype != bool, "Arrow packs truths as bits"
     valid = None
     if missing is not None and missing.any():
         valid = pa.py_buffer(np.packbits(~missing, bitorder="little"))

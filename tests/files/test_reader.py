@@ -116,6 +116,15 @@ def test_row_groups_whose_categories_outgrow_their_codes(desk):
     assert read(desk, content.getvalue()) == [("2024-04-03", name, 1) for name in ids]
 
 
+def test_parquet_columns_of_one_name_keep_their_own_cells(desk):
+    days = pa.array(["2024-04-03", "2024-04-04"])
+    columns = [days, pa.array(["1", None]), pa.array([None, "2"])]
+    content = io.BytesIO()
+    pq.write_table(pa.table(columns, ["date", "A", "A"]), content, row_group_size=1)
+    found = read(desk, content.getvalue(), "prices")
+    assert found == [("2024-04-03", "A", 1), ("2024-04-04", "A", 2)]
+
+
 @pytest.mark.usefixtures("any_size")
 @pytest.mark.parametrize("form", FORMS)
 def test_forms_of_a_table_read_the_same(desk, form):

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
@@ -30,7 +31,11 @@ def parquet_sheet(content: bytes, file: str) -> Sheet:
             raise FactoryError(f"has over {limits.PRICE_CELLS:,} rows. Use fewer.", Place(file))
         # One at a time and text first, so that each column reuses the room that the last one took.
         order = sorted(range(len(schema)), key=lambda n: schema[n].name not in labels)
-        columns = {n: _in_one_piece(_column(parquet, n, schema[n].name in labels)) for n in order}
+        counts = Counter(schema.names)
+        by_group = {
+            n: f.name for n, f in enumerate(schema) if f.name in labels and counts[f.name] == 1
+        }
+        columns = {n: _in_one_piece(_column(parquet, n, by_group.get(n))) for n in order}
         fields = [field.with_type(columns[n].type) for n, field in enumerate(schema)]
         table = pa.table([columns[n] for n in range(len(schema))], schema=pa.schema(fields))
         return TypedSheet(file, _plain(table))
@@ -38,14 +43,14 @@ def parquet_sheet(content: bytes, file: str) -> Sheet:
         raise FactoryError("is a damaged Parquet file. Write it again.", Place(file)) from None
 
 
-def _column(parquet: Any, number: int, is_text: bool) -> Cells:
-    if not is_text or parquet.num_row_groups < 2:
+def _column(parquet: Any, number: int, name: str | None) -> Cells:
+    """`name` is that of a text column, if no other column has it too."""
+    if name is None or parquet.num_row_groups < 2:
         return parquet.reader.read_column(number)
     # Asked for all of a text column, Arrow makes room for all of it again in each row group.
-    name = parquet.schema_arrow[number].name
     groups = range(parquet.num_row_groups)
     table = pa.concat_tables(parquet.read_row_group(n, [name], use_threads=False) for n in groups)
-    return table.column(table.column_names.index(name))
+    return table.column(name)
 
 
 def _in_one_piece(cells: Cells) -> Cells:
