@@ -66,6 +66,8 @@ FORMS = {
     "CR": CLEAN.replace("\n", "\r"),
     "tabs": CLEAN.replace(",", "\t"),
     "decimal commas": CLEAN.replace(",", ";").replace(".", ",").replace("1234", "1.234"),
+    "decimal commas and no thousands": CLEAN.replace(",", ";").replace(".", ","),
+    "blank rows at the end": CLEAN + "\r\n\n",
     "sep line": "sep=~\n" + CLEAN.replace(",", "~"),
     "titles and footers": "Dividends, all\n\n" + CLEAN + "\n,,\nSource: invented for this test\n",
     "total row": CLEAN + "Total,,1241.75\n",
@@ -240,7 +242,7 @@ def test_countries():
 )
 @example(["1.234", "1,234", "1,23,456.5", "+5", "5.", ",5", "1e999", "1e-999", "0,100", "1" * 400])
 def test_a_column_reads_as_each_of_its_cells_does(cells):
-    found = numbers.all_readings(texts(cells))
+    found = numbers.all_readings(texts(cells * 100))
     for n, cell in enumerate(cells):
         in_bulk = {mark: values[n] for mark, values in found.items() if not np.isnan(values[n])}
         assert in_bulk == numbers.readings(cell)

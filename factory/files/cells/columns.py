@@ -171,7 +171,9 @@ class CellReader:
     def _plain_numbers(self, cells: Cells) -> Floats | None:
         """The usual case, at Arrow's speed."""
         if pa.types.is_string(cells.type):
-            if self._usual_mark != "point":
+            if self._usual_mark == "comma" and not pc.any(pc.match_substring(cells, ".")).as_py():
+                cells = pc.replace_substring(cells, ",", ".")
+            elif self._usual_mark != "point":
                 return None
             floats = _as_floats(cells)
             if floats is None:

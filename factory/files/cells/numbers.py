@@ -18,6 +18,7 @@ BLANKS = frozenset(
      "nan", "null", "none", "no data", "#n/a n/a")
 )  # fmt: skip
 
+_WORTH_BULK = 100  # texts
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩]|\b[A-Z]{3}\b)"
 _POWERS = {"thousand": 3, "tsd": 3, "mn": 6, "mln": 6, "mio": 6, "million": 6}
@@ -78,8 +79,10 @@ def readings(text: str) -> dict[str, float]:
 
 def all_readings(texts: Texts) -> dict[str, Floats]:
     """`readings` for a column: by decimal mark, and NaN where a text cannot be read with it."""
-    cells = text_cells(texts)
-    found = {mark: _bare_readings(cells, mark) for mark in _FORMS}
+    found = {mark: np.full(len(texts), np.nan) for mark in _FORMS}
+    if len(texts) >= _WORTH_BULK:
+        cells = text_cells(texts)
+        found = {mark: _bare_readings(cells, mark) for mark in _FORMS}
     for n in np.flatnonzero(np.isnan(found["point"]) & np.isnan(found["comma"])).tolist():
         for mark, value in readings(texts[n]).items():
             found[mark][n] = value
