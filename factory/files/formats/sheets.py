@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -121,12 +122,14 @@ def _pieces(content: bytes) -> Iterator[tuple[int, int, int]]:
 
     Arrow reads a copy, and one of a whole file would double the memory that it takes.
     """
-    start = 0
-    while start < len(content):
-        end = content.find(b"\n", start + 4 * LARGE) + 1 or len(content)
+    # To drop a blank last row later would take a copy of every column.
+    blank_rows = re.search(rb"(?<=\n)[\r\n]*\Z", content[-100:])
+    start, size = 0, len(content) - (len(blank_rows[0]) if blank_rows else 0)
+    while start < size:
+        end = content.find(b"\n", start + 4 * LARGE, size) + 1 or size
         quotes = content.count(b'"', start, end) if content.find(b'"', start, end) >= 0 else 0
         if quotes % 2:  # it would end inside a cell
-            end, quotes = len(content), content.count(b'"', start)
+            end, quotes = size, content.count(b'"', start)
         yield start, end, quotes
         start = end
 

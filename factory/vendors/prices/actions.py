@@ -101,7 +101,8 @@ def _unit(values: Floats) -> float:
     """Half of the last decimal place to which a column is rounded."""
     values = values[~np.isnan(values)]
     for places in range(2, 9):
-        if np.allclose(values, np.round(values, places), rtol=1e-12, atol=0):
+        rounded = values.round(places)
+        if (np.abs(values - rounded) <= 1e-12 * np.abs(rounded)).all():
             return 0.5 * 10.0**-places
     return 0.0
 

@@ -18,6 +18,7 @@ from factory.vocabulary import squashed
 
 _DATES = ("date", "dates", "datetime")
 _PAIR = re.compile(r"""\(['"](.*)['"], ['"](.*)['"]\)""")  # a MultiIndex, as pandas names it
+_LONGEST_DATE = 100  # characters
 _NEARBY = (1, -1, -2)
 
 
@@ -67,7 +68,9 @@ def _of_rows(head: list[Row], closes: Collection[str]) -> _Header | None:
 
 
 def _is_data(row: Row) -> bool:
-    return bool(row and row[0][:1].isdigit() and dates.readings(row[0]))
+    """Under the wrong delimiter, the first cell is a whole row of thousands of prices."""
+    first = row[0].rstrip() if row else ""
+    return first[:1].isdigit() and len(first) < _LONGEST_DATE and bool(dates.readings(first))
 
 
 def _names_securities(row: Row, fields: Row) -> bool:
