@@ -246,3 +246,14 @@ def test_a_column_reads_as_each_of_its_cells_does(cells):
     for n, cell in enumerate(cells):
         in_bulk = {mark: values[n] for mark, values in found.items() if not np.isnan(values[n])}
         assert in_bulk == numbers.readings(cell)
+
+
+@pytest.mark.usefixtures("any_size")
+@pytest.mark.parametrize("missing", ["NaN", "-nan", "-nan(ind)"])
+@pytest.mark.parametrize("number", ["1.5", "1,5", "$1.50"])
+def test_a_printed_nan_is_blank_beside_numbers_of_any_form(desk, missing, number):
+    content = f"date\tsecurity_id\tscore\n2024-04-03\tA\t{number}\n2024-04-03\tB\t{missing}\n"
+    tables = completed_tables(Inputs(tables=(("attributes", desk.write("t.csv", content)),)))
+    refuse(tables.problems)
+    [table] = tables.attributes
+    assert list(table.values("score")) == pytest.approx([1.5, np.nan], nan_ok=True)

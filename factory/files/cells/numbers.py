@@ -18,6 +18,7 @@ BLANKS = frozenset(
      "nan", "null", "none", "no data", "#n/a n/a")
 )  # fmt: skip
 
+_NOT_A_NUMBER = re.compile(r"[-+]?nan(\(\w*\))?")  # as C programs print a missing value
 _WORTH_BULK = 100  # texts
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩]|\b[A-Z]{3}\b)"
@@ -43,7 +44,8 @@ _FORMS = {"point": (_pattern(",", "."), ","), "comma": (_pattern(".", ","), ".")
 
 
 def is_blank(text: str) -> bool:
-    return text.lower() in BLANKS
+    text = text.lower()
+    return text in BLANKS or ("nan" in text and bool(_NOT_A_NUMBER.fullmatch(text)))
 
 
 def currency_sign(text: str) -> str:
