@@ -1,7 +1,9 @@
 """Bytes to text, for specs and tables alike."""
 
 import codecs
+import hashlib
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from factory.errors import FactoryError, Notice, Place, note
@@ -25,6 +27,15 @@ def read_bytes(path: Path, most: int = -1) -> bytes:
     except OSError as error:
         message = f"cannot be read: {error.strerror}. Check the path."
         raise FactoryError(message, Place(str(path))) from None
+
+
+def possible_digests(path: Path) -> Iterator[str]:
+    """Of a file as it is, and with either line end, since git changes those on Windows."""
+    content = read_bytes(path)
+    yield hashlib.sha256(content).hexdigest()
+    plain = content.replace(b"\r\n", b"\n")
+    yield hashlib.sha256(plain).hexdigest()
+    yield hashlib.sha256(plain.replace(b"\n", b"\r\n")).hexdigest()
 
 
 def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str, list[Notice]]:

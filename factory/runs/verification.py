@@ -1,7 +1,6 @@
 """Check an output folder against its manifest and, given the inputs, compute it again."""
 
 import csv
-import hashlib
 import io
 import json
 import math
@@ -23,7 +22,7 @@ from factory.spec.model import Definition
 from factory.storage.folders import MANIFEST
 from factory.storage.manifest import MANIFEST_VERSION, other_versions, stored_definition
 from factory.storage.record import RECORD
-from factory.text_files import read_bytes
+from factory.text_files import possible_digests, read_bytes
 from factory.version import __version__
 from factory.words import counted
 
@@ -131,16 +130,8 @@ def _altered(folder: Path, outputs: Mapping[str, str]) -> Iterator[str]:
     for name, digest in outputs.items():
         if Path(name).name != name or not (folder / name).is_file():
             yield f"{name} is missing"
-        elif digest not in _digests(read_bytes(folder / name)):
+        elif digest not in possible_digests(folder / name):
             yield f"{name} was changed after it was written"
-
-
-def _digests(content: bytes) -> Iterator[str]:
-    """Of a file as it is, and with either line end, since git changes those on Windows."""
-    yield hashlib.sha256(content).hexdigest()
-    plain = content.replace(b"\r\n", b"\n")
-    yield hashlib.sha256(plain).hexdigest()
-    yield hashlib.sha256(plain.replace(b"\n", b"\r\n")).hexdigest()
 
 
 def _is_same_input(then: Fingerprint, now: Fingerprint, inputs: Inputs) -> bool:
@@ -149,7 +140,7 @@ def _is_same_input(then: Fingerprint, now: Fingerprint, inputs: Inputs) -> bool:
     sources = (inputs.parent, inputs.universe, inputs.current, *(s for _, s in inputs.tables))
     paths = (*sources, inputs.data and inputs.data / now.name)
     files = (p for p in paths if isinstance(p, Path) and p.name == now.name and p.is_file())
-    return any({then.sha256, now.sha256} <= set(_digests(read_bytes(path))) for path in files)
+    return any({then.sha256, now.sha256} <= set(possible_digests(path)) for path in files)
 
 
 def _other_inputs(
