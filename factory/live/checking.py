@@ -1,6 +1,7 @@
 """Check a record in itself, against its files, and against today's inputs."""
 
 import csv
+import hashlib
 import io
 import math
 from collections.abc import Iterator
@@ -48,9 +49,8 @@ def _changed_inputs(record: Record, inputs: Inputs) -> Iterator[str]:
 
 
 def _altered(record: Record, index_id: str, folder: Path) -> Iterator[str]:
-    levels = folder / index_id / "levels.csv"
     published = levels_csv(record.levels(index_id), is_overlay(record, index_id))
-    if not levels.is_file() or levels.read_bytes() != published:
+    if not is_intact(folder / index_id / "levels.csv", hashlib.sha256(published).hexdigest()):
         yield "levels.csv is missing or was changed"
     for name, files in record.folders(index_id).items():
         for file in (

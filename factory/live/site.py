@@ -10,6 +10,7 @@ from factory.live.level_files import brought_up_to_date
 from factory.live.pages import home_page, index_page
 from factory.runs.job import Job
 from factory.storage.record import Record
+from factory.text_files import possible_digests
 
 # The last run whose files are all there, and then a line with the digest of each levels.csv.
 _WRITTEN = ".written"
@@ -75,7 +76,7 @@ def _write_folder(record: Record, folder: Path, files: Mapping[str, str]) -> Non
 
 
 def is_intact(path: Path, digest: str) -> bool:
-    return path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == digest
+    return path.is_file() and digest in possible_digests(path)
 
 
 def _put(path: Path, content: bytes) -> None:

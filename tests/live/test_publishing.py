@@ -192,6 +192,18 @@ def test_the_past_stands_until_it_is_restated(desk):
     desk.cli("verify record")
 
 
+def test_a_record_whose_line_ends_git_has_changed_is_sound_and_carries_on(desk):
+    market(desk, A_13=72)
+    publish("all_country", "05-12")
+    for path in desk.folder.rglob("*.csv"):
+        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    desk.cli("verify record --data data")
+    publish("all_country", "05-13")
+    desk.cli("verify record --data data")
+    levels = read_csv(desk.folder / "record/all_country/levels.csv")
+    assert levels["price"].tolist() == near([100, 100, 110], 1e-9)
+
+
 def test_an_edited_file_of_levels_is_not_carried_on(desk):
     market(desk, A_13=72)
     publish("all_country", "05-12")
