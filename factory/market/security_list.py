@@ -45,7 +45,8 @@ def listed_securities(sources: InputTables) -> Table:
         " and ".join(sorted(ids)[n] for n in rows) for _, rows in spellings if len(rows) > 1
     ]:
         message = (
-            "Ids that differ only in zeros, case or punctuation were read as different securities."
+            "Ids that differ only in zeros, case, width or punctuation were read as different "
+            "securities."
         )
         sources.notices.append(warning(message, alike))
     return _with_description(_bare(sorted(ids)), sources["members"])

@@ -41,6 +41,14 @@ def test_every_finding_comes_at_once_with_file_and_row(desk):
         assert finding in shown
 
 
+@pytest.mark.parametrize("other", ["07203", "72-03", "\uff17\uff12\uff10\uff13"])
+def test_two_spellings_of_an_id_are_pointed_out(desk, other):
+    prices = f"date,security_id,price | 2026-01-05,7203,10 | 2026-01-06,{other},11"
+    shown = desk.cli(f"validate --data {desk.data(prices=prices).name}").stderr
+    assert "read as different securities" in shown
+    assert other in shown
+
+
 def test_a_duplicate_price_hides_no_other_finding(desk):
     desk.data(
         **MARKET

@@ -1,6 +1,7 @@
 """Ids for the lines of a holdings file that stay the same from one download to the next."""
 
 import re
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -54,8 +55,8 @@ def listing_ids(table: Table) -> list[str]:
 
 
 def alias_key(identifier: str) -> str:
-    """The same for BRK.B, BRK/B and BRKB, and for 0700 and 700."""
-    key = re.sub(r"[^\w@]", "", identifier.upper())
+    """The same for BRK.B, BRK/B and BRKB, for 0700 and 700, and in full-width letters."""
+    key = re.sub(r"[^\w@]", "", unicodedata.normalize("NFKC", identifier).upper())
     return key.lstrip("0") if key.isdigit() else key
 
 
