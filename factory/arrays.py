@@ -93,6 +93,11 @@ def among(codes: Ints, wanted: Ints) -> Mask:
     return found[codes]
 
 
+def sorted_keys(keys: Ints) -> Ints:
+    """A table's rows mostly come in long ordered runs, which only the stable sort makes use of."""
+    return np.sort(keys, kind="stable")
+
+
 def in_order(*columns: Values) -> Ints:
     """The rows by the first column, then by the second, and so on. Rows that tie keep their order.
 
@@ -107,7 +112,7 @@ def in_order(*columns: Values) -> Ints:
         key = key * (high - low + 1) + (column.astype(np.int64) - low)
         used += 1
     bits = size.bit_length()
-    packed = np.sort(key << bits | np.arange(size))
+    packed = sorted_keys(key << bits | np.arange(size))
     if used == len(columns) or np.diff(packed >> bits).all():
         return packed & ((1 << bits) - 1)
     return np.lexsort((*columns[used:][::-1], key))

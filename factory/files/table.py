@@ -6,7 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels, Mask, Texts, Values, group_numbers, is_missing
+from factory.arrays import (
+    Floats,
+    Ints,
+    Labels,
+    Mask,
+    Texts,
+    Values,
+    group_numbers,
+    is_missing,
+    sorted_keys,
+)
 from factory.errors import Notice, Place, Problem, likewise
 from factory.files.layout import Layout
 from factory.weekdays import NO_DAY, iso
@@ -131,7 +141,7 @@ class Table:
             if codes.dtype.kind == "i" and room * (size := int(codes.max(initial=0)) + 1) < 2**62:
                 key = key * size + codes
                 room = room * size
-        return bool(np.diff(np.sort(key)).all())
+        return bool(np.diff(sorted_keys(key)).all())
 
     def _repeated(self, position: int, first: int) -> str:
         pair = self.take(np.array([position, first]))
