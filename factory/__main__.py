@@ -4,14 +4,14 @@ import gc
 
 
 def run() -> None:
-    # Imports and histories make millions of small objects, and none of them is garbage.
+    # Imports and histories make millions of small objects, and most of them stay in use.
     gc.set_threshold(100_000, 50, 100)
     from factory.cli import main
 
     try:
         main()
     finally:
-        gc.freeze()  # nor is it worth a last look through them on the way out
+        gc.freeze()  # a last look through them on the way out would only take time
 
 
 if __name__ == "__main__":
