@@ -45,7 +45,7 @@ _FORMS = {"point": (_pattern(",", "."), ","), "comma": (_pattern(".", ","), ".")
 
 def is_blank(text: str) -> bool:
     text = text.lower()
-    return text in BLANKS or ("nan" in text and bool(_NOT_A_NUMBER.fullmatch(text)))
+    return text in BLANKS or bool(_NOT_A_NUMBER.fullmatch(text))
 
 
 def currency_sign(text: str) -> str:
