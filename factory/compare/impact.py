@@ -15,7 +15,7 @@ from factory.engine.calendar.schedule import parse_review
 from factory.engine.history.calculation import calculate
 from factory.engine.history.recorder import History
 from factory.engine.period import Period
-from factory.engine.proforma.look_ahead import pro_forma
+from factory.engine.proforma.look_ahead import ProForma, pro_forma
 from factory.engine.weights import turnover
 from factory.errors import FactoryError, Notice
 from factory.market.market import Market
@@ -55,10 +55,8 @@ def measure(
         for side in (old, new)
     ]
     before, after = (r.weights.own if r else np.zeros(len(market.securities)) for r in results)
-    table = {
-        name: market.securities.columns[name]
-        for name in ("security_id", "name", "country", "sector")
-    }
+    named = next(each.securities for each in reversed(results) if isinstance(each, ProForma))
+    table = {name: named.columns[name] for name in ("security_id", "name", "country", "sector")}
     table |= {"new": after, "old": before, "change": after - before}
     order = np.argsort(-np.abs(table["change"]).round(12), kind="stable")
 

@@ -7,7 +7,6 @@ import numpy as np
 from factory.arrays import Floats, divide, normalised
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, States
-from factory.market.securities.lineage import under_new_ids
 
 
 @dataclass(frozen=True)
@@ -28,9 +27,8 @@ def weights_at(index: Index, close: Close, states: States) -> Weights:
 
 
 def weights_around(index: Index, close: Close, before: States, after: States) -> list[Floats]:
-    """Before a close's changes and after them, both at its prices and under its ids."""
-    held = under_new_ids(before[index].holdings, close.events)
-    return [normalised(held * close.prices), normalised(close.values(after[index]))]
+    """Before a close's changes and after them, both at its prices."""
+    return [normalised(close.values(states[index])) for states in (before, after)]
 
 
 def turnover(before: Floats, after: Floats) -> float:

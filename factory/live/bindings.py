@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Ints, Mask, Values, blanks_like
+from factory.arrays import Mask, Values, blanks_like
 from factory.live.input_digests import Digests, company_digest, trading_digest
 from factory.market.market import Market
 from factory.rules.expressions.built_ins import BUILT_INS
@@ -15,7 +15,7 @@ from factory.rules.registry import field_rule
 from factory.rules.review import Review
 from factory.rules.worksheet import Worksheet
 from factory.spec.model import Rule
-from factory.storage.states import realigned
+from factory.storage.states import Realignment
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,15 @@ class Binding:
         from_prices += market.indicators.own_columns()
         seen = company_digest(digests, market), trading_digest(digests, announced)
         effective = review.parent.as_of.effective
-        return cls(announced, effective, values, covered, from_prices, market.securities.ids, *seen)
+        return cls(
+            announced,
+            effective,
+            values,
+            covered,
+            from_prices,
+            market.ids.unique_on(announced),
+            *seen,
+        )
 
     def in_force(self, digests: Digests, market: Market) -> Announced | None:
         """The values whose inputs have changed since. With none, it runs as a backtest."""
@@ -66,21 +74,10 @@ class Binding:
         names = [name for name in self.values if has_changed[name in self.from_prices]]
         if not names:
             return None
-        positions = self._positions(market)
-        size = len(market.securities)
-        values = {n: realigned(self.values[n], positions, size, np.nan) for n in names}
-        covered = {n: realigned(self.covered[n], positions, size) for n in names}
-        for event in market.lineage.between(self.announced, self.effective):
-            for name in (n for n in names if event.type == "rename" and covered[n][event.security]):
-                values[name][event.new], covered[name][event.new] = (
-                    values[name][event.security],
-                    True,
-                )
-        return Announced(values, covered)
-
-    def _positions(self, market: Market) -> Ints:
-        now = {name: position for position, name in enumerate(market.securities.ids.tolist())}
-        return np.array([now.get(name, -1) for name in self.ids.tolist()])
+        positions = market.ids.of_unique(self.ids, self.announced)
+        moves = Realignment(positions, len(market.securities), np.zeros(len(positions), bool))
+        values = {n: moves.applied(self.values[n], np.nan) for n in names}
+        return Announced(values, {n: moves.applied(self.covered[n]) for n in names})
 
 
 def _is_data(sheet: Worksheet, name: str) -> bool:

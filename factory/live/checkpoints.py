@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Texts
+from factory.arrays import Floats, Texts
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State, States
 from factory.engine.overlays.step import StepState
@@ -16,7 +16,7 @@ from factory.errors import FactoryError, some
 from factory.market.market import Market
 from factory.market.securities.events import Event
 from factory.storage.record import Record
-from factory.storage.states import converter, loaded_state, realigned, saved_state
+from factory.storage.states import Realignment, converter, loaded_state, saved_state
 
 T = TypeVar("T")
 _LATE_BY_AT_MOST = 400  # days, for an event that is reported after its date
@@ -60,9 +60,8 @@ def key_of(index: Index) -> str:
 
 
 def _recent_events(market: Market, day: date) -> dict[str, Event]:
-    ids = market.securities.ids
     return {
-        f"{event.type} {ids[event.security]} {event.stated}": event
+        f"{event.type} {market.ids.id_on(event.security, event.day)} {event.stated}": event
         for event in market.events
         if 0 <= (day - event.day).days <= _LATE_BY_AT_MOST
     }
@@ -92,7 +91,7 @@ class StateKeeper:
             market = close.market
             events = list(_recent_events(market, close.day))
             factors = _split_factors(market, close.day)
-            seen = PublishedMarket(market.securities.ids, close.prices, factors, events)
+            seen = PublishedMarket(market.ids.unique_on(close.day), close.prices, factors, events)
             self._market = close.day, self._record.keep(written(seen))
         return self._market[1]
 
@@ -105,15 +104,26 @@ class Resumption:
         self._market = market
         self._day = checkpoint.day
         self._then = then = read(record.blob(checkpoint.market), PublishedMarket)
-        securities = market.securities
-        now = {name: position for position, name in enumerate(securities.ids.tolist())}
-        self.positions: Ints = np.array([now.get(name, -1) for name in then.ids.tolist()])
+        self.moves = moves = self._realignment(checkpoint)
         # A split that has been added to the past changes what a restated share is, and not what
         # the index holds.
-        factors = realigned(then.split_factors, self.positions, len(securities), np.nan)
+        factors = moves.applied(then.split_factors, np.nan)
         self._rescale = np.nan_to_num(factors / _split_factors(market, self._day), nan=1.0)
-        prices = realigned(then.prices, self.positions, len(securities), np.nan) / self._rescale
+        prices = moves.applied(then.prices, np.nan) / self._rescale
         self.prices = np.where(np.isnan(prices), market.valuation.closes(self._day), prices)
+
+    def _realignment(self, checkpoint: Checkpoint) -> Realignment:
+        """Of two ids that are one security today, the one that the root held leads."""
+        ids, names = self._market.ids, self._then.ids
+        positions = ids.of_unique(names, self._day)
+        is_spare = np.zeros(len(names), dtype=bool)
+        if len(np.unique(positions[positions >= 0])) < (positions >= 0).sum():
+            root = checkpoint.states[min(checkpoint.states, key=len)]
+            was_held = read(self._record.blob(root), State).held
+            is_in_force = ids.unique_on(self._day)[positions] == names
+            order = np.lexsort((~is_in_force, ~was_held, positions))
+            is_spare[order[1:]] = np.diff(positions[order]) == 0
+        return Realignment(positions, len(ids.securities), is_spare)
 
     def late_events(self) -> list[Event]:
         """Those that change who is in an index. A late payout takes a restatement."""
@@ -123,12 +133,12 @@ class Resumption:
 
     def state(self, index: Index, digest: str) -> State:
         content = self._record.blob(digest)
-        if (self.positions < 0).any():
+        if (self.moves.positions < 0).any():
             saved: State = converter().structure(json.loads(content), index.state_type)
-            if len(gone := self._then.ids[saved.held & (self.positions < 0)]):
+            if len(gone := self._then.ids[saved.held & (self.moves.positions < 0)]):
                 raise FactoryError(
                     f"the inputs no longer have {some(gone)}, which {index.id} held on "
                     f"{self._day}. Keep their rows, and end them with an event."
                 )
-        state = loaded_state(index, content, self.positions, self._market)
+        state = loaded_state(index, content, self.moves, self._market)
         return replace(state, holdings=state.holdings * self._rescale)

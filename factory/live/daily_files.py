@@ -47,7 +47,15 @@ def daily_files(
     baskets = {"close": during, "open": now.ex(market, day, business_day_after(index, day), day)}
     if review:
         baskets["proforma"] = _after_review(index, close, after, review.effective)
-    tables = {name: basket.table(market, *level) for name, basket in baskets.items()}
+    ids_of = {
+        "close": day - timedelta(1),
+        "open": day,
+        "proforma": review.effective if review else day,
+    }
+    tables = {
+        name: basket.table(market, market.ids.on(ids_of[name], day), *level)
+        for name, basket in baskets.items()
+    }
     until = business_day_after(index, day, _ACTION_DAYS)
     owner = reviewer(index)
     table = owner.rules_on(day).spec.events if isinstance(owner, SpecIndex) else {}
@@ -79,5 +87,5 @@ def _cases(index: Index, close: Close, states: States, until: date) -> dict[Even
                 members and members.held(day, close.day)[event.security]
             )
             if is_joining or held[list(event.securities)].any():
-                found[event] = case_of(event, held, everyone, [event.security] * is_joining, {})
+                found[event] = case_of(event, held, everyone, [event.security] * is_joining)
     return found

@@ -1,6 +1,7 @@
 """Stop an index on a day whose prices are missing or doubtful."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 
 import numpy as np
 
@@ -18,7 +19,7 @@ class Limits:
     def check(self, close: Close, before: Floats, holdings: Floats, knows_holidays: bool) -> None:
         """`before` are the last closes. An index with an exchange `knows_holidays`."""
         market = close.market
-        prices, ids = market.history(), market.securities.ids
+        prices, ids = market.history(), market.ids.on(close.day - timedelta(1)).ids
         weights = normalised(holdings * before)
         held = weights > 0
         row = prices.grid.row(close.day)

@@ -2,7 +2,8 @@
 
 import zlib
 from collections.abc import Iterator, Mapping
-from datetime import date
+from datetime import date, timedelta
+from itertools import pairwise
 
 import numpy as np
 
@@ -86,10 +87,14 @@ def digests_of(tables: InputTables, market: Market) -> Digests:
 
 def _of_prices(market: Market) -> Digests:
     prices = market.history()
-    keys = _of_texts(market.securities.ids) | np.uint64(1)
+    of_ids = _of_texts(market.ids.listed.ids) | np.uint64(1)
+    # A close goes by the id of its day, so a block of rows ends at each rename.
+    renamed = (prices.grid.row(rename.day) + 1 for rename in market.ids.renames)
+    edges = {*range(0, prices.grid.length, _ROWS_AT_A_TIME), *renamed, prices.grid.length}
     totals = []
-    for start in range(0, prices.grid.length, _ROWS_AT_A_TIME):
-        rows = slice(start, start + _ROWS_AT_A_TIME)
+    for start, end in pairwise(sorted(edges)):
+        rows = slice(start, end)
+        keys = of_ids[market.ids.rows_on(prices.grid.day(start) - timedelta(1))]
         bits = np.where(prices.quoted[rows], prices.closes[rows], 0.0).view(np.uint64)
         totals.append(((bits ^ (bits >> np.uint64(32))) * keys).sum(axis=1))
     days = from_weekday_number(prices.grid.origin + np.arange(prices.grid.length))

@@ -1,6 +1,6 @@
 """Read every input once, and join the tables into a Market."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import TypeVar
@@ -27,15 +27,13 @@ from factory.market.prices.fx import Rates
 from factory.market.prices.interest import InterestRates
 from factory.market.prices.priced_members import while_priced
 from factory.market.prices.taxes import Taxes
-from factory.market.securities.events import Event, by_day, read_events, with_announcements
-from factory.market.securities.ids_in_force import IdsInForce
+from factory.market.securities.events import by_day, with_announcements
+from factory.market.securities.histories import security_histories
 from factory.market.securities.inherited_rows import with_inherited_cells
-from factory.market.securities.lineage import Lineage
 from factory.market.securities.master import Securities
-from factory.market.securities.members import Membership, for_good, read_members
+from factory.market.securities.members import for_good
 from factory.market.securities.owners import Owners
-from factory.market.securities.shares import FloatCaps, Shares, unit_counts
-from factory.market.securities.splits import Splits
+from factory.market.securities.shares import FloatCaps, Shares, share_counts, unit_counts
 from factory.market.security_list import listed_securities, snapshot_lines, with_members
 from factory.market.table_files import TableFiles
 from factory.market.valuation import DailyCloses, FixedSizes, NoPrices
@@ -101,32 +99,20 @@ def _joined(
             return None
 
     listed = with_inherited_cells(listed, tables["events"], tables["prices"])
-    securities = Securities(listed, by_alias=by_alias)
+    as_listed = Securities(listed, by_alias=by_alias)
     rates = attempt(lambda: Rates(tables["fx"])) or Rates(Table.empty(TABLES["fx"]))
-    stated = _converted(tables, "events", "date", securities, rates)
-    events, problems, notices = read_events(stated, securities)
-    tables.problems += problems
-    tables.notices += notices
-    renames = [event for event in events if event.type == "rename"]
-    spells = with_announcements(spells, ("start", "end"), events, securities)
-    members = {
-        name: each.through_renames(renames)
-        for name, each in read_members(spells, securities).items()
-    }
-    lineage = Lineage(events, len(securities), _uses(events, members, securities))
-    ids = IdsInForce(lineage, securities, tables["prices"])
-    if renames:
-        events = read_events(
-            ids.applied(stated, "date", ("security_id", "other_id")), securities
-        ).events
-        lineage = Lineage(events, len(securities), _uses(events, members, securities))
-    owners = Owners(securities, lineage)
-    splits = Splits(events)
-    paid = _converted(tables, "dividends", "ex_date", securities, rates)
-    dividends = Dividends(ids.applied(paid, "ex_date"), securities, splits)
-    closes = ids.applied(tables["prices"], "date")
-    counts = with_announcements(ids.applied(tables["shares"], "date"), ["date"], events, securities)
-
+    stated = _converted(tables, "events", "date", as_listed, rates)
+    history = security_histories(as_listed, stated, spells, tables["prices"])
+    tables.problems += history.problems
+    tables.notices += history.notices
+    ids, events, lineage, splits = history.ids, history.events, history.lineage, history.splits
+    securities = ids.securities
+    owners = Owners(ids, lineage)
+    paid = _converted(tables, "dividends", "ex_date", as_listed, rates)
+    dividends = Dividends(ids.resolved(paid, "ex_date"), securities, splits)
+    closes = ids.resolved(tables["prices"], "date")
+    counts = with_announcements(ids.resolved(tables["shares"], "date"), events, securities)
+    attributes = [*tables.attributes, tables["shares"], *history.attributes]
     prices = None
     if tables["prices"].file:
         build = partial(
@@ -146,11 +132,12 @@ def _joined(
     current = tables.current
     return Market(
         securities=securities,
+        ids=ids,
         valuation=DailyCloses(prices) if prices else NoPrices("", None, np.zeros(0, dtype=bool)),
         coverage=Coverage(),
-        members=members,
+        members=history.members,
         given_parent=None,
-        shares=_share_counts(counts, securities, splits, owners, renames),
+        shares=share_counts(counts, securities, events, splits, owners),
         prices=prices,
         rates=rates,
         forwards=attempt(lambda: Rates(tables["forwards"]))
@@ -161,12 +148,12 @@ def _joined(
         lineage=lineage,
         owners=owners,
         taxes=Taxes(tables["taxes"], securities),
-        accounts=Accounts(tables["fundamentals"], securities, owners),
-        segments=Segments(tables["segments"], securities, owners),
+        accounts=Accounts(tables["fundamentals"], as_listed, owners),
+        segments=Segments(tables["segments"], as_listed, owners),
         gdp=Gdp(tables["gdp"], rates),
-        attributes=Attributes([*tables.attributes, tables["shares"]], securities, owners),
+        attributes=Attributes(attributes, as_listed, owners),
         indicators=tables["indicators"],
-        current=attempt(lambda: place_current(current, securities)) if current else None,
+        current=attempt(lambda: place_current(current, ids)) if current else None,
         fingerprints=tables.fingerprints,
         notices=(),
     )
@@ -227,9 +214,7 @@ def _on_snapshot(market: Market, snapshot: Snapshot) -> Market:
             has_listing_markets=snapshot.is_fund and has_listing_markets(securities.table),
         ),
         given_parent=None if snapshot.is_universe else for_good(table, is_line),
-        shares=(Shares if snapshot.is_universe else FloatCaps)(
-            table, lines, sizes(table), lines, ()
-        ),
+        shares=(Shares if snapshot.is_universe else FloatCaps)(table, lines, sizes(table), lines),
         events_by_day={},
     )
 
@@ -243,31 +228,3 @@ def _converted(
     tables.problems += table.problems
     tables.notices += table.notices
     return table
-
-
-def _uses(
-    events: Sequence[Event], members: Mapping[str, Membership], securities: Securities
-) -> dict[int, list[int]]:
-    """For each id that an event ends or brings in, the days on which a table takes it up."""
-    listed_on = securities.table.days("listed_on")
-    is_in_snapshot = (sizes(securities.table) > 0) & securities.table.layout.is_snapshot
-    uses: dict[int, list[int]] = {}
-    for event in events:
-        for security in (*event.ends, *([event.new] if event.is_succession else [])):
-            days = uses.setdefault(
-                security, [int(listed_on[security])] if security in event.ends else []
-            )
-            for each in members.values():
-                days += [start for start, _, _ in each.spells.get(security, ())]
-            if is_in_snapshot[security] and event.type == "delisting":
-                days.append(event.day.toordinal() + 1)
-    return uses
-
-
-def _share_counts(
-    table: Table, securities: Securities, splits: Splits, owners: Owners, renames: Sequence[Event]
-) -> Shares:
-    positions = securities.positions(table.labels("security_id"))
-    days = table.days("date")
-    counts = table.numbers("shares") / splits.factors(positions, days)
-    return Shares(table, positions, counts, owners.of_rows(positions, days), renames)

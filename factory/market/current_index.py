@@ -8,8 +8,10 @@ import numpy as np
 from factory.arrays import Floats, Ints
 from factory.errors import FactoryError, Notice, Place, some, warning
 from factory.files.table import Table
-from factory.market.securities.master import AMBIGUOUS, Securities
+from factory.market.securities.dated_ids import DatedIds
+from factory.market.securities.master import AMBIGUOUS
 from factory.vendors.funds.identifiers import listing_ids
+from factory.weekdays import FOREVER
 
 if TYPE_CHECKING:  # it would bring in Arrow, which checking a spec does not need
     from factory.vendors.snapshots import Snapshot
@@ -19,6 +21,7 @@ if TYPE_CHECKING:  # it would bring in Arrow, which checking a spec does not nee
 class CurrentIndex:
     name: str
     table: Table
+    ids: Ints  # as rows of the securities table
     securities: Ints  # negative for an id that the market does not have
     factors: Floats | None
     weights: Floats | None
@@ -32,8 +35,8 @@ class CurrentIndex:
         return [warning(message)] if found < count / 2 else []
 
 
-def place_current(snapshot: "Snapshot", securities: Securities) -> CurrentIndex:
-    table = snapshot.table
+def place_current(snapshot: "Snapshot", ids: DatedIds) -> CurrentIndex:
+    table, securities = snapshot.table, ids.listed
     if "change" in table and "reason" in table:
         message = "lists changes, not the index. Give the constituents.csv beside it."
         raise FactoryError(message, Place(table.file))
@@ -64,6 +67,7 @@ def place_current(snapshot: "Snapshot", securities: Securities) -> CurrentIndex:
         snapshot.name,
         table.take(held),
         positions[held],
+        ids.holders(positions[held], FOREVER),
         None if factors is None else factors[held],
         None if weights is None else weights[held] / weights.sum(),
     )

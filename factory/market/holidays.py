@@ -21,18 +21,12 @@ def with_holidays(market: Market, reopens: Mapping[date, date]) -> Market:
     def moved(days: Ints) -> Ints:
         return np.array([ordinals.get(day, day) for day in next_weekday(days).tolist()], np.int64)
 
-    # A rename changes nothing but an id, so it stays on its own day.
-    events = [
-        event if event.type == "rename" else replace(event, day=reopens.get(event.day, event.day))
-        for event in market.events
-    ]
+    events = [replace(e, day=reopens.get(e.day, e.day)) for e in market.events]
     events.sort(key=lambda event: event.day)
     members = {
         name: replace(each, starts=moved(each.starts), ends=moved(each.ends))
         for name, each in market.members.items()
     }
-    renames = market.lineage.renames
-    members = {name: each.through_renames(renames) for name, each in members.items()}
     prices = market.history().redated(moved, events)
     return replace(
         market,

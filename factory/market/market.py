@@ -19,6 +19,7 @@ from factory.market.prices.closes import Prices
 from factory.market.prices.fx import Rates
 from factory.market.prices.interest import InterestRates
 from factory.market.prices.taxes import Taxes
+from factory.market.securities.dated_ids import DatedIds
 from factory.market.securities.events import Event
 from factory.market.securities.lineage import Lineage
 from factory.market.securities.master import Securities
@@ -52,7 +53,8 @@ class Coverage:
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    securities: Securities
+    securities: Securities  # under their first ids
+    ids: DatedIds
     valuation: Valuation
     coverage: Coverage
     members: Mapping[str, Membership]
@@ -85,12 +87,12 @@ class Market:
         return self.prices
 
     def with_current_on(self, day: date) -> "Market":
-        """With the securities of the current index under the ids that they have on a day."""
-        if not (self.current and self.lineage.renames):
+        """With the ids of the current index read as those of a day."""
+        if not self.current:
             return self
-        securities = self.current.securities.copy()
-        for event in (each for each in self.lineage.superseded(day) if each.type == "rename"):
-            securities[securities == event.security] = event.new
+        securities = self.ids.holders(self.current.ids, day.toordinal() + 1)
+        if np.array_equal(securities, self.current.securities):
+            return self
         return replace(self, current=replace(self.current, securities=securities))
 
     def latest_share_rows(self, day: date) -> Ints:
@@ -99,7 +101,7 @@ class Market:
     def need_rate(self, security: int, day: date) -> None:
         """Refuses a security whose currency has no rate by the day."""
         currency = self.securities.currencies.name_at(security)
-        self.rates.rate(currency, day, self.securities.ids[security])
+        self.rates.rate(currency, day, self.ids.id_on(security, day))
 
     def by_country(self, table: Table, name: str, rows: Mapping[str, int]) -> Values:
         """For each security, a column's value in the row of its country."""

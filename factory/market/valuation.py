@@ -5,7 +5,7 @@ Which it is, is settled when the market is built. Rules and engine ask the same 
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
@@ -107,9 +107,7 @@ class DailyCloses(Valuation):
         is_quoted = np.asarray(
             self.prices.quoted[max(last - self.prices.patience, 0) : last].any(axis=0)
         )
-        successions = lineage.between(known - timedelta(weeks=2), day)
-        renames = (event for event in successions if event.type == "rename")
-        return passed_on(is_quoted, renames) & lineage.is_listed(day)
+        return np.asarray(is_quoted & lineage.is_listed(day))
 
     def split_factors(self, securities: Ints, day: date) -> Floats:
         return self.prices.splits.factors(securities, day.toordinal())

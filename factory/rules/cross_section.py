@@ -65,7 +65,7 @@ class CrossSection:
         closes = np.where(prices.has_traded(day, day), market.valuation.closes(day), np.nan)
         rows = market.latest_share_rows(day)
         for event in market.lineage.between(day, self.as_of.effective):
-            if event.type == "rename" or not closes[event.new] > 0:
+            if not closes[event.new] > 0:
                 closes[event.new], rows[event.new] = closes[event.security], rows[event.security]
         rows = np.where(rows < 0, self.shares.rows, rows)
         then = replace(self, closes=closes, shares=replace(self.shares, rows=rows))

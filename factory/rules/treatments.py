@@ -30,7 +30,8 @@ ACTIONS = {
 
 
 BY_REVIEW = ("review_weight", "displace")
-RENAME = "rename"  # a row that no event table has: the holding always stays
+# The rows that no event table has a say in.
+FIXED_ROWS = {"rename": "inherit_factor"}
 
 
 class Case(NamedTuple):
@@ -39,11 +40,6 @@ class Case(NamedTuple):
     row: str = ""  # of the event table; none where the table has no say
     predecessors: tuple[int, ...] = ()  # the linked one first
     event: Event | None = None
-
-    @property
-    def held_as(self) -> int:
-        """The id that the subject had before this close."""
-        return self.predecessors[0] if self.type == RENAME else self.subject
 
 
 def classify(
@@ -57,25 +53,9 @@ def classify(
 ) -> list[Case]:
     """`member` is as before the close, `in_parent` as after it. `joins` maps each of the
     parent's newcomers to the row that it falls under if no event explains it."""
-    renames = [event for event in events if event.type == RENAME]
-    new_ids = {event.security: event.new for event in renames}
-    # Renames come first, so that the action of another event at this close has the last word.
     cases = [
-        Case(
-            RENAME,
-            e.new,
-            RENAME if was_in_parent[e.security] and in_parent[e.new] else "",
-            (e.security,),
-            e,
-        )
-        for e in renames
-    ]
-    kept_their_place = {case.subject for case in cases if case.row}
-    joins = {security: row for security, row in joins.items() if security not in kept_their_place}
-    cases += [
-        case_of(event, member, in_parent, joins, new_ids)
+        case_of(event, member, in_parent, joins)
         for event in (*events, *(each for each in late_spin_offs if each.new in joins))
-        if event.type != RENAME
     ]
     if not (joins or exits):
         return cases
@@ -93,9 +73,7 @@ def classify(
     ]
 
 
-def case_of(
-    event: Event, member: Mask, in_parent: Mask, joining: Container[int], new_ids: Mapping[int, int]
-) -> Case:
+def case_of(event: Event, member: Mask, in_parent: Mask, joining: Container[int]) -> Case:
     kind, first, other = event.type, event.security, event.other
     subject = first
     row = ""
@@ -116,7 +94,6 @@ def case_of(
             row = (
                 f"merger.member_with_{'member' if member[first] and member[other] else 'outsider'}"
             )
-    subject = new_ids.get(subject, subject) if row else subject
     if (
         not row
         and subject in joining

@@ -230,7 +230,18 @@ class Worksheet:
         )
 
     def named(self, rows: Mask | Ints) -> list[str]:
-        return [self.market.securities.describe(n) for n in self.securities[rows].tolist()]
+        named = self.market.ids.on(self.as_of.effective, self.as_of.priced_on)
+        return [named.describe(n) for n in self.securities[rows].tolist()]
+
+    def as_labelled(self, column: str, text: str) -> str:
+        """A security or an issuer that a spec names by any of its ids, as the column has it."""
+        ids, day = self.market.ids, self.as_of.effective
+        if column == "issuer_id" and text in (issuers := ids.listed.issuers.spelled_out()):
+            text = ids.listed.ids[(issuers == text).argmax()]
+        elif column != "security_id" and not (column == "issuer_id" and ids.listed.by_alias):
+            return text
+        security = ids.holder(text, day)
+        return str(ids.securities.columns[column][security]) if security >= 0 else text
 
     def shown(self, names: Iterable[str], row: int) -> str:
         """'sales = 120, sector = 'Energy'', from the values that were used."""

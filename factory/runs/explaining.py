@@ -3,6 +3,7 @@
 from datetime import date
 from pathlib import Path
 
+from factory.engine.calendar.reviews import review_dates
 from factory.engine.families import member_for
 from factory.engine.proforma.look_ahead import pro_forma
 from factory.errors import Notice
@@ -17,7 +18,7 @@ def explain(
 ) -> tuple[str, list[Notice]]:
     definition = Library().load(spec)
     market = load_market(inputs)
-    position = find_security(market, security)
+    position = find_security(market, security, review_dates(definition, review).effective)
     result = pro_forma(member_for(definition, market, position), market, review, first)
     for decision in result.decisions.values():
         decision.columns()  # works out the fields that no rule used

@@ -90,7 +90,7 @@ def _outcome(definition: Definition, document: Document) -> tuple[dict[str, floa
             zip(history.holdings["security_id"], history.holdings["weight"], strict=True)
         ), history.notices
     result = pro_forma(index, market, review)
-    pairs = zip(market.securities.ids, result.weights.own, strict=True)
+    pairs = zip(result.securities.ids, result.weights.own, strict=True)
     return {name: weight for name, weight in pairs if weight}, result.notices()
 
 

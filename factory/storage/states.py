@@ -10,7 +10,7 @@ from typing import Any, get_origin, get_type_hints
 import numpy as np
 from cattrs.preconf.json import JsonConverter, make_converter
 
-from factory.arrays import Ints, Labels, Values
+from factory.arrays import Ints, Labels, Mask, Values, is_text
 from factory.engine.indexes.base import Index, State
 from factory.market.market import Market
 from factory.state_fields import POSITIONS, SHARE_ROWS, UNALIGNED, Blank
@@ -19,54 +19,71 @@ from factory.state_fields import POSITIONS, SHARE_ROWS, UNALIGNED, Blank
 def saved_state(index: Index, state: State, market: Market) -> bytes:
     """A row of the shares table is saved as its date, which outlasts the table's order."""
     days = np.append(market.shares.table.days("date"), 0).astype(np.int32)
-    dated = _Mover(None, 0, lambda rows: days[rows]).moved(state)
+    dated = _Mover(None, lambda rows: days[rows]).moved(state)
     return json.dumps(converter().unstructure(dated, index.state_type)).encode()
 
 
-def loaded_state(index: Index, content: bytes, positions: Ints, market: Market) -> State:
-    """`positions` has today's position of each security of then, or -1."""
-    size = len(market.securities)
+@dataclass(frozen=True, eq=False)
+class Realignment:
+    """From the securities of a saved state to those of today's market."""
 
+    positions: Ints  # today's position of each security of then, or -1
+    size: int
+    # Two of then may be one today, where they are the ids of a rename. One of them then leads.
+    is_spare: Mask
+
+    @classmethod
+    def none(cls, size: int) -> "Realignment":
+        return cls(np.arange(size), size, np.zeros(size, dtype=bool))
+
+    @property
+    def moves_any(self) -> bool:
+        return not np.array_equal(self.positions, np.arange(self.size))
+
+    def applied(self, values: Values, blank: float = 0) -> Values:
+        """A security that is new has a blank. A spare fills a blank of the one that leads."""
+        empty = "" if is_text(values) else blank
+        found = np.full(self.size, empty, dtype=values.dtype)
+        is_filled = (values != empty) & (values == values)
+        is_kept = self.positions >= 0
+        for rows in (is_kept & self.is_spare & is_filled, is_kept & ~self.is_spare & is_filled):
+            found[self.positions[rows]] = values[rows]
+        return found
+
+
+def loaded_state(index: Index, content: bytes, moves: Realignment, market: Market) -> State:
     def rows_of(days: Ints) -> Ints:
-        return np.where(days > 0, market.shares.latest(np.arange(size), days), -1)
+        return np.where(days > 0, market.shares.latest(np.arange(moves.size), days), -1)
 
     state: State = converter().structure(json.loads(content), index.state_type)
-    is_same = np.array_equal(positions, np.arange(size))
-    moved: State = _Mover(None if is_same else positions, size, rows_of).moved(state)
+    moved: State = _Mover(moves if moves.moves_any else None, rows_of).moved(state)
     return moved
-
-
-def realigned(values: Values, positions: Ints, size: int, blank: float = 0) -> Values:
-    found = np.full(size, "" if values.dtype == object else blank, dtype=values.dtype)
-    found[positions[positions >= 0]] = values[positions >= 0]
-    return found
 
 
 @dataclass(frozen=True)
 class _Mover:
-    positions: Ints | None  # None where no security has moved
-    size: int
+    moves: Realignment | None  # None where no security has moved
     share_rows: Any
 
     def moved(self, value: Any, mark: object = None) -> Any:
         if isinstance(value, Labels):
-            if self.positions is None:
+            if self.moves is None:
                 return value
             return Labels.of(self.moved(value.spelled_out()))
         if is_dataclass(value) and not isinstance(value, type):
             return self._with_fields_moved(value)
         if isinstance(value, Mapping):
-            if mark == POSITIONS and self.positions is not None:
-                keys = {key: int(self.positions[key]) for key in value}
+            if mark == POSITIONS and self.moves:
+                keys = {key: int(self.moves.positions[key]) for key in value}
                 return {keys[key]: each for key, each in value.items() if keys[key] >= 0}
             return {key: self.moved(each, mark) for key, each in value.items()}
         if not isinstance(value, np.ndarray) or mark == UNALIGNED:
             return value
-        if self.positions is not None and mark == POSITIONS:
-            return self.positions[value]
-        if self.positions is not None:
+        if self.moves and mark == POSITIONS:
+            return self.moves.positions[value]
+        if self.moves:
             blank = mark.value if isinstance(mark, Blank) else 0
-            value = realigned(value, self.positions, self.size, blank)
+            value = self.moves.applied(value, blank)
         return self.share_rows(value) if mark == SHARE_ROWS else value
 
     def _with_fields_moved(self, value: Any) -> Any:

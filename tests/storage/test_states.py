@@ -15,7 +15,7 @@ from factory.market.assembly import load_market
 from factory.market.inputs import Inputs
 from factory.sample.market import invented_market
 from factory.spec.library import Library
-from factory.storage.states import loaded_state, saved_state
+from factory.storage.states import Realignment, loaded_state, saved_state
 from tests.support import near
 
 FIRST, LAST = date(2025, 4, 21), date(2025, 6, 13)
@@ -41,7 +41,7 @@ def saved_states(chain, states, market):
 
 
 def loaded_states(saved, chain, market):
-    everyone = np.arange(len(market.securities))
+    everyone = Realignment.none(len(market.securities))
     pairs = zip(chain, saved, strict=True)
     return {index: loaded_state(index, content, everyone, market) for index, content in pairs}
 

@@ -95,7 +95,7 @@ class Returns:
             self._market.need_rate(event.new, date.fromordinal(self._days[row]))
         except FactoryError as error:
             return error
-        name = self._market.securities.ids[event.new]
+        name = self._market.ids.id_on(event.new, event.day)
         message = f"'{name}' is spun off with no price. Add its close to the prices table."
         return FactoryError(message, event.place)
 

@@ -12,7 +12,7 @@ from factory.arrays import Columns, Floats, Ints, Labels, LongColumns
 from factory.engine.close import Close
 from factory.engine.graph import benchmark_name, with_ancestors
 from factory.engine.history import levels
-from factory.engine.history.event_log import event_columns, passed_through
+from factory.engine.history.event_log import Renamed, event_columns, passed_through, renamed
 from factory.engine.history.group_weights import GroupWeights
 from factory.engine.history.overlay_levels import OverlayLevels
 from factory.engine.history.stretch import Reviewed, Stretch
@@ -58,7 +58,7 @@ class History:
 
 
 class _Holdings(NamedTuple):
-    securities: Ints
+    ids: Ints  # rows of the securities table, rising
     weights: Floats
     factors: Floats
 
@@ -89,6 +89,7 @@ class Recorder:
         self._traded = dict.fromkeys(self._growth, 0.0)
         self._groups = GroupWeights()
         self._passed: list[Treatment] = []
+        self._renames: list[Renamed] = []
         self._anomalies = anomalies
         self._last: tuple[Close, States] | None = None
         self._error: FactoryError | None = None
@@ -128,6 +129,7 @@ class Recorder:
         self._anomalies.see_untaxed(growth[index].untaxed)
         for close, before, after in stretch.days():
             self._anomalies.see(close.day, before.as_last_woken(index).held)
+            self._renames += renamed(index, close, before, after)
             if not index.keeps_factors:
                 self._passed += passed_through(index, close, before, after)
         for review in stretch.reviews(index):
@@ -160,15 +162,17 @@ class Recorder:
     def _holdings(self, close: Close, states: States) -> _Holdings:
         weights = weights_at(self.index, close, states)
         held = np.flatnonzero(weights.own != 0)
-        return _Holdings(held, weights.own[held], weights.factors[held])
+        ids = self._market.ids.rows_on(close.day)
+        held = held[np.argsort(ids[held], kind="stable")]
+        return _Holdings(ids[held], weights.own[held], weights.factors[held])
 
     def _review_table(self) -> LongColumns:
         found = [_NOTHING, *(holdings for _, holdings in self._reviews)]
         held, weights, factors = map(np.concatenate, zip(*found, strict=True))
         days = np.array([0, *(day for day, _ in self._reviews)])
         return {
-            "effective_date": days.repeat([len(each.securities) for each in found]),
-            "security_id": Labels(held, self._market.securities.ids),
+            "effective_date": days.repeat([len(each.ids) for each in found]),
+            "security_id": Labels(held, self._market.ids.listed.ids),
             "weight": weights,
             "constraint_factor": factors,
         }
@@ -210,13 +214,13 @@ class Recorder:
                 "additions": added,
                 "deletions": deleted,
             },
-            event_log=event_columns(self._passed or treated, self._market),
+            event_log=event_columns(self._passed or treated, self._renames, self._market),
             holdings={
-                "security_id": self._market.securities.ids[holdings.securities],
+                "security_id": self._market.ids.listed.ids[holdings.ids],
                 "weight": holdings.weights,
                 "constraint_factor": holdings.factors,
             },
-            positions=self._market.securities.about(shown) | both,
+            positions=self._market.ids.on(close.day).about(shown) | both,
             groups=self._groups.table(),
             traded=(self._traded[index], self._traded[index.benchmark]) if self._compares else None,
             priced_share=priced_share(members, *span) if members else None,

@@ -255,7 +255,7 @@ def _refuse_paid_away(close: Close, parent: State) -> None:
     for security in lost[market.valuation.closes(close.known)[lost] > 0] if len(lost) else ():
         paying = (e for e in market.events if e.security == security and e.day > close.known)
         message = (
-            f"'{market.securities.ids[security]}' pays out more than its close of {close.known}. "
-            "Check the terms, and the first price of what it spins off."
+            f"'{market.ids.id_on(security, close.known)}' pays out more than its close of "
+            f"{close.known}. Check the terms, and the first price of what it spins off."
         )
         raise FactoryError(message, next((event.place for event in paying), NOWHERE))

@@ -97,7 +97,7 @@ class Blend(ScheduledIndex[Units, Reset]):
         if (outside := held & ~parent.held).any():
             message = (
                 f"{self.id} on {close.day}: the parent does not hold "
-                f"{some(close.market.securities.ids[outside], 3)}. "
+                f"{some(close.market.ids.on(close.day).ids[outside], 3)}. "
                 "Name a parent that holds all of the blend."
             )
             raise FactoryError(message, self.spec.document.place("parent"))

@@ -17,7 +17,6 @@ from factory.errors import FactoryError, note
 from factory.exchanges import UnknownYear
 from factory.market.current_index import CurrentIndex
 from factory.market.market import Market
-from factory.market.securities.lineage import under_new_ids
 from factory.market.securities.shares import ShareTable
 from factory.rules.construction.assignments import SizeAssignments
 from factory.rules.construction.between_reviews import topped_up, with_large_listings
@@ -66,7 +65,7 @@ class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
         self._ipos = self._ipos_by_day(market, first, last)
 
     def _ipos_by_day(self, market: Market, first: date, last: date) -> dict[date, list[int]]:
-        """By the day on which they may join, under the ids that they have by then."""
+        """By the day on which they may join."""
         due = [
             (event.day, event.security)
             for event in market.events
@@ -81,8 +80,7 @@ class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
                     due.append((date.fromordinal(next_weekday(day.toordinal())), security))
         found: dict[date, list[int]] = {}
         for day, security in due:
-            renamed = market.lineage.renamed(security, day - _LONGEST_IPO_WAIT, day)
-            found.setdefault(day, []).append(renamed)
+            found.setdefault(day, []).append(security)
         return found
 
     def hold(self, kept: Composition, close: Close, states: States) -> State:
@@ -140,7 +138,7 @@ class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
         if ipos:
             listed = self._listed(close, close.as_of, assignments)
             assignments = with_large_listings(self._rules, listed, assignments, ipos)
-        was_standard = under_new_ids(old.assignments.segments >= MID, close.events)
+        was_standard = old.assignments.segments >= MID
         if len(leavers := np.flatnonzero(was_standard & (assignments.segments < MID))):
             listed = self._listed(close, close.as_of, assignments)
             assignments = topped_up(self._rules, listed, assignments, leavers)
@@ -167,7 +165,9 @@ class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
         listed = self.worksheet_of(close, shares, counts * trades, close.prices, as_of)
         if (uncounted := trades & (counts == 0)).any():
             message = f"Left out {counted(int(uncounted.sum()), 'security')} with no share count."
-            listed.evidence.notify(note(message, market.securities.ids[uncounted]))
+            listed.evidence.notify(
+                note(message, market.ids.on(close.day, close.known).ids[uncounted])
+            )
         return listed
 
     def _classes(self, close: Close, day: date) -> np.ndarray:
@@ -195,12 +195,8 @@ def _share_rows(close: Close, old: Composition, joining: Ints) -> Ints:
     shares = close.market.shares
     rows = old.share_rows.copy()
     rows[joining] = shares.rows_on(joining, close.day, close.known)
-    renames = [event for event in close.events if event.type == "rename"]
-    touched = {s for event in close.events if event.type != "rename" for s in event.securities}
+    touched = {s for event in close.events for s in event.securities}
     for row in shares.changes_on(close.day, close.known):
         if shares.securities[row] in touched:
             rows[shares.securities[row]] = row
-    for event in renames:  # its restated shares are the same under both ids
-        if touched.isdisjoint(event.securities) and old.assignments.held[event.security]:
-            rows[event.new] = old.share_rows[event.security]
     return rows

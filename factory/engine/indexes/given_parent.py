@@ -77,13 +77,12 @@ def admit(index: Index, close: Close, share_rows: Ints, joining: Ints) -> list[i
     _warn_of_old_counts(index, close, share_rows, joining)
     has_no_close = ~prices.has_traded(close.known, close.day)[joining]
     is_in_question = has_no_close | (close.prices[joining] <= 0) | (share_rows[joining] < 0)
-    renamed = {event.new for event in close.events if event.type == "rename"}
     left_out = []
     for security in joining[is_in_question].tolist():
-        name = market.securities.ids[security]
+        name = market.ids.id_on(security, close.day)
         place = index.members.place(security, close.day) if index.members else NOWHERE
         first = prices.first_row(security, close.day)
-        is_derived = prices.is_derived(security, close.known) or security in renamed
+        is_derived = prices.is_derived(security, close.known)
         if first == prices.grid.length and not (close.prices[security] or is_derived):
             if not close.is_ahead:
                 if index.members:

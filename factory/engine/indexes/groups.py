@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from factory.arrays import Floats, Labels
-from factory.market.securities.events import Event
 from factory.rules.names import UNITS
 from factory.rules.worksheet import Worksheet
 
@@ -26,12 +25,6 @@ class Groups:
             return cls(column, fixed, is_dated=False)
         nobody = Labels.of([""] * len(sheet.market.securities))
         return cls(column, nobody, is_dated=True).joined(sheet.securities.tolist(), sheet)
-
-    def renamed(self, events: Sequence[Event]) -> "Groups":
-        codes = self.labels.codes.copy()
-        for event in (event for event in events if event.type == "rename"):
-            codes[event.new] = codes[event.security]
-        return Groups(self.column, Labels(codes, self.labels.names), self.is_dated)
 
     def joined(self, securities: Sequence[int], sheet: Worksheet) -> "Groups":
         names = self.labels.spelled_out()

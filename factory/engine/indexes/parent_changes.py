@@ -1,7 +1,7 @@
 """How a close changes a parent, as the indexes below it see it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -12,7 +12,6 @@ from factory.engine.indexes.base import State
 from factory.market.current_index import CurrentIndex
 from factory.market.securities.events import Event
 from factory.rules.treatments import Case, classify
-from factory.weekdays import weekday_before
 
 
 def cases_at(
@@ -62,21 +61,10 @@ class _Change:
 
 
 def _late_spin_offs(close: Close, joining: Iterable[int]) -> list[Event]:
-    """With the ids that their two securities have as the close begins."""
-    lineage = close.market.lineage
-    late = []
-    yesterday = weekday_before(close.day)
-    for security in joining:
-        ids = (
-            security,
-            *(e.security for e in lineage.predecessors(security, close.day) if e.type == "rename"),
-        )
-        event = next((lineage.spin_offs[each] for each in ids if each in lineage.spin_offs), None)
-        is_new = not any(e.new == security for e in close.events if e.type != "rename")
-        if event and is_new and event.day < close.day:
-            owner = lineage.renamed(event.security, weekday_before(event.day), yesterday)
-            late.append(replace(event, security=owner, new=security))
-    return late
+    spun_off = close.market.lineage.spin_offs
+    arriving = {event.new for event in close.events}
+    events = (spun_off[each] for each in joining if each in spun_off and each not in arriving)
+    return [event for event in events if event.day < close.day]
 
 
 def on_market(current: CurrentIndex, values: Floats, size: int) -> Floats:

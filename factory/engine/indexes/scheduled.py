@@ -325,7 +325,7 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
             if any(stage.buffer for stage in self.spec.selection) and event.type == "acquisition":
                 message = (
                     f"Resumed between an announcement and its review, {self.id} takes the buyer "
-                    f"of {close.market.securities.ids[event.security]} for a member at the "
+                    f"of {close.market.ids.id_on(event.security, event.day)} for a member at the "
                     "announcement if it is one now."
                 )
                 close.notify(self, note(message))

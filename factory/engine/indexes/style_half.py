@@ -111,10 +111,6 @@ class StyleHalf(ScheduledIndex[Styles, StylePlan]):
         parent = after[self.parent]
         cases = cases_at(close, was.held, was, parent, self.last_reviewed(close, before))
         factors = old.value_factors.copy()
-        segments = old.size_segments
-        if segments is not None:  # a renamed security has not changed size
-            segments = segments.copy()
-            segments[[case.subject for case in cases]] = segments[[case.held_as for case in cases]]
         for case in cases:
             known = [f for f in old.value_factors[list(case.predecessors)] if not np.isnan(f)]
             if case.row and known and np.isnan(factors[case.subject]):
@@ -125,10 +121,10 @@ class StyleHalf(ScheduledIndex[Styles, StylePlan]):
             factors[scored.securities] = split(
                 self._rules, scored, previous, np.isnan(previous)
             ).factors
-        new = _within(parent, factors, segments, old.scale)
+        new = _within(parent, factors, old.size_segments, old.scale)
         then, now = self._factors(old), self._factors(new)
         close.journal.treatments[self.whole] += [
-            Treatment(close.day, case._replace(row=""), "", then[case.held_as], now[case.subject])
+            Treatment(close.day, case._replace(row=""), "", then[case.subject], now[case.subject])
             for case in cases
         ]
         return new

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import cached_property
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from factory.engine.weights import Weights, weights_at
 from factory.errors import FactoryError, Notice, Place, warning
 from factory.market.checks.anomaly_log import AnomalyLog
 from factory.market.market import Market
+from factory.market.securities.master import Securities
 from factory.rules.evidence import Decision
 from factory.spec.model import Definition
 from factory.weekdays import weekday_before
@@ -44,6 +46,11 @@ class ProForma:
     engine_notices: list[Notice]
     currency: str  # of the index's levels
     level: float  # its price level at the announcement; NaN where that is not known
+
+    @cached_property
+    def securities(self) -> Securities:
+        """Under the ids that they will have after the review, as far as those are announced."""
+        return self.market.ids.on(self.dates.effective, self.dates.announced)
 
     def weight_in(self, index: Index, security: int) -> float:
         return float(normalised(self.states[index].holdings * self.prices)[security])
@@ -152,7 +159,7 @@ def run_ahead(
     }
     weights = weights_at(index, close, states)
     weights = replace(weights, factors=divide(weights.own, weights.parent, math.nan))
-    current = starting_point(index, now, dates.effective, before, states)
+    current = starting_point(index, now, before, states)
     notices = [*notices, *(current.notices if current else ())]
     for each in chain:
         notices += each.notices

@@ -1,7 +1,6 @@
 """The index that a review starts from: as its history leaves it, or as a file describes it."""
 
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from factory.engine.indexes.base import Index, States
 from factory.engine.indexes.parent_changes import current_factors, on_market
 from factory.engine.indexes.style_half import StyleHalf
 from factory.errors import Notice, note, warning
-from factory.market.securities.lineage import under_new_ids
 
 
 @dataclass(frozen=True)
@@ -24,18 +22,6 @@ class StartingPoint:
 
 
 def starting_point(
-    index: Index, close: Close, effective: date, before: States, after: States
-) -> StartingPoint | None:
-    """A security that is renamed before the review takes effect stands under its new id."""
-    found = _as_it_stands(index, close, before, after)
-    if found is None:
-        return None
-    renames = close.market.lineage.between(close.day, effective) if before else []
-    weights = None if found.weights is None else under_new_ids(found.weights, renames)
-    return replace(found, held=under_new_ids(found.held, renames), weights=weights)
-
-
-def _as_it_stands(
     index: Index, close: Close, before: States, after: States
 ) -> StartingPoint | None:
     given = close.market.current

@@ -49,16 +49,15 @@ def _stale(market: Market, prices: Prices) -> Iterator[Anomaly]:
             has_resumed = prices.quoted[max(row - 2 * patience, last) + 1 : row + 1, security].any()
             if has_resumed or not market.lineage.is_listed(grid.day(row - 1))[security]:
                 break
-            detail = f"{market.securities.ids[security]}: last close on {grid.day(last)}"
+            detail = f"{market.ids.id_on(security, grid.day(row))}: last close on {grid.day(last)}"
             yield Anomaly(grid.day(row), [security], "stale", detail)
 
 
 def _stand_ins(market: Market, prices: Prices) -> Iterator[Anomaly]:
     for day, security, kind, event in prices.stand_ins:
         why = event.type if event else "first close" if kind == "ratio assumed" else "dividend"
-        if why != "rename":
-            detail = f"{market.securities.ids[security]}: {why} on {day}"
-            yield Anomaly(day, [event.security if event else security], kind, detail)
+        detail = f"{market.ids.id_on(security, day)}: {why} on {day}"
+        yield Anomaly(day, [event.security if event else security], kind, detail)
 
 
 def _paid_twice(market: Market, prices: Prices) -> Iterator[Anomaly]:
@@ -84,7 +83,7 @@ def _paid_twice(market: Market, prices: Prices) -> Iterator[Anomaly]:
     is_repeat &= np.diff(days) <= _REPEATED_WITHIN
     for n in np.flatnonzero(is_repeat).tolist():
         dates = " and ".join(dict.fromkeys((iso(days[n]), iso(days[n + 1]))))
-        detail = f"{market.securities.ids[payers[n]]} on {dates}"
+        detail = f"{market.ids.id_on(payers[n], date.fromordinal(days[n]))} on {dates}"
         yield Anomaly(
             date.fromordinal(next_weekday(int(days[n + 1]))), [payers[n]], "paid twice", detail
         )
@@ -99,7 +98,7 @@ def _large_dividends(market: Market, prices: Prices) -> Iterator[Anomaly]:
         day = grid.day(rows[n])
         payer = int(paid.securities[n])
         share = paid.amounts[n] / closes[n]
-        detail = f"{market.securities.ids[payer]} on {day}: {share:.0%} of its last close"
+        detail = f"{market.ids.id_on(payer, day)} on {day}: {share:.0%} of its last close"
         yield Anomaly(day, [payer], "dividend", detail)
 
 

@@ -16,7 +16,7 @@ class Findings(NamedTuple):
 
 
 def cross_check(market: Market, tables: InputTables) -> Findings:
-    securities = market.securities
+    securities = market.ids.listed
     is_whole = market.coverage.is_whole_market
     notices: list[Notice] = []
     for table in (tables["fundamentals"], tables["segments"], *tables.attributes):

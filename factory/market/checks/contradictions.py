@@ -101,7 +101,7 @@ def _against_events(index_id: str, members: Membership, market: Market) -> Itera
     def clash(event: Event, security: int, row: int, says: str) -> Problem:
         message = (
             f"the {event.type} of {event.day} contradicts {members.table.place(row)}, where "
-            f"'{market.securities.ids[security]}' {says}. Mend one of the dates."
+            f"'{market.ids.id_on(security, event.day)}' {says}. Mend one of the dates."
         )
         return Problem(message, event.place)
 

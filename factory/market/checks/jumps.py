@@ -77,7 +77,7 @@ def price_jumps(market: Market, prices: Prices, first: date, last: date) -> Iter
                 looks = "as if its exit price were in other units"
             elif looks == _LIKE_A_SPLIT and _count_stays(market, security, day, move):
                 looks = "while its share count stays as it was"
-            securities = market.securities  # a fund's ISINs say little without a name
+            securities = market.ids.on(day - _DAY)  # a fund's ISINs say little without a name
             name = (
                 securities.describe(security) if securities.by_alias else securities.ids[security]
             )
@@ -160,7 +160,7 @@ def share_jumps(market: Market, prices: Prices) -> Iterator[Anomaly]:
         security = int(shares.securities[row])
         move = float(moves[row - 1])
         day = date.fromordinal(days[row])
-        detail = f"{market.securities.ids[security]} on {day}: times {move:,.4g}"
+        detail = f"{market.ids.id_on(security, day)} on {day}: times {move:,.4g}"
         if max(move, 1 / move) > _COUNT_JUMP:
             yield Anomaly(day, [security], "shares", f"{detail}, like a change of unit")
         for split in splits.get(security, ()):

@@ -62,8 +62,8 @@ def late_joins(market: Market) -> Iterator[Notice]:
                 is_still_linked = event.type == "spin_off" and days_late > 0
                 if 0 < abs(days_late) <= 7 and not is_still_linked and start > members.starts.min():
                     details.append(
-                        f"{market.securities.ids[event.newcomer]}: {event.type} on {event.day}, "
-                        f"in {index_id} from {iso(start)}"
+                        f"{market.ids.id_on(event.newcomer, event.day)}: {event.type} on "
+                        f"{event.day}, in {index_id} from {iso(start)}"
                     )
     if details:
         yield warning(
@@ -74,7 +74,7 @@ def late_joins(market: Market) -> Iterator[Notice]:
 def late_exits(market: Market) -> Iterator[Notice]:
     priced = [event for event in market.events if event.has_exit_price]
     details = [
-        f"{market.securities.ids[event.security]}: out of {index_id} on {iso(end)}, "
+        f"{market.ids.id_on(event.security, event.day)}: out of {index_id} on {iso(end)}, "
         f"{'delisted' if event.type == 'delisting' else 'acquired'} on {event.day}"
         for index_id, members in market.members.items()
         for event in priced
@@ -99,10 +99,10 @@ def broken_spells(market: Market) -> Iterator[Notice]:
                 and market.lineage.ended_before(security, date.fromordinal(start)) < end
             ]
         dropped += [
-            f"{ids[event.security]}, now {ids[event.new]}, leaves {index_id} on {event.day}"
-            for event in market.lineage.renames
-            if members.held(weekday_before(event.day))[event.security]
-            and not members.held(event.day)[event.new]
+            f"{market.ids.listed.ids[old]}, now {market.ids.listed.ids[new]}, leaves {index_id} "
+            f"on {day}"
+            for day, security, old, new, _ in market.ids.renames
+            if members.held(weekday_before(day))[security] and not members.held(day)[security]
         ]
     if gaps:
         yield warning(
@@ -142,8 +142,8 @@ def shifted_days(market: Market, prices: Table) -> Iterator[Notice]:
     sundays = prices.where(
         ((prices.days("date") - 1) % 7 == SUNDAY) & (prices.numbers("price") > 0)
     )
-    positions = securities.positions(sundays.labels("security_id"))
     days = sundays.days("date")
+    positions = market.ids.holders(market.ids.listed.positions(sundays.labels("security_id")), days)
     positions, days = positions[positions >= 0], days[positions >= 0]
     friday = np.minimum(grid.rows(days) + FRIDAY, grid.length - 1)
     is_friday = friday == grid.rows(days) + FRIDAY

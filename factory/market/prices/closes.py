@@ -182,7 +182,7 @@ class Prices:
         """Old closes in USD, at the rates of the day that is known, as they stand by a later day.
 
         Capital events adjust them, and ordinary dividends do not. A newcomer has its first price
-        in the data; a successor with none, and a renamed security, have the old id's.
+        in the data; a successor with none has its predecessor's.
         """
         if until <= after:
             return dollars
@@ -204,7 +204,7 @@ class Prices:
                     spun_off = _at(dollars, rate)
                     dollars[security] = ex_price(payouts, dollars[security] * rate, spun_off) / rate
             for event in (e for e in self._successions.get(day, ()) if e.is_known(known)):
-                if (event.type == "rename" and dollars[event.security]) or not dollars[event.new]:
+                if not dollars[event.new]:
                     shares = self.splits.successor_shares(event)
                     dollars[event.new] = dollars[event.security] / shares
         return dollars

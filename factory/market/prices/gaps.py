@@ -205,17 +205,12 @@ class GapFiller:
         scale = self._cross_rate(old, new, event.day) / self._splits.successor_shares(event)
         if math.isnan(scale) or not closes[old]:
             return
-        if event.type == "rename" and self._quoted[row, new]:
-            if not self._quoted[row, old]:
-                closes[old] = closes[new] / scale
-        elif event.type == "rename" or not (
-            self._quoted[row, new] or self._is_established(new, row)
-        ):
+        if not (self._quoted[row, new] or self._is_established(new, row)):
             closes[new] = closes[old] * scale
             self._has_price[new] = True
             self._stand_ins.append(StandIn(event.day, new, "succeeded", event))
             move = self.next_close(new, row) / closes[new] or 1.0
-            if math.isnan(event.ratio) and event.type != "rename" and abs(move - 1) > _FAR_OFF:
+            if math.isnan(event.ratio) and abs(move - 1) > _FAR_OFF:
                 first = self._grid.day(self._next_row(new, row) or row)
                 self._stand_ins.append(StandIn(first, new, "ratio assumed"))
 

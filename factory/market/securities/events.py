@@ -16,6 +16,7 @@ from factory.market.securities.master import Securities
 from factory.weekdays import next_weekday, weekday_before
 from factory.words import listed
 
+# A rename that is only a new id is resolved on loading. One that is left joins two securities.
 SUCCESSIONS = ("rename", "conversion", "country_change", "exchange_change")
 PAYOUTS = ("rights", "special_dividend", "spin_off")
 _EXITS = ("delisting", "acquisition")
@@ -192,20 +193,21 @@ def _counts_from(kind: str, stated: date) -> date:
     return stated if stated.weekday() < 5 else date.fromordinal(next_weekday(stated.toordinal()))
 
 
-def with_announcements(
-    table: Table, dated: Sequence[str], events: Iterable[Event], securities: Securities
-) -> Table:
-    """A row of members or shares that an event brings about is known no sooner than the event."""
-    late = {
+def announcements(events: Iterable[Event]) -> dict[tuple[int, int], int]:
+    """By security and day, when the event of that day was announced, if its row says so."""
+    return {
         (s, e.day.toordinal()): e.announced for e in events if e.announced for s in e.securities
     }
-    if not late:
+
+
+def with_announcements(table: Table, events: Iterable[Event], securities: Securities) -> Table:
+    """A row of shares that an event brings about is known no sooner than the event."""
+    if not (late := announcements(events)):
         return table
-    announced = table.days("announced_on").copy()
+    announced, days = table.days("announced_on").copy(), next_weekday(table.days("date"))
     positions = securities.positions(table.labels("security_id"))
     for row in np.flatnonzero(np.isin(positions, [security for security, _ in late])).tolist():
-        keys = ((int(positions[row]), next_weekday(int(table.days(name)[row]))) for name in dated)
-        announced[row] = announced[row] or max(late.get(key, 0) for key in keys)
+        announced[row] = announced[row] or late.get((int(positions[row]), int(days[row])), 0)
     return table.with_columns(announced_on=announced)
 
 

@@ -1,4 +1,4 @@
-"""Which ids continue which, and when an id starts afresh as another security."""
+"""Which securities continue which, and when an id starts afresh as another security."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Mask, Values
+from factory.arrays import Mask
 from factory.market.securities.events import Event
 from factory.weekdays import FOREVER
 
@@ -21,38 +21,46 @@ class Restart(NamedTuple):
 
 
 class Lineage:
-    def __init__(self, events: Sequence[Event], size: int, uses: Mapping[int, list[int]]) -> None:
-        """`uses` has the days on which other tables take each security up, such as its joins."""
+    def __init__(
+        self,
+        events: Sequence[Event],
+        size: int,
+        uses: Mapping[int, list[int]],
+        retired: Sequence[tuple[int, int]] = (),
+    ) -> None:
+        """`uses` has the days on which other tables take each security up, such as its joins.
+
+        `retired` has the securities that end with no event, and their last days.
+        """
         self._size = size
         self._uses = uses
+        self._retired = retired
         self.successions = [event for event in events if event.is_succession]
         # Mergers in which one of the two companies keeps its id.
         self.absorptions = [e for e in events if e.type == "merger" and not e.is_succession]
-        self.renames = [event for event in self.successions if event.type == "rename"]
         self._days = [event.day for event in self.successions]
         self._into: dict[int, list[Event]] = {}
         for event in self.successions:
             self._into.setdefault(event.new, []).append(event)
         self.spin_offs = {event.new: event for event in events if event.type == "spin_off"}
-        self.restarts = sorted(_restarts(events, uses))
+        self.restarts = sorted(restarts_of(events, uses))
         self._restarted: dict[int, list[Restart]] = {}
         for restart in self.restarts:
             self._restarted.setdefault(restart.security, []).append(restart)
         self._unlisted = np.array(list(self._unlisted_spells(events)), np.int64).reshape(-1, 3).T
 
     def redated(self, events: Sequence[Event]) -> "Lineage":
-        return Lineage(events, self._size, self._uses)
+        return Lineage(events, self._size, self._uses, self._retired)
 
     def _unlisted_spells(self, events: Sequence[Event]) -> Iterator[tuple[int, int, int]]:
         again = {(each.security, each.ended): each.day for each in self.restarts}
         for event in events:
             day = event.day.toordinal()
             yield from ((s, day, again.get((s, day), FOREVER)) for s in event.ends)
-            if event.type == "rename":  # a vendor may give the past under today's id as well
-                yield event.new, self.ended_before(event.new, event.day), day
+        yield from ((security, day, FOREVER) for security, day in self._retired)
 
     def is_listed(self, day: date) -> Mask:
-        """After the day's close: no event has ended it, and it does not wait for a rename."""
+        """After the day's close: no event has ended it."""
         securities, first, last = self._unlisted
         listed = np.ones(self._size, dtype=bool)
         listed[securities[(first <= day.toordinal()) & (day.toordinal() < last)]] = False
@@ -92,13 +100,6 @@ class Lineage:
             security, day = found[0].security, found[0].day
             before = day.toordinal()
 
-    def renamed(self, security: int, after: date, until: date) -> int:
-        """The id that a security has by a later day."""
-        for event in self.between(after, until):
-            if event.type == "rename" and event.security == security:
-                security = event.new
-        return security
-
 
 def passed_on(flags: Mask, successions: Iterable[Event]) -> Mask:
     """True also for each successor of a security for which it is true."""
@@ -108,17 +109,7 @@ def passed_on(flags: Mask, successions: Iterable[Event]) -> Mask:
     return flags
 
 
-def under_new_ids(values: Values, events: Iterable[Event]) -> Values:
-    """Weights, holdings or flags, moved from each renamed security's old id to its new one."""
-    values = values.copy()
-    for event in events:
-        if event.type == "rename":
-            values[event.new] += values[event.security]
-            values[event.security] = 0
-    return values
-
-
-def _restarts(events: Sequence[Event], uses: Mapping[int, list[int]]) -> set[Restart]:
+def restarts_of(events: Sequence[Event], uses: Mapping[int, list[int]]) -> set[Restart]:
     starts = {security: list(days) for security, days in uses.items()}
     for event in events:
         starts.setdefault(event.newcomer, []).append(event.day.toordinal())

@@ -18,9 +18,10 @@ ABOUT = ("security_id", "name", "issuer_id", "country", "sector")
 class Securities:
     """Arrays over securities are all in this order, so that a file's row order never matters."""
 
-    def __init__(self, table: Table, *, by_alias: bool = False) -> None:
+    def __init__(self, table: Table, *, by_alias: bool = False, in_order: bool = False) -> None:
         """`by_alias` lets tickers and other identifiers stand for ids that the product made up."""
-        table = table.take(np.argsort(table.text("security_id"), kind="stable"))
+        if not in_order:
+            table = table.take(np.argsort(table.text("security_id"), kind="stable"))
         self.ids: Texts = table.text("security_id")
         issuers, currencies = table.text("issuer_id"), table.text("currency")
         self.table = table.with_columns(
@@ -36,6 +37,10 @@ class Securities:
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def taking(self, rows: Ints) -> "Securities":
+        """These rows, in this order."""
+        return Securities(self.table.take(rows), by_alias=self.by_alias, in_order=True)
 
     def labels(self, column: str) -> Labels:
         return self._labels[column]

@@ -1,7 +1,7 @@
-"""Whose accounts, segments and attributes a row gives, through renames and reused ids.
+"""Whose accounts, segments and attributes a row gives, whichever id it names.
 
-An *owner* is one security or one issuer for the whole of its life. It keeps its number when it is
-renamed, and an id that is used again gets another.
+An *owner* is one security or one issuer for the whole of its life. An id that is used again gets
+another.
 """
 
 from datetime import date
@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from factory.arrays import Ints
+from factory.market.securities.dated_ids import DatedIds
 from factory.market.securities.lineage import Lineage
-from factory.market.securities.master import Securities
 
 
 class Succession(NamedTuple):
@@ -24,7 +24,9 @@ class Succession(NamedTuple):
 
 
 class Owners:
-    def __init__(self, securities: Securities, lineage: Lineage) -> None:
+    def __init__(self, ids: DatedIds, lineage: Lineage) -> None:
+        self._ids = ids
+        securities = ids.securities
         self._size = size = len(securities)
         issuers = securities.issuer_owners(np.arange(size))
         # Numbered first as `Securities.owners` does: the securities, then their issuers.
@@ -40,38 +42,47 @@ class Owners:
             self._later_lives.append((day, ended, security, len(issuer_of)))
             issuer_of.append(issuer)
         self.count = len(issuer_of)
-        self._merged = np.arange(self.count)
-        for event in lineage.renames:
-            old, new = self._lives(event.day)[[event.security, event.new]]
-            for kept, dropped in ((old, new), (issuer_of[old], issuer_of[new])):
-                self._merged[self._merged == self._merged[dropped]] = self._merged[kept]
-        self.issuer_of: Ints = self._merged[issuer_of]
+        self.issuer_of: Ints = np.array(issuer_of)
         self._successions = []
-        links = [each for each in lineage.successions if each.type != "rename"]
-        for event in sorted([*links, *lineage.absorptions], key=lambda event: event.day):
+        for event in sorted([*lineage.successions, *lineage.absorptions], key=lambda e: e.day):
             owners = self.of_securities(event.day)
             partner = owners[event.other] if event.type == "merger" else -1
             self._successions.append(
                 Succession(event.day, owners[event.new], owners[event.security], partner)
             )
 
-    def _lives(self, day: date) -> Ints:
+    def of_securities(self, day: date) -> Ints:
+        """The owner that each position stands for after the day's close."""
         lives = np.arange(self._size)
         for since, _, named, life in self._later_lives:
             if named < self._size and since <= day.toordinal():
                 lives[named] = life
         return lives
 
-    def of_securities(self, day: date) -> Ints:
-        """The owner that each id stands for after the day's close."""
-        return self._merged[self._lives(day)]
-
     def of_rows(self, named: Ints, days: Ints) -> Ints:
-        """`named` is from `Securities.owners`. A row is of the life in which its day falls."""
-        lives = named.astype(np.int64)
+        """`named` is from `Securities.owners`, of the ids as they are listed."""
+        return self.of_positions(self._holders(named, days), days)
+
+    def of_positions(self, positions: Ints, days: Ints) -> Ints:
+        """A row is of the life in which its day falls."""
+        lives = positions.astype(np.int64)
         for _, ended, reused, life in self._later_lives:
-            lives[(named == reused) & (days > ended)] = life
-        return np.where(named >= 0, self._merged[np.maximum(lives, 0)], -1)
+            lives[(positions == reused) & (days > ended)] = life
+        return np.maximum(lives, -1)
+
+    def _holders(self, named: Ints, days: Ints) -> Ints:
+        """The security or the issuer that each stands for on its day."""
+        listed, securities = self._ids.listed, self._ids.securities
+        if listed is securities:
+            return named
+        # An issuer is found through one of its classes, if possible one whose id is not used again.
+        order = np.argsort(self._ids.are_used_once(), kind="stable")
+        a_class = np.zeros(len(listed.issuers.names), dtype=np.int64)
+        a_class[listed.issuers.codes[order]] = order
+        is_issuer = named >= len(listed)
+        ids = np.where(is_issuer, a_class[np.maximum(named - len(listed), 0)], named)
+        holders = self._ids.holders(ids, days)
+        return np.where(is_issuer, securities.issuer_owners(np.maximum(holders, 0)), holders)
 
     def successions(self, day: date) -> list[Succession]:
         return [each for each in self._successions if each.day <= day]

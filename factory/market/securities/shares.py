@@ -12,6 +12,7 @@ from factory.errors import Notice, note
 from factory.files.table import Stored, Table
 from factory.market.securities.events import Event
 from factory.market.securities.master import Securities
+from factory.market.securities.owners import Owners
 from factory.market.securities.splits import Splits
 from factory.market.timeline import Timeline, rows_by_day
 from factory.tables import FLOAT_COLUMNS, TABLES
@@ -22,22 +23,18 @@ _NO_ROWS = np.zeros(0, dtype=np.int64)
 
 
 class Shares:
-    def __init__(
-        self, table: Table, securities: Ints, counts: Floats, owners: Ints, renames: Sequence[Event]
-    ) -> None:
+    def __init__(self, table: Table, securities: Ints, counts: Floats, owners: Ints) -> None:
         """`counts` are restated for splits; `securities` is negative for an unknown id.
 
         `owners` differ between the lives of an id that is used again.
         """
-        self._given = table, securities, counts, owners, renames
-        rows, securities, days = _with_renamed(securities, table.days("date"), renames)
-        # Of one day's rows the last counts, so a new id's own goes after the one that it takes.
-        order = in_order(securities, days, np.arange(len(rows)) < len(table))
+        self._given = table, securities, counts, owners
+        order = in_order(securities, table.days("date"))
         order = order[securities[order] >= 0]
-        self.table = table.take(rows[order]).with_columns(date=days[order])
+        self.table = table.take(order)
         self.securities = securities[order].astype(np.intp)  # or each search would widen them
-        self.counts = counts[rows[order]]
-        self._owners = owners[rows[order]]
+        self.counts = counts[order]
+        self._owners = owners[order]
         self._days = self.table.days("date")
         self._timeline = Timeline(self.securities, self._days)
         self.notices: list[Notice] = []
@@ -45,10 +42,10 @@ class Shares:
         self._carry_floats()
 
     def redated(self, moved: Callable[[Ints], Ints]) -> "Shares":
-        table, securities, counts, owners, renames = self._given
+        table, securities, counts, owners = self._given
         order = np.argsort(table.days("date"), kind="stable")
         table = table.take(order).with_columns(date=moved(table.days("date")[order]))
-        return Shares(table, securities[order], counts[order], owners[order], renames)
+        return Shares(table, securities[order], counts[order], owners[order])
 
     def with_fifs(self, fifs: Floats) -> "ShareTable":
         return ShareTable.of(self.counts, fifs, self.counts * fifs)
@@ -113,24 +110,27 @@ def unit_counts(securities: Securities, events: Sequence[Event], splits: Splits)
         "shares": np.ones(len(every)),
     }
     table = Table(TABLES["shares"], columns, "", range(len(every)))
-    return Shares(table, every, counts, every, [e for e in events if e.type == "rename"])
+    return Shares(table, every, counts, every)
 
 
-def _with_renamed(
-    securities: Ints, days: Ints, renames: Sequence[Event]
-) -> tuple[Ints, Ints, Ints]:
-    """Each row's number, security and day, and more rows that pass a count on to a new id."""
-    given = len(days)
-    rows = np.arange(given)
-    for event in renames:
+def share_counts(
+    table: Table, securities: Securities, events: Sequence[Event], splits: Splits, owners: Owners
+) -> Shares:
+    """The successor of a rename needs no row of its own, since it has the last one's count."""
+    positions, days = securities.positions(table.labels("security_id")), table.days("date")
+    counts = table.numbers("shares") / splits.factors(positions, days)
+    rows = np.arange(len(table))
+    for event in (event for event in events if event.type == "rename"):
         day = event.day.toordinal()
-        old = np.flatnonzero((securities == event.security) & (days <= day))
-        if len(old):
-            latest = old[np.lexsort((old < given, days[old]))[-1]]
-            rows = np.append(rows, rows[latest])
-            securities = np.append(securities, event.new)
-            days = np.append(days, day)
-    return rows, securities, days
+        old = np.flatnonzero((positions == event.security) & (days <= day))
+        if len(old) and not ((positions == event.new) & (days <= day)).any():
+            latest = old[days[old].argmax()]
+            rows, days = np.append(rows, rows[latest]), np.append(days, day)
+            positions = np.append(positions, event.new)
+            counts = np.append(counts, counts[latest] * splits.successor_shares(event))
+    if len(rows) > len(table):
+        table = table.take(rows).with_columns(date=days)
+    return Shares(table, positions, counts, owners.of_positions(positions, days))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The split factors that let the rest of the product forget splits.
 
 A *restated* share is one that no split changes: a price times the factor, and a share count over
-it. A renamed security keeps its factor, so its restated shares are the same under both ids.
+it.
 """
 
 import math
@@ -23,12 +23,17 @@ class Step(NamedTuple):
 
 
 class Splits:
-    def __init__(self, events: Sequence[Event]) -> None:
+    def __init__(self, events: Sequence[Event], exchanges: Sequence[Event] = ()) -> None:
+        """`exchanges` are renames with a ratio, which work as a split after their close."""
         self.events = sorted((e for e in events if e.type == "split"), key=lambda e: e.stated)
         self._by_security: dict[int, list[Step]] = {}
         for event in self.events:
             self._add(Step(event.stated.toordinal(), event.security, event.ratio))
-        self._carry_through_renames(events)
+        for event in exchanges:
+            # The ratio counts the shares of the night before, so it includes that day's splits.
+            overnight = self.factor_overnight(event.security, event.stated)
+            ratio = event.ratio * overnight / self.factor(event.security, event.stated)
+            self._add(Step(event.day.toordinal() + 1, event.security, ratio))
         self.steps = sorted(step for steps in self._by_security.values() for step in steps)
         running: dict[int, float] = {}
         factors = []
@@ -66,10 +71,3 @@ class Splits:
 
     def _add(self, step: Step) -> None:
         self._by_security.setdefault(step.security, []).append(step)
-
-    def _carry_through_renames(self, events: Sequence[Event]) -> None:
-        last_ended: dict[int, int] = {}
-        for event in events:
-            if event.type == "rename" and (ratio := self.successor_shares(event)) != 1:
-                self._add(Step(last_ended.get(event.new, 0) + 1, event.new, ratio))
-            last_ended |= dict.fromkeys(event.ends, event.day.toordinal())

@@ -1,6 +1,7 @@
 """One security's path from parent weight to final weight, read from the rules' evidence."""
 
 from collections.abc import Iterator
+from datetime import date
 from difflib import get_close_matches
 
 import numpy as np
@@ -15,15 +16,16 @@ from factory.reports.review.reasons import Reasons
 from factory.words import long_date, weight
 
 
-def find_security(market: Market, wanted: str) -> int:
-    """By id, by ticker or other identifier, or by its exact name."""
-    securities = market.securities
+def find_security(market: Market, wanted: str, day: date) -> int:
+    """By any id that it has had, by ticker or other identifier, or by its exact name."""
+    securities = market.ids.listed
     position = securities.position(wanted)
     named = np.flatnonzero(
         [name.lower() == wanted.lower() for name in securities.columns["name"]]
     ).tolist()
-    if position >= 0 or len(named) == 1:
-        return position if position >= 0 else int(named[0])
+    holders = {market.ids.holder(securities.ids[n], day) for n in named}
+    if position >= 0 or len(holders) == 1:
+        return market.ids.holder(wanted, day) if position >= 0 else holders.pop()
     if position == AMBIGUOUS or named:
         options = some(securities.describe(n) for n in named or securities.candidates(wanted))
         raise FactoryError(f"'{wanted}' could be {options}. Give the full id.")
@@ -46,7 +48,7 @@ def explanation(result: ProForma, security: int) -> str:
 
 
 def _lines(result: ProForma, security: int) -> Iterator[str]:
-    about = {name: values[security] for name, values in result.market.securities.columns.items()}
+    about = {name: values[security] for name, values in result.securities.columns.items()}
     facts = [
         country_name(about["country"]) if about["country"] else "",
         about["sector"],
@@ -54,7 +56,7 @@ def _lines(result: ProForma, security: int) -> Iterator[str]:
     ]
     own = result.weights.own[security]
     dates = result.dates
-    yield f"{result.market.securities.describe(security)} ({', '.join(filter(None, facts))})"
+    yield f"{result.securities.describe(security)} ({', '.join(filter(None, facts))})"
     yield (
         f"{result.definition.spec.name}, review of {dates.label}, "
         f"effective {long_date(dates.effective)}"

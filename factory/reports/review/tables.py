@@ -22,7 +22,7 @@ def positions(result: ProForma) -> Columns:
     current = result.current
     size = len(result.prices)
     old = None if current is None else current.weights
-    table: Columns = result.market.securities.about(np.arange(size)) | {
+    table: Columns = result.securities.about(np.arange(size)) | {
         "parent_weight": weights.parent,
         "current_weight": np.full(size, np.nan) if old is None else old,
         "weight": weights.own,
@@ -30,7 +30,8 @@ def positions(result: ProForma) -> Columns:
         "was_held": current.held if current else np.zeros(size, dtype=bool),
         "position": np.arange(size),
     }
-    table = rows_of(table, (weights.own > 0) | (weights.parent > 0) | table["was_held"])
+    table = rows_of(table, np.argsort(table["security_id"], kind="stable"))
+    table = rows_of(table, (table["weight"] > 0) | (table["parent_weight"] > 0) | table["was_held"])
     given = result.market.current
     if given is None:
         return table
@@ -87,7 +88,7 @@ def parent_tables(result: ProForma) -> dict[str, Columns]:
     old, new = construction.before.segments, construction.assignments.segments
     concerned = (result.weights.own > 0) | (result.current.held if result.current else False)
     rows = np.flatnonzero((old != new) & (old > NONE) & (new > NONE) & concerned)
-    about = result.market.securities.about(rows)
+    about = result.securities.about(rows)
     verdicts = construction.evidence.findings[-1]
     migrations = {name: about[name] for name in _NAMING} | {
         "from_segment": SEGMENTS[old[rows]],

@@ -1,28 +1,18 @@
 """The events and dividends that are known to be coming, and what each will do to an index."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
+from math import nan
 
 import numpy as np
 
-from factory.arrays import Columns, Mask, texts
+from factory.arrays import Columns, Ints, Mask, pick, rows_of, texts
 from factory.engine.close import Close
 from factory.market.market import Market
 from factory.market.securities.events import Event
 from factory.rules.treatments import ACTIONS, Case
 from factory.weekdays import weekdays
 
-_COLUMNS = (
-    "type",
-    "security_id",
-    "name",
-    "other_id",
-    "new_id",
-    "ratio",
-    "amount",
-    "currency",
-    "effect",
-)
 _EFFECTS = {
     "split": "Index shares are multiplied by the ratio, and the price is divided by it.",
     "rights": "If the close is above the subscription price, their value counts in the level.",
@@ -49,27 +39,59 @@ def actions(
     close: Close, until: date, held: Mask, cases: Mapping[Event, Case], table: Mapping[str, str]
 ) -> Columns:
     """`cases` has the events that touch the index, and `table` is its event table."""
-    securities = close.market.securities
-    ids = np.append(securities.ids, "")
-    days, payers, amounts = coming_dividends(close.market, close.day, until)
-    days, payers, amounts = days[held[payers]], payers[held[payers]], amounts[held[payers]]
-    events, nobody = list(cases), [-1] * len(payers)
-    subjects = np.array([*(e.security for e in events), *payers], dtype=np.int64)
-    effects = [_effect(event, cases[event], table, held) for event in events]
-    values = (
-        texts([*(e.type for e in events), *["dividend"] * len(payers)]),
-        ids[subjects],
-        securities.columns["name"][subjects],
-        ids[[*(e.other for e in events), *nobody]],
-        ids[[*(e.new for e in events), *nobody]],
-        np.append([e.ratio for e in events], np.full(len(payers), np.nan)),
-        np.append([e.amount for e in events], amounts),
-        securities.columns["currency"][subjects],
-        texts([*effects, *[_EFFECTS["dividend"]] * len(payers)]),
+    ids = close.market.ids
+    rows = [
+        (
+            e.day,
+            e.type,
+            e.security,
+            e.other,
+            e.new,
+            e.ratio,
+            e.amount,
+            _effect(e, case, table, held),
+        )
+        for e, case in cases.items()
+    ]
+    renames = [
+        each
+        for each in ids.renames
+        if close.day < each.day <= until and each.is_known(close.day) and held[each.security]
+    ]
+    rows += [(r.day, "rename", r.security, -1, -1, nan, nan, _EFFECTS["rename"]) for r in renames]
+    rows += [
+        (date.fromordinal(day), "dividend", payer, -1, -1, nan, amount, _EFFECTS["dividend"])
+        for day, payer, amount in zip(
+            *coming_dividends(close.market, close.day, until), strict=True
+        )
+        if held[payer]
+    ]
+    days, types, subjects, others, new, ratios, amounts, effects = (
+        list(zip(*rows, strict=True)) or [()] * 8
     )
-    dated = np.append(np.array([e.day.toordinal() for e in events], dtype=np.int64), days)
-    order = np.lexsort((subjects, dated))
-    return {"date": dated[order]} | {n: v[order] for n, v in zip(_COLUMNS, values, strict=True)}
+    dated = np.array([day.toordinal() for day in days], dtype=np.int64)
+
+    def listed(securities: Sequence[int]) -> Ints:
+        """Their rows of the securities table on the day of the action, as far as that is known."""
+        positions = np.array(securities, dtype=np.int64)
+        return np.where(positions >= 0, ids.ids_in_force(positions, dated, close.day), -1)
+
+    own, new_ids = listed(subjects), listed(new)
+    new_ids[len(cases) : len(cases) + len(renames)] = [each.new for each in renames]
+    about = ids.listed.columns
+    found: Columns = {
+        "date": dated,
+        "type": texts(types),
+        "security_id": about["security_id"][own],
+        "name": about["name"][own],
+        "other_id": pick(about["security_id"], listed(others)),
+        "new_id": pick(about["security_id"], new_ids),
+        "ratio": np.array(ratios, dtype=np.float64),
+        "amount": np.array(amounts, dtype=np.float64),
+        "currency": about["currency"][own],
+        "effect": texts(effects),
+    }
+    return rows_of(found, np.lexsort((own, dated)))
 
 
 def _effect(event: Event, case: Case, table: Mapping[str, str], held: Mask) -> str:

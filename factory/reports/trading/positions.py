@@ -10,6 +10,7 @@ from factory.arrays import Columns, Floats, Ints, divide, normalised
 from factory.errors import FactoryError
 from factory.market.market import Market
 from factory.market.prices.payouts import Payout, ex_price
+from factory.market.securities.master import Securities
 from factory.weekdays import weekdays
 
 _IDENTIFIERS = ("security_id", "name", "isin", "sedol", "ticker", "currency")
@@ -25,9 +26,11 @@ class Basket:
     shares_of: date  # the day whose splits the file shows
     cash: Floats | None = None  # what the coming ex-dates pay each holding, in its own currency
 
-    def table(self, market: Market, currency: str, level: float) -> Columns:
+    def table(self, market: Market, named: Securities, currency: str, level: float) -> Columns:
+        """`named` has the ids that the file shows."""
         prices = market.history()
         held = np.flatnonzero(self.holdings > 0)
+        held = held[np.argsort(named.ids[held], kind="stable")]
         factors = prices.splits.factors(held, self.shares_of.toordinal())
         per_usd = prices.per_usd(self.rates_of)[held]
         values = self.holdings[held] * self.prices[held]
@@ -36,7 +39,7 @@ class Basket:
         # A close that went to dollars and back is shown as it was given.
         given = prices.local(self.rates_of)[held] / factors
         cash = {} if self.cash is None else {"cash": self.cash[held]}
-        return identifiers(market, held) | {
+        return identifiers(named, held) | {
             "price": np.where(np.abs(local - given) <= 1e-14 * local, given, local),
             "per_usd": per_usd,
             "index_shares": self.holdings[held] * factors,
@@ -79,8 +82,8 @@ def _go_ex(basket: Basket, security: int, payouts: list[Payout], per_usd: float)
     dollars[security] = ex_price(payouts, close, lambda _: 0.0) / per_usd
 
 
-def identifiers(market: Market, rows: Ints) -> Columns:
-    columns = market.securities.columns
+def identifiers(named: Securities, rows: Ints) -> Columns:
+    columns = named.columns
     return {
         n: columns[n][rows] if n in columns else np.full(len(rows), "", object)
         for n in _IDENTIFIERS
@@ -104,7 +107,7 @@ def of_snapshot(market: Market, weights: Floats, value: float, day: date) -> Col
             rates[currencies != "USD"] != 1
         ).all()
         per_usd = np.where(np.isnan(per_usd) & is_in_dollars, rates, per_usd)
-    return identifiers(market, held) | {
+    return identifiers(market.ids.on(day), held) | {
         "price": price,
         "per_usd": per_usd,
         "index_shares": divide(weights[held] * value * per_usd, price, np.nan),

@@ -17,7 +17,7 @@ def positions(result: ProForma) -> Columns:
     holdings = result.states[result.index].holdings
     if market.valuation.daily:
         basket = Basket(holdings, result.prices, dates.announced, dates.effective)
-        return basket.table(market, result.currency, result.level)
+        return basket.table(market, result.securities, result.currency, result.level)
     value = dot(holdings, result.prices) if "market_cap" in market.securities.table else np.nan
     return of_snapshot(market, result.weights.own, value, dates.announced)
 
@@ -33,7 +33,7 @@ def trades(result: ProForma, weights: Columns, notional: float | None) -> Column
     moved, change = rows_of(weights, order), change[order]
     rows = moved["position"].astype(np.int64)
     # A line of the current index that the market no longer has keeps only its id and name.
-    table = {n: np.where(rows >= 0, v, "") for n, v in identifiers(market, rows).items()}
+    table = {n: np.where(rows >= 0, v, "") for n, v in identifiers(result.securities, rows).items()}
     table |= {name: moved[name] for name in ("security_id", "name")}
     rate = market.rates.rate(result.currency, dates.announced, "the trades") if notional else 1.0
     dollars = change * (notional or np.nan) / rate

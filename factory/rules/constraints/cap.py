@@ -79,12 +79,9 @@ class Cap(Constraint):
     def _applies(self, sheet: Worksheet, groups: Labels) -> Mask:
         if not self.only:
             return np.ones(len(groups.names), dtype=bool)
-        securities = sheet.market.securities
         wanted = []
         for name in self.only:
-            name = group_code(self.per, name, groups)
-            if self.per in UNITS and securities.by_alias and securities.position(name) >= 0:
-                name = securities.columns[UNITS[self.per]][securities.position(name)]
+            name = sheet.as_labelled(UNITS.get(self.per, ""), group_code(self.per, name, groups))
             if name not in groups.names:
                 message = f"The index holds no {self.per} '{name}' for {self._title()}."
                 sheet.evidence.notify(warning(message + suggest(name, groups.names)))

@@ -50,7 +50,7 @@ class SizeAssignments:
                 parties = [security for security in (event.security, event.other) if security >= 0]
                 new.tiers[event.new] = self.tiers[parties].max()
                 new.segments[event.new] = self.segments[parties].max()
-                new.topped_up[event.new] = event.type == "rename" and self.topped_up[event.security]
+                new.topped_up[event.new] = False
         ended = [security for event in events for security in event.ends]
         new.tiers[ended], new.segments[ended] = NEW, NONE
         return new

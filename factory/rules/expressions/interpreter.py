@@ -14,7 +14,7 @@ from factory.arrays import Floats, Values, blanks_like, is_missing, is_text, rep
 from factory.errors import FactoryError, suggest, suggest_or_list, warning
 from factory.files.cells.countries import country_code, unknown_country
 from factory.rules.expressions import functions
-from factory.rules.names import UnknownName
+from factory.rules.names import UNITS, UnknownName
 from factory.rules.worksheet import Worksheet, as_numbers
 from factory.spec.expression import ARITHMETIC, COMPARISONS, FUNCTIONS, Expression
 from factory.spec.reference import MARKET_CLASSES, UNCLASSIFIED
@@ -150,7 +150,7 @@ class _Interpreter:
         if not (isinstance(column, ast.Name) and isinstance(text, ast.Constant)):
             return None
         labels = sheet.fixed_labels(column.id)
-        if labels is None or len(labels.names) > sheet.size:
+        if labels is None or len(labels.names) > sheet.size or column.id in UNITS.values():
             return None
         is_named = labels.names == text.value
         if not (text.value and is_named[labels.codes].any()):
@@ -187,6 +187,8 @@ class _Interpreter:
         if not (isinstance(literal, ast.Constant) and isinstance(text := literal.value, str)):
             return literal
         column, values = self._column_of(other), self.value(other)
+        if (label := self._sheet.as_labelled(column, text)) != text:
+            return ast.copy_location(ast.Constant(label), literal)
         if not is_text(values) or text in values:
             return literal
         if column == "country":
@@ -201,9 +203,6 @@ class _Interpreter:
             hint = suggest_or_list(text, classes)
             raise self._error(literal, f"unknown market class '{text}'.{hint}")
         securities = self._sheet.market.securities
-        is_alias = column in ("security_id", "issuer_id") and securities.by_alias
-        if is_alias and (position := securities.position(text)) >= 0:
-            return ast.copy_location(ast.Constant(securities.columns[column][position]), literal)
         anywhere = securities.columns.get(column, np.zeros(0))
         if not (is_text(anywhere) and text in anywhere):
             message = f"No security has the {ast.unparse(other)} '{text}'."

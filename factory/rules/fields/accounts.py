@@ -115,7 +115,7 @@ class Accounts(Field):
 def dollar_rates(sheet: Worksheet, rows: Ints, notices: list[Notice]) -> Floats:
     market = sheet.market
     given = market.accounts.table.labels("currency")[rows]
-    implied = market.securities.owner_currencies[market.accounts.named[rows]]
+    implied = market.ids.listed.owner_currencies[market.accounts.named[rows]]
     unstated = (given.names == "")[given.codes]
     if (unclear := unstated & (implied.names == "")[implied.codes]).any():
         message = "the issuer's securities trade in several currencies. Give the row a currency."

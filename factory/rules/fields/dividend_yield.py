@@ -68,6 +68,6 @@ def _yields(window: Window, effective: date) -> Floats:
         paid[forgotten.get(ordinal, [])] = 0.0
     yields = divide(paid, prices.local(window.end), np.nan)
     for event in lineage.between(window.end, effective):
-        if event.type == "rename" or not paid[event.new]:
+        if not paid[event.new]:
             yields[event.new] = yields[event.security]
     return yields

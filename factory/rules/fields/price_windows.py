@@ -74,7 +74,7 @@ class Window:
             for event in prices.lineage.predecessors(int(securities[column]), day):
                 changed = prices.grid.row(event.day)
                 first = prices.first_row(event.security, event.day)
-                last_row = changed if event.type == "rename" else min(changed, first_rows[column])
+                last_row = min(changed, first_rows[column])
                 if first > last_row and not prices.is_derived(event.security, event.day):
                     break
                 inherited.append(_Inherited(column, event.security, int(last_row)))

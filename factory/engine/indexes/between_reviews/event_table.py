@@ -28,7 +28,7 @@ from factory.rules.incumbency import Incumbency
 from factory.rules.registry import Strategy
 from factory.rules.review import review
 from factory.rules.steps.filtering import passing
-from factory.rules.treatments import BY_REVIEW, RENAME, Case, treated_factors
+from factory.rules.treatments import BY_REVIEW, FIXED_ROWS, Case, treated_factors
 from factory.rules.worksheet import Worksheet
 
 _BY_CAPS = ("average_factor", "group_factor")
@@ -121,7 +121,7 @@ class EventTable:
     ) -> None:
         log = close.journal.treatments[self._index.whole]
         for case, action in treated:
-            before, after = old.values.item(case.held_as), new.values.item(case.subject)
+            before, after = old.values.item(case.subject), new.values.item(case.subject)
             log.append(Treatment(close.day, case, action, before, after))
 
     def revised(
@@ -130,7 +130,7 @@ class EventTable:
         """Announced factors after late events, and who is to join at review weight with them."""
         treated = [(case, self._action(case, close, planned, was, states)) for case in cases]
         caps = close.values(was)
-        groups = planned.groups and planned.groups.renamed(close.events)
+        groups = planned.groups
         of_group = groups.factor_finder(planned.values, caps) if groups else lambda _: 0.0
         values = planned.values.copy()
         for security, factor in treated_factors(treated, planned.values, caps, of_group):
@@ -167,8 +167,8 @@ class EventTable:
         return replace(planned, values=values)
 
     def _action(self, case: Case, close: Close, old: Factors, was: State, states: States) -> str:
-        if case.row == RENAME:
-            return "inherit_factor"
+        if case.row in FIXED_ROWS:
+            return FIXED_ROWS[case.row]
         action = self._spec.events.get(case.row, "")
         if action not in _LEAVE_ALONE and not old.values[case.subject]:
             known = partial(self.incumbency, close, states, old, was)
@@ -211,15 +211,13 @@ class EventTable:
         if groups and groups.is_dated:
             known = self.incumbency(close, states, old, was)
             eligible = passing(self._spec.filter, self._index.worksheet(close, parent, known=known))
-            groups = groups.renamed(close.events).joined([c.subject for c, _ in treated], eligible)
+            groups = groups.joined([c.subject for c, _ in treated], eligible)
         caps = close.values(was)
         # A held group that has lost all its value has no weight to pass on.
         counted = old.values * (caps > 0) if self._weighting.holds_groups else old.values
         of_group = groups.factor_finder(counted, caps) if groups else lambda _: 0.0
         for security, factor in treated_factors(treated, old.values, caps, of_group):
             factors[security] = factor
-        for case in (case for case, _ in treated if case.row == RENAME and self.keeps_weights):
-            factors[case.subject] *= was.holdings[case.held_as] / parent.holdings[case.subject]
         entering = [case.subject for case, action in treated if action in BY_REVIEW]
         if heirs := [case.subject for case, action in treated if action == "inherit_weight"]:
             leaving = old.values * caps * ~parent.held
