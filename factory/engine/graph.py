@@ -162,13 +162,13 @@ def _amended(
 
 def _unsettled_peers(index: SpecIndex) -> Iterator[Notice]:
     def is_fixed_early(each: SpecIndex) -> bool:
-        return bool(each.spec.calendar and each.spec.calendar.weights_fixed == "announcement")
+        return bool(each.spec.calendar and each.spec.calendar.members_fixed == "announcement")
 
     for name, peer in index.peers.items() if is_fixed_early(index) else ():
         if isinstance(peer, FactorIndex) and not is_fixed_early(peer):
             yield warning(
                 f"{index.id} is fixed at its announcement, and {name} only on the effective day, "
-                "so member_of sees what may yet change. Give both the same weights_fixed."
+                "so member_of sees what may yet change. Give both the same members_fixed."
             )
 
 

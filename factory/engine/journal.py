@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from factory.errors import Notice
 from factory.rules.evidence import Decision
-from factory.rules.incumbency import Announced
 from factory.rules.treatments import Case
 
 
@@ -31,13 +30,10 @@ class Journal:
         self.treatments: dict[Hashable, list[Treatment]] = defaultdict(list)
         self.announced: dict[Hashable, Decision] = {}  # the latest review that was decided
         self.in_effect: dict[Hashable, Decision] = {}  # the latest that took effect
-        # By index and effective day. A live run sets it where inputs changed after an announcement.
-        self.bound: dict[tuple[Hashable, date], Announced] = {}
 
     def continued(self) -> "Journal":
         """A journal that has this one's decisions, and none of its notices or treatments."""
         later = Journal()
         later.announced = dict(self.announced)
         later.in_effect = dict(self.in_effect)
-        later.bound = self.bound
         return later

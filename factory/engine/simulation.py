@@ -4,8 +4,8 @@
 2. The parent changes.
 3. The event table edits the factors; newcomers at review weight enter together; held group
    weights are restored.
-4. A review announced today is decided, if its weights are fixed then.
-5. A review effective today replaces everything.
+4. A review announced today is decided.
+5. A review effective today replaces everything. Its members may be weighted again first.
 """
 
 from collections.abc import Iterator, Mapping, Sequence

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, TypeVar
 
@@ -32,7 +32,7 @@ class Checkpoint:
     rate: float  # of the index's currency
     market: str
     states: Mapping[str, str]  # of the index and all that it stands on
-    bindings: Mapping[str, str]  # of those whose review is announced and not yet in effect
+    bindings: Mapping[str, str] = field(default_factory=dict)  # of format 1: see `earlier_format`
     overlay: tuple[StepState, ...] = ()  # in which case `levels` are the parent's
 
 

@@ -66,11 +66,9 @@ def daily_files(
 
 
 def _after_review(index: Index, close: Close, states: States, effective: date) -> Basket:
-    journal = Journal()
-    journal.bound = close.journal.bound
     chain = with_ancestors(index)
-    ahead = replace(close, journal=journal)
-    for ahead in replace(close, journal=journal).each_ahead(effective):
+    ahead = close
+    for ahead in replace(close, journal=Journal()).each_ahead(effective):
         states = states.after(chain, ahead)
     return Basket(states[index].holdings, ahead.prices, close.day, close.day)
 

@@ -7,25 +7,20 @@ from datetime import date
 import numpy as np
 
 from factory.engine.calendar.reviews import upcoming
-from factory.engine.calendar.schedule import ReviewDates
 from factory.engine.close import Close
 from factory.engine.graph import with_ancestors
 from factory.engine.history.levels import Returns
 from factory.engine.indexes.base import Index, States
-from factory.engine.indexes.factor_index import FactorIndex
-from factory.engine.journal import Journal
 from factory.engine.overlays.chain import Overlay
 from factory.engine.proforma.look_ahead import run_ahead
-from factory.errors import FactoryError, Notice, warning
-from factory.live.bindings import Binding
-from factory.live.checkpoints import Checkpoint, StateKeeper, key_of, read, written
+from factory.errors import FactoryError, Notice
+from factory.live.checkpoints import Checkpoint, StateKeeper, written
 from factory.live.daily_files import daily_files
 from factory.live.gate import Limits
 from factory.live.input_digests import Digests
 from factory.market.checks.anomaly_log import AnomalyLog
 from factory.market.market import Market
 from factory.reports.review.announcement import Announcement
-from factory.rules.review import Review
 from factory.runs.job import Job
 from factory.runs.outputs import announcement_output
 from factory.spec.model import Definition
@@ -70,24 +65,10 @@ class Edition:
     def __post_init__(self) -> None:
         self.chain = with_ancestors(self.index)
         self._rate = self.start.rate if self.start else 0.0
-        self._bindings = dict(self.start.bindings) if self.start else {}
         since = max(self.start.day if self.start else date.min, weekday_before(self.live_from))
         has_reviews = self.definition.calendar is not None and not self.overlay
         coming = upcoming(self.definition, since) if has_reviews else ()
         self._reviews = [r for r in coming if self.first_day < r.announced <= self.last_day]
-
-    def bind(self, journal: Journal) -> None:
-        """Where inputs have changed since an announcement, its values count in their place."""
-        for index in (each for each in self.chain if key_of(each) in self._bindings):
-            binding = read(self.press.record.blob(self._bindings[key_of(index)]), Binding)
-            if announced := binding.in_force(self.press.digests, self.market):
-                journal.bound[index, binding.effective] = announced
-                self.notices.append(
-                    warning(
-                        f"Inputs have changed since the announcement of {binding.announced}. "
-                        f"{index.id} is reviewed with the values that were announced."
-                    )
-                )
 
     def see(
         self,
@@ -129,11 +110,6 @@ class Edition:
         else:
             shown = levels = self.standing.get(day, levels)
         folders = self._announcements(last, close, states, levels[0])
-        if (
-            day >= min((each.announced for each in self._reviews), default=self.live_from)
-            or is_live
-        ):
-            self._note_bindings(close, after)
         if is_live:
             review = next((r for r in self._reviews if r.announced <= day < r.effective), None)
             if not self.overlay:
@@ -146,8 +122,7 @@ class Edition:
                 levels,
                 rate,
                 *kept,
-                dict(self._bindings),
-                self.overlay.states if self.overlay else (),
+                overlay=self.overlay.states if self.overlay else (),
             )
             self.checkpoints[day] = self.press.record.keep(written(checkpoint))
         keep = self.press.record.keep
@@ -187,23 +162,3 @@ class Edition:
             files = announcement_output(Announcement.of(result), job).files
             found[f"reviews/{dates.label}"] = files
         return found
-
-    def _note_bindings(self, close: Close, states: States) -> None:
-        """For each index of the chain whose review is announced and will be run again."""
-        for index in (each for each in self.chain if isinstance(each, FactorIndex)):
-            pending = index.state(states).pending
-            if pending is None or pending.plan is not None:
-                self._bindings.pop(key_of(index), None)
-            elif key_of(index) not in self._bindings:
-                review = _indicative(index, close, states, pending.dates)
-                binding = Binding.of(review, close.day, self.press.digests)
-                self._bindings[key_of(index)] = self.press.record.keep(written(binding))
-
-
-def _indicative(index: FactorIndex, close: Close, states: States, dates: ReviewDates) -> Review:
-    journal = Journal()
-    for ahead in replace(close, journal=journal).each_ahead(dates.effective):
-        states = states.after([*index.ancestors, index], ahead)
-    review = journal.announced[index]
-    assert isinstance(review, Review)
-    return review

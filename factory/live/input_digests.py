@@ -19,7 +19,6 @@ from factory.weekdays import NO_DAY, from_weekday_number, iso
 Digests = dict[tuple[str, int], int]  # by table and day
 Hashes = np.ndarray
 
-COMPANY_TABLES = ("fundamentals", "segments", "gdp", "attributes", "securities", "taxes")
 _DATED_BY = {"dividends": "ex_date", "fundamentals": "period_end", "segments": "period_end"}
 _UNDATED = 1  # a day before every other
 _MIX = np.uint64(0x9E3779B97F4A7C15)
@@ -99,23 +98,6 @@ def _of_prices(market: Market) -> Digests:
         totals.append(((bits ^ (bits >> np.uint64(32))) * keys).sum(axis=1))
     days = from_weekday_number(prices.grid.origin + np.arange(prices.grid.length))
     return _by_day("prices", days, np.concatenate(totals))
-
-
-def company_digest(digests: Digests, market: Market) -> int:
-    """Of all that is known of the companies, whatever its dates."""
-    table = market.securities.table
-    described = int(_of_rows(table, list(table.columns)).view(np.int64).sum())
-    return (
-        sum(digest for (name, _), digest in digests.items() if name in COMPANY_TABLES) + described
-    )
-
-
-def trading_digest(digests: Digests, day: date) -> int:
-    """Of the tables that grow every day, up to a day."""
-    tables, last = ("prices", "dividends", "events", "fx", "shares", "indicators"), day.toordinal()
-    return sum(
-        digest for (name, dated), digest in digests.items() if name in tables and dated <= last
-    )
 
 
 def recorded(record: Record) -> Digests:

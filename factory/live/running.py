@@ -65,8 +65,6 @@ def _run_together(editions: list[Edition], cache: RunCache) -> None:
         return
     first = start.day if start else any_one.first_day
     simulation = Simulation(market, [each.index for each in running], first, cache, saved)
-    for edition in running:
-        edition.bind(simulation.journal)
     keeper = StateKeeper(record)
     late_events = resumption.late_events() if resumption else None
     last = None

@@ -128,9 +128,12 @@ def _calendar(calendar: Calendar) -> Iterator[str]:
         )
     if calendar.weights_fixed == "announcement":
         yield "The announced constraint factors apply, so weights drift with prices until then."
+    elif calendar.weighs_again:
+        yield "The announced members take effect, and are weighted again at the effective close."
     else:
         yield (
-            "The announced weights are indicative: the review is run again at the effective close."
+            "The announced members and weights are indicative: the whole review is run again at "
+            "the effective close."
         )
     if calendar.data_cutoff != "review day":
         yield f"Company data and price history count up to {_cutoff(calendar.data_cutoff)}."

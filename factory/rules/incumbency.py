@@ -2,16 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from math import nan
+from typing import Annotated
 
 from factory.arrays import Floats, Mask, Values
+from factory.state_fields import Blank
 
 
 @dataclass(frozen=True, eq=False)
 class Announced:
-    """The values of fields and columns that an announcement was made with, for the whole market."""
+    """What a review's weights rested on when it was announced. Arrays are for the whole market."""
 
-    values: Mapping[str, Values]
+    eligible: Mask  # what passed the filter
+    values: Annotated[Mapping[str, Values], Blank(nan)]  # of rule fields and data columns
     covered: Mapping[str, Mask]  # the securities that each was worked out for
+    on_whole_parent: tuple[str, ...] = ()  # the fields that were worked out before the filter
 
 
 @dataclass(frozen=True, eq=False)

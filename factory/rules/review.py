@@ -38,10 +38,15 @@ def steps_of(
         yield from choosing_steps(spec)
         if parent and _ranks_at_cutoff(spec):
             yield from (ComeBack(parent), for_weights, KeepWeighable(weighting))
-    if spec.calendar is None:
-        return
+    if spec.calendar:
+        yield from weighting_steps(spec)
+
+
+def weighting_steps(spec: Spec, *, holds_all: bool = False) -> Iterator[Step]:
+    """With `holds_all`, the optimiser may not drop a member."""
+    weighting = strategy(spec.weighting)
     if isinstance(weighting, Optimised):
-        yield Optimise(weighting, spec.constraints)
+        yield Optimise(weighting, spec.constraints, holds_all)
     else:
         yield Weigh(weighting)
         if spec.constraints:
@@ -121,7 +126,11 @@ def _recalled_by(expression: object, spec: Spec) -> set[str]:
 
 
 def review(spec: Spec, parent: Worksheet, kept: Mask | None = None) -> Review:
-    draft = drafted(spec, parent, steps_of(spec, parent, kept))
+    return reviewed_by(spec, parent, steps_of(spec, parent, kept))
+
+
+def reviewed_by(spec: Spec, parent: Worksheet, steps: Iterable[Step]) -> Review:
+    draft = drafted(spec, parent, steps)
     members = draft.members
     weights = normalised(members.parent_weights) if draft.weights is None else draft.weights
     return Review(

@@ -138,14 +138,16 @@ class Worksheet:
         return announced is not None and name in announced.values
 
     def _as_announced(self, name: str) -> Values | None:
-        """A security that the announcement did not know has its value from the data."""
+        """A security that the announcement did not know has its value from today's data."""
         announced = self.section.incumbency.announced
         if announced is None or name not in announced.values:
             return None
         values: Values = announced.values[name][self.securities]
         if (is_new := ~announced.covered[name][self.securities]).any():
             incumbency = replace(self.section.incumbency, announced=None)
-            today = Worksheet(replace(self.section, incumbency=incumbency), self.lookup, Evidence())
+            as_of = replace(self.as_of, cutoff=self.as_of.priced_on)
+            section = replace(self.section, as_of=as_of, incumbency=incumbency)
+            today = Worksheet(section, self.lookup, Evidence())
             values = np.where(is_new, today.values(name), values)
         return values
 

@@ -20,7 +20,7 @@ from factory.runs.job import Job
 from factory.runs.outputs import run_batch
 from factory.spec.model import Definition
 from factory.storage.folders import MANIFEST
-from factory.storage.manifest import MANIFEST_VERSION, other_versions, stored_definition
+from factory.storage.manifest import MANIFEST_VERSION, definition_of_result, other_versions
 from factory.storage.record import RECORD
 from factory.text_files import possible_digests, read_bytes
 from factory.version import __version__
@@ -28,6 +28,9 @@ from factory.words import counted
 
 _TOLERANCE = 1e-12  # another processor or library may round the last bits otherwise
 _OF_THE_SOLVER = 1e-6
+_NAMING = ("date", "effective_date", "type", "security_id", "new_id", "applied_to", "group")
+
+Row = dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -42,10 +45,10 @@ class _Leeway:
     """How a cell that is computed again may differ from the stored one."""
 
     slack: float  # beyond rounding
-    skipped: tuple[str, ...]  # columns
+    is_other_version: bool  # which may word a reason otherwise, and put rows in another order
 
     def allows(self, stored: Any, computed: Any, column: str | None) -> bool:
-        if stored == computed or column in self.skipped:
+        if stored == computed or (column == "reason" and self.is_other_version):
             return True
         if column is None or column.endswith("_id"):
             return False
@@ -84,11 +87,10 @@ def verify(out: Path, inputs: Inputs, templates: Mapping[str, str]) -> Iterator[
                 yield Verdict(path.parent, checked, differences)
                 continue
             job = Job.with_options(manifest["options"], templates)
-            definition = stored_definition(manifest, str(path))
+            definition = definition_of_result(manifest, str(path))
             recorded = [Fingerprint(**each) for each in manifest["inputs"]]
             index_id, others = manifest["index"], other_versions(manifest)
-            # Reasons are prose, which another version may word otherwise.
-            skipped = () if manifest["version"] == __version__ else ("reason",)
+            leeway = _Leeway(_slack(definition), manifest["version"] != __version__)
         except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError):
             yield Verdict(path.parent, "", [f"{MANIFEST} is damaged, or is not this product's"])
             continue
@@ -114,7 +116,7 @@ def verify(out: Path, inputs: Inputs, templates: Mapping[str, str]) -> Iterator[
                 # A later version may write more tables than the one that is checked.
                 files = {n: text for n, text in again.files.items() if n in manifest["outputs"]}
                 files.pop(NOTICES, None)  # they name the inputs, which may have been renamed since
-                differences += _recomputed(path.parent, files, _Leeway(_slack(definition), skipped))
+                differences += _recomputed(path.parent, files, leeway)
             checked += (
                 f", and {'its tables were' if job.tables_only else 'it was'} computed again with "
                 "the same result"
@@ -176,6 +178,8 @@ def _table_differences(name: str, stored: bytes, again: bytes, leeway: _Leeway) 
     old, new = (
         list(csv.DictReader(io.StringIO(each.decode(errors="replace")))) for each in (stored, again)
     )
+    if leeway.is_other_version:
+        new = _in_the_order_of(old, new)
     found = [
         f"row {number}, {column}: {row[column]} stored, {other.get(column)} computed"
         for number, (row, other) in enumerate(zip(old, new, strict=False), 2)
@@ -186,3 +190,14 @@ def _table_differences(name: str, stored: bytes, again: bytes, leeway: _Leeway) 
         yield f"{name} has {len(old):,} rows, and comes out with {len(new):,}"
     if found:
         yield f"{name} differs in {counted(len(found), 'row')}: {some(found, 3, '; ')}"
+
+
+def _in_the_order_of(old: list[Row], new: list[Row]) -> list[Row]:
+    """Rows are told apart by their dates, kinds and ids."""
+
+    def key(row: Row) -> tuple[str, ...]:
+        return tuple(row.get(name) or "" for name in _NAMING)
+
+    places = {key(row): n for n, row in enumerate(old)}
+    is_one_to_one = len(places) == len(old) and places.keys() == set(map(key, new))
+    return sorted(new, key=lambda row: places[key(row)]) if is_one_to_one else new

@@ -50,6 +50,15 @@ def _of_keys(data: dict[str, Any], document: Document) -> Iterator[Problem]:
                 )
                 yield Problem(message, document.key_place(key))
     calendar = _mapping(data.get("calendar"))
+    if (calendar.get("members_fixed"), calendar.get("weights_fixed")) == (
+        "effective",
+        "announcement",
+    ):
+        message = (
+            "weights cannot be fixed before the members are. Remove this, or give "
+            "`weights_fixed: effective`."
+        )
+        yield Problem(message, document.key_place("calendar", "members_fixed"))
     for method in (key for key in OWN_METHODS if key in data):
         advice = "Put it in a second spec, with this one as its parent."
         paths = [(key,) for key in (*_NEED_A_CALENDAR, *OWN_METHODS, "filter", "for_each")]

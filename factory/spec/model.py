@@ -46,6 +46,12 @@ class Calendar:
     by_month: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     replacements_ranked_at: str | None = None
     review_if: Expression | None = None
+    members_fixed: Literal["announcement", "effective"] = "announcement"
+
+    @property
+    def weighs_again(self) -> bool:
+        """Whether the announced members get their weights at the effective close."""
+        return (self.members_fixed, self.weights_fixed) == ("announcement", "effective")
 
     def rule(self, key: str, month: int) -> str:
         """What the review of a month has for `effective`, `announce` or `data_cutoff`."""
@@ -133,6 +139,19 @@ class Spec:
     def weighting_reads(self) -> tuple[Expression, ...]:
         return tuple(expressions_in(self.resolved.get("weighting")))
 
+    @cached_property
+    def weights_depend_on(self) -> frozenset[str]:
+        """The names that weighting, constraints and capping read, also through fields."""
+        rules = tuple(self.resolved.get(key) for key in ("weighting", "constraints", "capping"))
+        found = set(_groupings_in(rules))
+        waiting: list[object] = [*expressions_in(rules), *(self.fields.get(n) for n in found)]
+        while waiting:
+            if isinstance(expression := waiting.pop(), Expression):
+                names = {*expression.names, *(["country"] * ("in_region" in expression.calls))}
+                waiting += [self.fields.get(name) for name in names - found]
+                found |= names
+        return frozenset(found)
+
     def expressions(self) -> Iterator[Expression]:
         return expressions_in(self.resolved)
 
@@ -186,6 +205,15 @@ def expressions_in(value: Any) -> Iterator[Expression]:
     elif isinstance(value, Mapping | tuple):
         for item in value.values() if isinstance(value, Mapping) else value:
             yield from expressions_in(item)
+
+
+def _groupings_in(value: Any) -> Iterator[str]:
+    if isinstance(value, Mapping):
+        yield from (str(value[key]) for key in ("per", "group") if key in value)
+        yield from ["issuer"] * ("concentration" in value)
+    if isinstance(value, Mapping | tuple):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from _groupings_in(item)
 
 
 def build_spec(data: dict[str, Any], document: Document) -> Spec:

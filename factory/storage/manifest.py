@@ -1,5 +1,6 @@
 """manifest.json: all that it takes to check a result, and to compute it again."""
 
+import copy
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
@@ -107,6 +108,28 @@ def _stored_reference(text: str, file: str) -> Reference:
     """The indexes of a record share their lists, which are slow to check."""
     lists = json.loads(text)
     return build_reference(Document(lists["markets"], file), Document(lists["regions"], file))
+
+
+def definition_of_result(manifest: Mapping[str, Any], file: str) -> Definition:
+    """The rules by which a stored result was computed.
+
+    Before there was `members_fixed`, members were fixed on the same day as the weights.
+    """
+
+    def as_it_ran(entry: Mapping[str, Any]) -> dict[str, Any]:
+        spec = copy.deepcopy(entry["spec"])
+        if "calendar" in spec and "members_fixed" not in spec["calendar"]:
+            spec["calendar"]["members_fixed"] = spec["calendar"]["weights_fixed"]
+            for amendment in spec.get("amendments", ()):
+                changes = amendment.setdefault("with", {})
+                is_reset = {"calendar", "calendar.weights_fixed"} & {*amendment.get("without", ())}
+                fixed = changes.get("calendar", {}).get("weights_fixed", is_reset and "effective")
+                if fixed:
+                    changes.setdefault("calendar", {})["members_fixed"] = fixed
+        return {**entry, "spec": spec}
+
+    upstream = [as_it_ran(each) for each in manifest["upstream"]]
+    return stored_definition({**as_it_ran(manifest), "upstream": upstream}, file)
 
 
 def stored_definition(manifest: Mapping[str, Any], file: str) -> Definition:

@@ -3,7 +3,7 @@
 import pytest
 
 import factory
-from tests.support import by_id, near
+from tests.support import by_id, near, said
 
 # B's score is always 1, so A's weight over B's is the score that the review saw.
 SCORES = {
@@ -24,19 +24,22 @@ SCORES = {
 @pytest.mark.parametrize(
     ("cutoff", "fixed", "last_day"),
     [
-        ("review day", "effective", "05-29"),
-        ("review day", "announcement", "05-18"),
-        ("announcement", "effective", "05-18"),
-        ("end of previous month", "effective", "04-30"),
-        ("15 business days before", "announcement", "05-08"),
-        ("3 business days before", "effective", "05-26"),
-        ("3 business days before", "announcement", "05-18"),  # never after the review is run
+        ("review day", "members_fixed: effective", "05-29"),
+        ("review day", "weights_fixed: effective", "05-18"),
+        ("review day", "weights_fixed: announcement", "05-18"),
+        ("announcement", "members_fixed: effective", "05-18"),
+        ("end of previous month", "weights_fixed: effective", "04-30"),
+        ("15 business days before", "weights_fixed: announcement", "05-08"),
+        ("3 business days before", "members_fixed: effective", "05-26"),
+        # Never after the review is decided.
+        ("3 business days before", "weights_fixed: effective", "05-18"),
+        ("3 business days before", "weights_fixed: announcement", "05-18"),
     ],
 )
 def test_a_review_sees_the_data_of_its_cut_off_day_and_none_later(desk, cutoff, fixed, last_day):
     spec = desk.spec(
         "weighting: {strategy: tilt, by: score}",
-        f"calendar: {{months: [May], data_cutoff: {cutoff}, weights_fixed: {fixed}}}",
+        f"calendar: {{months: [May], data_cutoff: {cutoff}, {fixed}}}",
     )
     data = desk.data(
         securities="security_id | A | B",
@@ -46,5 +49,8 @@ def test_a_review_sees_the_data_of_its_cut_off_day_and_none_later(desk, cutoff, 
         attributes="date,security_id,score | 2026-04-01,B,1 | "
         + " | ".join(f"2026-{day},A,{score}" for day, score in SCORES.items()),
     )
-    held = by_id(factory.calculate(spec, data=data).holdings)
+    result = factory.calculate(spec, data=data)
+    is_cut_short = cutoff.startswith("3") and "members" not in fixed
+    assert ("cut-off is after its announcement" in said(result)) is is_cut_short
+    held = by_id(result.holdings)
     assert held["A"] / held["B"] == near(SCORES[last_day])

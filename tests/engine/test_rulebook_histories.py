@@ -163,7 +163,8 @@ def test_a_check_can_give_notice(desk):
     ],
 )
 def test_a_replacement_can_be_ranked_on_an_earlier_day(desk, day, newcomer):
-    calendar = f"calendar: {{months: [January], replacements_ranked_at: {day}}}"
+    rules = f"members_fixed: effective, replacements_ranked_at: {day}"
+    calendar = f"calendar: {{months: [January], {rules}}}"
     result = run(
         desk,
         *(TOP_TWO, "events: {deletion: replace}", calendar),

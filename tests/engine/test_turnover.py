@@ -27,7 +27,7 @@ def calculate(desk, arguments):
     desk.spec(
         "selection: {rank_by: market_cap, count: 3}",
         "weighting: {strategy: equal}",
-        "calendar: {months: [1, 2]}",
+        "calendar: {months: [1, 2], members_fixed: effective}",
     )
     desk.cli(f"calculate {arguments} --data data --out out")
 

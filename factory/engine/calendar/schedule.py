@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from factory import exchanges
 from factory.engine.calendar.days import day_rule, is_weekday, shifted
-from factory.errors import FactoryError, Notice, Problem, warning
+from factory.errors import FactoryError, Notice, Problem, note, warning
 from factory.spec.model import Calendar, Spec
 from factory.weekdays import next_weekday, weekday_before
 from factory.words import MONTHS, WEEKDAYS, listed
@@ -146,6 +146,20 @@ class Schedule:
             "effect on Monday."
         )
         return [warning(message, moved)] if moved else []
+
+    def cutoff_notices(self, reviews: Sequence[ReviewDates]) -> list[Notice]:
+        late = [
+            dates.label
+            for dates in reviews
+            if self.calendar.members_fixed == "announcement"
+            and self.calendar.rule("data_cutoff", dates.month) != "review day"
+            and self.cutoff(dates.effective, dates.effective, dates) > dates.announced
+        ]
+        message = (
+            "A review's data cut-off is after its announcement, when it is decided. Data counts "
+            "up to the announcement."
+        )
+        return [note(message, late)] if late else []
 
     def cutoff(self, effective: date, run_on: date, review: ReviewDates | None = None) -> date:
         """A first construction, or a newcomer weighed between reviews, is of no review."""

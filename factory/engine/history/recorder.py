@@ -147,7 +147,7 @@ class Recorder:
                 self._record_groups(close, after)
 
     def _record_groups(self, close: Close, states: States) -> None:
-        if groups := self.index.target_groups(states):
+        if groups := self.index.target_groups(close.day, states):
             own = close.group_values(states[self.index], groups)
             parent = close.group_values(states[self.index.benchmark], groups)
             self._groups.add(close.day, groups, own, parent)

@@ -177,7 +177,7 @@ class Index(ABC):
         """Its constraint factors, where it keeps any."""
         return None
 
-    def target_groups(self, states: States) -> Labels | None:
+    def target_groups(self, day: date, states: States) -> Labels | None:
         """Each security's group, where it has target groups."""
         return None
 

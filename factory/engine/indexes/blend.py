@@ -65,7 +65,18 @@ class Blend(ScheduledIndex[Units, Reset]):
             return [f"{weight(shares @ weights[:, row])} in the blend", *lines]
 
         parent.record(Stage.BLEND, Outcome(shares @ weights > 0, explain))
-        return Reset(close.prices), PlainDecision(parent.evidence)
+        # What it does not hold yet may have no price that is known today.
+        return Reset(close.prices * caps.any(axis=0)), PlainDecision(parent.evidence)
+
+    def weigh_again(
+        self,
+        plan: Reset,
+        close: Close,
+        states: States,
+        occasion: Occasion,
+        change: tuple[Units, Units],
+    ) -> Units:
+        return self.enact(Reset(close.prices), close, states, None)
 
     def enact(self, plan: Reset, close: Close, states: States, kept: Units | None) -> Units:
         prices = np.where(plan.prices > 0, plan.prices, close.prices)

@@ -1,9 +1,10 @@
 """The usual index: its parent's holdings times factors that reviews set and events edit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from typing import Annotated
 
 import numpy as np
@@ -22,12 +23,14 @@ from factory.errors import FactoryError, warning
 from factory.market.current_index import CurrentIndex
 from factory.rules.cross_section import AsOf
 from factory.rules.evidence import Outcome, Stage
-from factory.rules.incumbency import Incumbency
+from factory.rules.incumbency import Announced, Incumbency
 from factory.rules.registry import strategy
 from factory.rules.review import Review, review
 from factory.rules.review_condition import goes_ahead
+from factory.rules.reweighing import as_announced, reweighed
 from factory.rules.steps.filtering import passing
 from factory.rules.treatments import Case
+from factory.rules.worksheet import Worksheet
 from factory.spec.model import Definition
 from factory.state_fields import POSITIONS
 
@@ -41,6 +44,7 @@ class FactorPlan:
     goes_ahead: bool = True
     weights: bool = True
     is_revised: bool = False  # by events that its announcement did not know
+    announced: Announced | None = None  # where the members are weighted again
 
 
 _State = ScheduledState[Factors, FactorPlan]
@@ -61,7 +65,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         self._has_groups = (
             self._weighting.sets_groups or "group_factor" in self.spec.events.values()
         )
-        self.has_target_groups = self._weighting.sets_groups
+        self.has_target_groups = any(strategy(s.weighting).sets_groups for s in self.spec.versions)
         self._holds_groups = self._weighting.holds_groups
         self._is_always_ruled = bool(self._checks or self._table.keeps_weights)
         self.reviews_own_future = bool(
@@ -71,9 +75,12 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
     def factors(self, states: States) -> Floats:
         return self.last_woken(states).kept.values
 
-    def target_groups(self, states: States) -> Labels | None:
-        groups = self.last_woken(states).kept.groups
-        return groups.labels if groups and self.has_target_groups else None
+    def target_groups(self, day: date, states: States) -> Labels | None:
+        state = self.last_woken(states)
+        rules = self.rules_on(day)
+        return (
+            state.kept.groups.labels if state.kept.groups and rules._weighting.sets_groups else None
+        )
 
     def sleeps_through(self, close: Close, was: State, after: States) -> bool:
         """Most closes change the parent's share counts, pay something out, and do no more."""
@@ -96,7 +103,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         if close.events:
             self._table.log_plain_cases(close, state.kept, kept)
         holdings, held = parent.holdings * kept.values, kept.values > 0
-        return ScheduledState(holdings, held, parent.shares, state.reviewed, kept, state.pending)
+        return replace(state, holdings=holdings, held=held, shares=parent.shares, kept=kept)
 
     def _is_ruled(self, close: Close, was: _State, after: States) -> bool:
         """Whether its calendar, its event table or its capping may have a say at this close."""
@@ -111,18 +118,31 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         parent = states[self.parent]
         return State(parent.holdings * kept.values, kept.values > 0, parent.shares, None)
 
+    def _parent_sheet(
+        self,
+        close: Close,
+        states: States,
+        occasion: Occasion,
+        previous: Mapping[str, Values],
+        announced: Announced | None = None,
+    ) -> Worksheet:
+        known = Incumbency(
+            self.peers_in(states),
+            occasion.incumbents,
+            occasion.weights,
+            occasion.month or self.month_of(close.day),
+            previous,
+            announced,
+            traded_from=occasion.weights if occasion.drifted is None else occasion.drifted,
+        )
+        return self.worksheet(close, states[self.parent], occasion.as_of, known)
+
     def decide(
         self, close: Close, states: States, occasion: Occasion, kept: Factors | None
     ) -> tuple[FactorPlan, Review]:
         previous = kept.previous if kept else {}
-        month = occasion.month or self.month_of(close.day)
-        bound = close.journal.bound.get((self.whole, close.day))
-        known = Incumbency(
-            self.peers_in(states), occasion.incumbents, occasion.weights, month, previous, bound
-        )
-        drifted = occasion.drifted
-        known = replace(known, traded_from=occasion.weights if drifted is None else drifted)
-        parent = self.worksheet(close, states[self.parent], occasion.as_of, known)
+        parent = self._parent_sheet(close, states, occasion, previous)
+        month = parent.section.incumbency.month
         calendar = self.schedule.calendar
         is_held = kept is None or goes_ahead(calendar.review_if, parent)
         selects = is_held and month in (calendar.select_in or [month])
@@ -131,27 +151,70 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         decided = review(self.spec, parent, members)
         if members is None:
             previous = {name: decided.for_next_time(name, self.spec) for name in self.spec.recalled}
-            # The rules of a coming amendment may read what these do not.
-            for name in (n for later in self.whole.spec.versions for n in later.recalled):
+            # The rules of a coming amendment may read what these do not, and what these lack.
+            for name in (n for n in self.whole.recalled if n not in previous):
+                previous[name] = np.full(len(close.prices), np.nan)
                 with suppress(FactoryError):
-                    previous.setdefault(name, decided.for_next_time(name, self.spec))
+                    previous[name] = decided.for_next_time(name, self.spec)
         groups = Groups.of(self._weighting.grouping, decided.eligible) if self._has_groups else None
         values = decided.factors()
         if kept and kept.values.any() and not weights:
             # A pro forma from a file enacts its plan even if the review is called off.
             values = values if is_held else kept.values
-            caps = close.values(states[self.parent])
-            entering = np.flatnonzero((values > 0) & (kept.values == 0)).tolist()
-            values = at_review_weights(kept.values * (values > 0), values, caps, entering)
+            values = self._with_kept_factors(values, kept, close, states)
             _record_kept_factors(decided, kept.values > 0)
         as_of = occasion.as_of
         ranked_on = as_of.cutoff if calendar.ranked_at == "data_cutoff" else as_of.priced_on
         ranked_on_last = kept.ranked_on if kept and not selects else ranked_on
         factors = Factors(values, groups, previous, ranked_on=ranked_on_last)
         nobody = parent.securities[:0]
-        return FactorPlan(
-            factors, parent.securities, members is None, nobody, is_held, weights
-        ), decided
+        plan = FactorPlan(factors, parent.securities, members is None, nobody, is_held, weights)
+        if calendar.weighs_again and close.is_ahead:
+            plan = replace(plan, announced=as_announced(self.spec, decided))
+        return plan, decided
+
+    def _with_kept_factors(
+        self, wanted: Floats, kept: Factors, close: Close, states: States
+    ) -> Floats:
+        """At a review that does not weight, only those that join get the `wanted` weights."""
+        entering = np.flatnonzero((wanted > 0) & (kept.values == 0)).tolist()
+        caps = close.values(states[self.parent])
+        return at_review_weights(kept.values * (wanted > 0), wanted, caps, entering)
+
+    def weigh_again(
+        self,
+        plan: FactorPlan,
+        close: Close,
+        states: States,
+        occasion: Occasion,
+        change: tuple[Factors, Factors],
+    ) -> Factors:
+        old, new = change
+        members = new.values > 0
+        if not plan.announced or not (plan.weights or (members & (old.values == 0)).any()):
+            return new
+        parent = self._parent_sheet(close, states, occasion, old.previous, plan.announced)
+        try:
+            decided = reweighed(self.spec, parent, members)
+        except FactoryError as error:
+            # To refuse would stop an index whose members are announced, and cannot be changed.
+            message = (
+                f"The announced members cannot be weighted at the close of {close.day}, so the "
+                "announced factors take effect, and a limit may be exceeded."
+            )
+            reasons = (problem.message for problem in error.problems)
+            self.notify_of_review(close, occasion.label, [warning(message, reasons)])
+            return new
+        self.notify_of_review(close, occasion.label, decided.evidence.notices)
+        values = decided.factors()
+        if not plan.weights:
+            values = self._with_kept_factors(values, old, close, states)
+        return new.with_values(values)
+
+    @cached_property
+    def recalled(self) -> tuple[str, ...]:
+        """What `previous` reads, under any of its rules."""
+        return tuple(dict.fromkeys(n for each in self.spec.versions for n in each.recalled))
 
     def is_called_off(self, plan: FactorPlan) -> bool:
         return not plan.goes_ahead
@@ -198,7 +261,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
                 recapping=kept.recapping,
                 recapping_in=kept.recapping_in,
             )
-        if kept and not plan.selects and self.schedule.calendar.weights_fixed == "announcement":
+        if kept and not plan.selects and self.schedule.calendar.members_fixed == "announcement":
             return self._table.with_members_of(kept, factors, close, states)
         if entering := plan.joining[parent.held[plan.joining]].tolist():
             factors = self._table.with_newcomers(factors, entering, close, states)

@@ -1,7 +1,7 @@
 """What indexes with a calendar share: when a review is decided, and when it takes effect."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Generic, NamedTuple, TypeVar
@@ -15,7 +15,7 @@ from factory.engine.close import Close
 from factory.engine.indexes.base import Index, SpecIndex, State, States
 from factory.engine.indexes.incumbents import Incumbents, successors_of
 from factory.engine.journal import Journal, ReviewNotice
-from factory.errors import FactoryError, note, refuse
+from factory.errors import FactoryError, Notice, note, refuse
 from factory.market.current_index import CurrentIndex
 from factory.rules.cross_section import AsOf
 from factory.rules.evidence import Decision
@@ -28,17 +28,23 @@ Kept = TypeVar("Kept")  # what a kind of index must remember from close to close
 
 @dataclass(frozen=True, eq=False)
 class Pending(Generic[Plan]):
-    """A review between its announcement and its effective day."""
+    """A review as it was decided at its announcement, until it takes effect.
+
+    A backtest, a pro forma and a live index all enact this one value.
+    """
 
     dates: ReviewDates
     incumbents: Incumbents
-    plan: Plan | None  # None where the weights are fixed on the effective day
+    plan: Plan | None  # None where even the members are fixed only on the effective day
+    warnings: tuple[Notice, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class ScheduledState(State, Generic[Kept, Plan]):
     kept: Kept
     pending: Pending[Plan] | None
+    # Those of the review in effect. A live index keeps no other evidence from run to run.
+    warnings: tuple[Notice, ...] = ()
 
 
 class Occasion(NamedTuple):
@@ -48,7 +54,8 @@ class Occasion(NamedTuple):
     month: int | None  # None at a first construction
     incumbents: Mask
     weights: Floats  # of the incumbents
-    drifted: Floats | None = None  # the weights at the effective close, if the review is run then
+    drifted: Floats | None = None  # the weights at the effective close, if it is weighted then
+    label: str = "First construction"
 
 
 class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
@@ -71,6 +78,7 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
         self.review_days = {*self._announced_on, *self._effective_on}
         self.notices += self.schedule.notices(first, last)
         self.notices += self.schedule.weekend_notices(reviews)
+        self.notices += self.schedule.cutoff_notices(reviews)
 
     @abstractmethod
     def decide(
@@ -97,6 +105,17 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
         """A pending plan after an event that its announcement did not know; None if as it was."""
         return None
 
+    def weigh_again(
+        self,
+        plan: Plan,
+        close: Close,
+        states: States,
+        occasion: Occasion,
+        change: tuple[Kept, Kept],
+    ) -> Kept:
+        """At the effective close's prices. `change` is what it kept before `enact`, and after."""
+        return change[1]
+
     def is_called_off(self, plan: Plan) -> bool:
         return False
 
@@ -121,8 +140,8 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
         return AsOf(close.known, cutoff, close.day)
 
     def run_on(self, dates: ReviewDates) -> date:
-        """The day whose closes settle a review."""
-        is_early = self.schedule.calendar.weights_fixed == "announcement"
+        """The day on which a review is decided."""
+        is_early = self.schedule.calendar.members_fixed == "announcement"
         return dates.announced if is_early else dates.effective
 
     def review_by(self, day: date) -> ReviewDates | None:
@@ -164,13 +183,14 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
         # A pro forma with no history is of a review, and has that one's cut-off.
         review = self.review_on(close.day) if close.is_ahead else None
         occasion = Occasion(self.rules_on(close.day).as_of(close, review), month, held, weights)
-        plan = self._decided(close, states, occasion, kept, "First construction")
-        return self._enacted(plan, close, states, None)
+        plan = self._decided(close, states, occasion, kept)
+        kept = self._enacted(plan, close, states, None)
+        return self._holding(kept, close, states, close.day, None, self._warnings(close))
 
     def resume(self, close: Close, states: States, current: CurrentIndex) -> State:
         """A review that is under way is announced again, from the data of its own day."""
         kept = self.rules_on(close.day).restore(close, states, current)
-        state = self._holding(kept, close, states, None, None)
+        state = self._holding(kept, close, states, None, None, ())
         for dates in self._under_way(close.day):
             then = Close.on(close.market, dates.announced, close.journal, close.cache)
             members = state.held | successors_of(close, current)
@@ -208,14 +228,34 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
             return maintained
         if pending.dates.effective != close.day:
             return replace(state, pending=pending)
-        plan = pending.plan
+        return self._in_effect(pending, state, close, before, after)
+
+    def _in_effect(
+        self,
+        pending: Pending[Plan],
+        state: ScheduledState[Kept, Plan],
+        close: Close,
+        before: States,
+        after: States,
+    ) -> ScheduledState[Kept, Plan]:
+        """The state after a review's effective close."""
+        dates, plan, warnings = pending.dates, pending.plan, pending.warnings
+        rules = self.rules_on(close.day)
+        drifted = Incumbents.of(before[self], close).passed_on(close.successions).weights
         if plan is None:
-            drifted = Incumbents.of(before[self.whole], close).passed_on(close.successions).weights
-            plan = self._reviewed(
-                pending.dates, close, after, state.kept, pending.incumbents, drifted
-            )
-        enacted = self._enacted(plan, close, after, state.kept)
-        return replace(enacted, reviewed=state.reviewed) if self.is_called_off(plan) else enacted
+            occasion = self._occasion(dates, close, pending.incumbents, drifted)
+            plan = self._decided(close, after, occasion, state.kept)
+            warnings = self._warnings(close)
+        kept = self._enacted(plan, close, after, state.kept)
+        if self.is_called_off(plan):
+            return self._holding(kept, close, after, state.reviewed, None, warnings)
+        # A pro forma knows no later prices than the announcement did, so its weights stand.
+        if rules.schedule.calendar.weighs_again and close.known > dates.announced:
+            occasion = self._occasion(dates, close, pending.incumbents, drifted)
+            cutoff = rules.schedule.cutoff(close.day, dates.announced, dates)
+            occasion = occasion._replace(as_of=replace(occasion.as_of, cutoff=cutoff))
+            kept = rules.weigh_again(plan, close, after, occasion, (state.kept, kept))
+        return self._holding(kept, close, after, close.day, None, warnings)
 
     def _maintained(
         self, close: Close, before: States, after: States
@@ -224,7 +264,7 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
         if (kept := rules.maintain(close, before, after)) is None:
             return None
         was = self.last_woken(before)
-        return self._holding(kept, close, after, was.reviewed, was.pending)
+        return self._holding(kept, close, after, was.reviewed, was.pending, was.warnings)
 
     def _holding(
         self,
@@ -233,9 +273,12 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
         states: States,
         reviewed: date | None,
         pending: Pending[Plan] | None,
+        warnings: tuple[Notice, ...],
     ) -> ScheduledState[Kept, Plan]:
         held = self.hold(kept, close, states)
-        return ScheduledState(held.holdings, held.held, held.shares, reviewed, kept, pending)
+        return ScheduledState(
+            held.holdings, held.held, held.shares, reviewed, kept, pending, warnings
+        )
 
     def _under_way(self, day: date) -> list[ReviewDates]:
         return [dates for dates in self._reviews if dates.announced <= day < dates.effective]
@@ -248,9 +291,9 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
         state: ScheduledState[Kept, Plan],
         incumbents: Incumbents,
     ) -> Pending[Plan]:
-        """If its weights are fixed today, the chain is run ahead to find the pro forma parent."""
+        """The review is decided, on a parent that is run ahead to the effective close."""
         rules = self.rules_on(dates.effective)
-        if rules.schedule.calendar.weights_fixed != "announcement":
+        if rules.schedule.calendar.members_fixed == "effective":
             return Pending(dates, incumbents, None)
         then, members = replace(close, journal=Journal()), incumbents
         for then, after in self._ancestors_ahead(close, states, dates.effective):
@@ -258,12 +301,12 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
                 state = self._maintained(then, states.having(self, state), after) or state
             members = members.passed_on(then.successions)
             states = after
-        plan = self._reviewed(
-            dates, replace(then, journal=close.journal), states, state.kept, members
-        )
+        at_effective = replace(then, journal=close.journal)
+        occasion = self._occasion(dates, at_effective, members)
+        plan = self._decided(at_effective, states, occasion, state.kept)
         for root in (index for index in self.ancestors if not index.sources):
             close.notify(self, *then.journal.notices[root])
-        return Pending(dates, incumbents, plan)
+        return Pending(dates, incumbents, plan, self._warnings(close))
 
     def _ancestors_ahead(
         self, close: Close, states: States, until: date
@@ -280,40 +323,34 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
         start = ((each, states[each]) for each in self.ancestors)
         return close.once(("ahead", until, *start), run)
 
-    def _reviewed(
-        self,
-        dates: ReviewDates,
-        close: Close,
-        states: States,
-        kept: Kept,
-        incumbents: Incumbents,
-        drifted: Floats | None = None,
-    ) -> Plan:
+    def _occasion(
+        self, dates: ReviewDates, close: Close, members: Incumbents, drifted: Floats | None = None
+    ) -> Occasion:
         as_of = self.rules_on(dates.effective).as_of(close, dates)
-        occasion = Occasion(as_of, dates.month, incumbents.held, incumbents.weights, drifted)
-        return self._decided(close, states, occasion, kept, dates.label)
+        return Occasion(as_of, dates.month, members.held, members.weights, drifted, dates.label)
 
-    def _decided(
-        self, close: Close, states: States, occasion: Occasion, kept: Kept | None, label: str
-    ) -> Plan:
+    def _decided(self, close: Close, states: States, occasion: Occasion, kept: Kept | None) -> Plan:
         try:
             plan, decision = self.rules_on(close.day).decide(close, states, occasion, kept)
         except FactoryError as error:
             raise error.within(f"{self.id} on {close.day}", self.spec.document.place()) from None
         close.journal.announced[self] = decision
-        for notice in decision.evidence.notices:
-            close.notify(
-                self, ReviewNotice(notice.level, f"{label}: {notice.message}", notice.details)
-            )
+        self.notify_of_review(close, occasion.label, decision.evidence.notices)
         return plan
 
-    def _enacted(
-        self, plan: Plan, close: Close, states: States, kept: Kept | None
-    ) -> ScheduledState[Kept, Plan]:
+    def notify_of_review(self, close: Close, label: str, notices: Iterable[Notice]) -> None:
+        marked = (ReviewNotice(n.level, f"{label}: {n.message}", n.details) for n in notices)
+        close.notify(self.whole, *marked)
+
+    def _warnings(self, close: Close) -> tuple[Notice, ...]:
+        """Of the review that was decided last."""
+        notices = close.journal.announced[self].evidence.notices
+        return tuple(notice for notice in notices if notice.level == "warning")
+
+    def _enacted(self, plan: Plan, close: Close, states: States, kept: Kept | None) -> Kept:
         if decision := close.journal.announced.get(self):  # a saved state brings no evidence
             close.journal.in_effect[self] = decision
-        kept = self.rules_on(close.day).enact(plan, close, states, kept)
-        return self._holding(kept, close, states, close.day, None)
+        return self.rules_on(close.day).enact(plan, close, states, kept)
 
     def _listed_by(self, day: date, close: Close) -> Mask:
         """Who can have been a member on an earlier day, which a later file does not say."""

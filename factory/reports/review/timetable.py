@@ -38,4 +38,12 @@ def _what_is_fixed(result: ProForma) -> str:
             "Constituents and constraint factors are fixed on this day. "
             "Weights drift with prices until they take effect."
         )
-    return "The weights are indicative. They are set again at the close of the effective date."
+    if calendar and calendar.weighs_again:
+        return (
+            "Constituents are fixed on this day. Their weights are indicative, and are set again "
+            "at the close of the effective date."
+        )
+    return (
+        "Constituents and weights are both indicative. They are set again at the close of the "
+        "effective date."
+    )

@@ -14,11 +14,13 @@ class Optimise(Step):
     strategy: Optimised
     rules: tuple[Rule, ...]
 
+    holds_all: bool = False
     key = "weighting"
 
     def apply(self, draft: Draft) -> Draft:
         members = draft.members
-        weights = members.record(Stage.WEIGHTING, self.strategy.under(self.rules, members))
+        outcome = self.strategy.under(self.rules, members, holds_all=self.holds_all)
+        weights = members.record(Stage.WEIGHTING, outcome)
         return replace(draft, members=members.subset(weights > 0), weights=weights[weights > 0])
 
     def describe(self) -> Topic:

@@ -6,7 +6,7 @@ import numpy as np
 
 from factory.arrays import Floats, normalised
 from factory.errors import Notice, note, warning
-from factory.rules.bounds import Concentrated
+from factory.rules.bounds import Bounds, Concentrated
 from factory.rules.constraints.solver import Impossible
 from factory.rules.constraints.together import limits_of
 from factory.rules.evidence import Outcome, Stage
@@ -17,6 +17,8 @@ from factory.rules.registry import Strategy, constraint
 from factory.rules.worksheet import Worksheet
 from factory.spec.model import Rule, limit_key
 from factory.words import counted, percent
+
+_SMALLEST_HELD = 1e-7  # well above what the solver cannot tell from 0
 
 
 @dataclass(frozen=True)
@@ -60,8 +62,11 @@ class Optimised(Strategy):
     def weigh(self, sheet: Worksheet) -> Outcome:
         return self.under((), sheet)
 
-    def under(self, rules: Sequence[Rule], sheet: Worksheet) -> Outcome:
-        """The best weights that meet the constraints, relaxed for as long as none do."""
+    def under(self, rules: Sequence[Rule], sheet: Worksheet, *, holds_all: bool = False) -> Outcome:
+        """The best weights that meet the constraints, relaxed for as long as none do.
+
+        With `holds_all`, the least weight is a floor, and no reason to drop a security.
+        """
         from factory.rules.optimiser.programme import Objective
         from factory.rules.optimiser.search import best_weights
 
@@ -74,12 +79,15 @@ class Optimised(Strategy):
         aim = parent * tracks
         objective = Objective(model.common[:, rows], model.common @ aim, model.own[rows], aim[rows])
         relaxed: list[Notice] = []
+        floors = [self._least_weights(sheet)] if holds_all else []
         for looser in (*self.relax, None):
             limits = [
                 each for each in limits_of(rules, sheet) if not isinstance(each, Concentrated)
             ]
             try:
-                weights, notices = best_weights(objective, limits, self.min_weight)
+                weights, notices = best_weights(
+                    objective, [*limits, *floors], 0.0 if holds_all else self.min_weight
+                )
                 break
             except Impossible:
                 if looser is None:
@@ -93,6 +101,11 @@ class Optimised(Strategy):
         summary = note(account.summary(), account.binding_limits())
         said = [*relaxed, *notices, summary]
         return Outcome(weights, account.why_that_weight, said, exhibit=account.exhibit())
+
+    def _least_weights(self, sheet: Worksheet) -> Bounds:
+        low = np.full(sheet.size, max(self.min_weight, _SMALLEST_HELD))
+        title = "the least weight of each announced member"
+        return Bounds(title, sheet.groups("security"), low, np.ones(sheet.size))
 
     def describe(self) -> str:
         goal = "risk" if self.minimise == "risk" else "tracking error against the parent"

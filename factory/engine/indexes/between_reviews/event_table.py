@@ -19,6 +19,7 @@ from factory.engine.indexes.between_reviews.newcomers import (
 )
 from factory.engine.indexes.daily_filter import DailyFilter
 from factory.engine.indexes.factors import Factors
+from factory.engine.indexes.groups import Groups
 from factory.engine.indexes.incumbents import Incumbents
 from factory.engine.indexes.parent_changes import moves_at
 from factory.engine.indexes.scheduled import ScheduledIndex
@@ -130,7 +131,7 @@ class EventTable:
         """Announced factors after late events, and who is to join at review weight with them."""
         treated = [(case, self._action(case, close, planned, was, states)) for case in cases]
         caps = close.values(was)
-        groups = planned.groups
+        groups = self._with_groups_of(treated, close, planned, was, states)
         of_group = groups.factor_finder(planned.values, caps) if groups else lambda _: 0.0
         values = planned.values.copy()
         for security, factor in treated_factors(treated, planned.values, caps, of_group):
@@ -205,13 +206,9 @@ class EventTable:
     ) -> Factors:
         parent = states[self._index.parent]
         factors = values * parent.held
-        groups = old.groups
         if not treated:  # members have only left, or outsiders come and gone
             return old.with_values(factors)
-        if groups and groups.is_dated:
-            known = self.incumbency(close, states, old, was)
-            eligible = passing(self._spec.filter, self._index.worksheet(close, parent, known=known))
-            groups = groups.joined([c.subject for c, _ in treated], eligible)
+        groups = self._with_groups_of(treated, close, old, was, states)
         caps = close.values(was)
         # A held group that has lost all its value has no weight to pass on.
         counted = old.values * (caps > 0) if self._weighting.holds_groups else old.values
@@ -237,6 +234,18 @@ class EventTable:
             factors = self._entered(close, sheet, states, factors, entering, None)
         edited = old.with_values(factors)
         return replace(edited, groups=groups) if groups and groups.is_dated else edited
+
+    def _with_groups_of(
+        self, treated: Treated, close: Close, old: Factors, was: State, states: States
+    ) -> Groups | None:
+        """A newcomer gets the group that the data gives it on the day."""
+        if not (old.groups and old.groups.is_dated):
+            return old.groups
+        known = self.incumbency(close, states, old, was)
+        parent = self._index.worksheet(close, states[self._index.parent], known=known)
+        return old.groups.joined(
+            [c.subject for c, _ in treated], passing(self._spec.filter, parent)
+        )
 
     def _making_way(
         self,
