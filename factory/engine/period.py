@@ -1,16 +1,20 @@
 """The days of a run: its first, its last, and the holidays in between."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from factory.engine.cache import RunCache
 from factory.engine.calendar.schedule import Schedule
-from factory.engine.indexes.base import Index
+from factory.engine.graph import with_ancestors
+from factory.engine.indexes.base import Index, SpecIndex
+from factory.engine.indexes.constructed_parent import ConstructedParent
 from factory.engine.indexes.factor_index import FactorIndex
 from factory.engine.indexes.filtered_index import FilteredIndex
 from factory.engine.overlays.chain import warm_up
-from factory.errors import FactoryError
+from factory.errors import FactoryError, Notice, warning
 from factory.market.market import Market
 from factory.rules.fields.price_windows import months_before
 from factory.rules.registry import field_rule, strategy
@@ -63,11 +67,14 @@ class Settings:
     base_level: float
 
 
-def scheduled_from(market: Market, asked: date | None) -> date:
+def scheduled_from(definition: Definition, market: Market, asked: date | None) -> date:
     """The first day for which a run needs calendars."""
     first = market.valuation.need_daily().first_day
-    # The parents of an index that a file restores run from the first day of the data.
-    return first if asked is None or market.current else max(asked, first)
+    # The parents of an index that a file restores may run from the first day of the data.
+    if asked is None or market.current:
+        return first
+    bases = (each.spec.base.date for each in definition.upstream if each.spec.base)
+    return max(min([asked, *bases]), first)
 
 
 def run_from(spec: Spec, asked: date | None) -> date | None:
@@ -95,10 +102,11 @@ def on_business_days(
 
 
 def earliest_day(market: Market, index: Index) -> date:
-    """The first day on which its roots have members, and its fields the prices that they read."""
+    """The first day on which all that it stands on runs, and its fields have their prices."""
     prices = market.history()
     tables = [each.members for each in (*index.ancestors, index) if each.members]
     day = max([prices.first_day, *(members.first_day for members in tables)])
+    day = max([day, *_base_dates(index).values()])
     if months := _months_of_prices(market, index):
         # A month more, since the data cut-off may lie that far back.
         day = max(day, months_before(prices.first_day, -months - 1))
@@ -126,3 +134,48 @@ def first_day(market: Market, index: Index, asked: date | None) -> date:
     while not index.is_business_day(day):
         day += timedelta(1)
     return day
+
+
+def _base_dates(index: Index) -> dict[Index, date]:
+    """Of the indexes above one, where they have a base and their holdings depend on it."""
+    return {
+        each: each.spec.base.date
+        for each in with_ancestors(index)
+        if isinstance(each, SpecIndex) and not isinstance(each, ConstructedParent)
+        if each.spec.base and each.id != index.id
+        if any(above.has_memory for above in (*each.ancestors, each))
+    }
+
+
+class Starts(NamedTuple):
+    """The first close of an index, and of those above it that start sooner."""
+
+    first: date
+    earlier: frozenset[tuple[Index, date]] = frozenset()
+    notices: tuple[Notice, ...] = ()
+
+
+def starts_of(
+    market: Market, index: Index, first: date, launched: Mapping[Index, date] | None = None
+) -> Starts:
+    """A parent runs from its own base, whenever its child starts.
+
+    `launched` has the first days of parents that are published.
+    """
+    own_days: dict[Index, date] = {}
+    if market.current:  # the file describes one index, and says nothing of those above it
+        own_days = {each: earliest_day(market, each) for each in index.ancestors if each.has_memory}
+    own_days |= {**_base_dates(index), **(launched or {})}
+    earlier: dict[Index, date] = {}
+    notices = []
+    for parent, own_day in own_days.items():
+        day = min(first_day(market, parent, own_day), first)
+        for each in (*parent.ancestors, parent) if day < first else ():
+            earlier[each] = min(earlier.get(each, day), day)
+        if parent in _base_dates(index) and not market.history().first_day <= own_day <= first:
+            message = (
+                f"{parent.id} is constructed on {day}, and not at its base of {own_day}, so it is "
+                "not the index that its own run gives."
+            )
+            notices.append(warning(message))
+    return Starts(first, frozenset(earlier.items()), tuple(notices))

@@ -8,20 +8,32 @@
 5. A review effective today replaces everything. Its members may be weighted again first.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
 from factory.engine.cache import RunCache
 from factory.engine.close import Close
 from factory.engine.graph import reviewer, with_ancestors
 from factory.engine.indexes.base import Index, State, States
 from factory.engine.journal import Journal
-from factory.engine.period import earliest_day
+from factory.engine.period import Starts
 from factory.errors import FactoryError
 from factory.market.market import Market
 from factory.market.securities.events import Event
 from factory.weekdays import weekdays
+
+
+class Standing(NamedTuple):
+    """What was published after a close. It stands, whatever today's data would give."""
+
+    states: Mapping[Index, State]
+    late_events: Sequence[Event] = ()  # dated by that close, and come in since
+
+
+def _nothing_stands(day: date) -> Standing | None:
+    return None
 
 
 class Simulation:
@@ -31,71 +43,59 @@ class Simulation:
         self,
         market: Market,
         indexes: Sequence[Index],
-        first: date,
+        starts: Starts,
         cache: RunCache,
-        saved: Mapping[Index, State] | None = None,
+        standing_on: Callable[[date], Standing | None] = _nothing_stands,
     ) -> None:
-        """`saved` has states after the first day's close, from which those indexes carry on."""
         self.market = market
         self.journal = Journal()
         self.failures: dict[Index, FactoryError] = {}
         self._cache = cache.fields(market)
-        self._saved = saved or {}
-        self._starts = dict.fromkeys(with_ancestors(*indexes), first)
+        self._standing_on = standing_on
+        self._starts = dict.fromkeys(with_ancestors(*indexes), starts.first) | dict(starts.earlier)
         self._from_file: Index | None = None
         if market.current:
             [index] = indexes
             self._from_file = index if reviewer(index) is index else None
-            self._start_ancestors_early(index)
 
-    def _start_ancestors_early(self, index: Index) -> None:
-        """A file of holdings describes one index, and says nothing of the indexes above it.
-
-        Those whose holdings depend on their past must therefore run from the start of the data.
-        """
-        for ancestor in (each for each in index.ancestors if each.has_memory):
-            day = earliest_day(self.market, ancestor)
-            for each in (*ancestor.ancestors, ancestor):
-                self._starts[each] = min(self._starts[each], day)
-
-    def closes(
-        self, last: date, late_events: Sequence[Event] | None = None
-    ) -> Iterator[tuple[Close, States, States]]:
-        """Each close, with the states before and after it.
-
-        A run that carries on from a published close gives the events that have come in since, and
-        are dated before it. The second close then takes them, with any such members and shares.
-        """
+    def closes(self, last: date) -> Iterator[tuple[Close, States, States]]:
+        """Each close, with the states before and after it."""
         first = min(self._starts.values())
         running: Sequence[Index] = list(self._starts)
-        before = States()
+        before, stood = States(), None
         for day in (first, *weekdays(first, last)):
             close = Close.on(self.market, day, self.journal, self._cache)
-            if late_events is not None and day > first:
-                close = replace(close, events=[*late_events, *close.events], is_catching_up=True)
-                late_events = None
+            standing = self._standing_on(day)
+            if stood:  # this close takes the rows that have come in since, and are dated earlier
+                still_late = standing.late_events if standing else ()
+                late = [event for event in stood.late_events if event not in still_late]
+                close = replace(close, events=[*late, *close.events], is_catching_up=True)
             after = States()
             for index in running:
                 try:
-                    self._advance(index, close, before, after)
+                    self._advance(index, close, before, after, standing)
                 except FactoryError as error:
                     self.failures[index] = error
                     running = [each for each in running if each is not index]
             yield close, before, after
-            before = after
+            before, stood = after, standing
 
-    def _advance(self, index: Index, close: Close, before: States, after: States) -> None:
+    def _advance(
+        self, index: Index, close: Close, before: States, after: States, standing: Standing | None
+    ) -> None:
         for source in index.sources if self.failures else ():
             if source in self.failures:
                 raise self.failures[source]
+        published = standing.states.get(index) if standing else None
         if index in before:
             after.advance(index, close, before)
+            if published:
+                after.put(index, published)
+                after.reconstituted.add(index)
         elif close.day >= self._starts[index]:
-            after.put(index, self._first_state(index, close, after))
+            after.put(index, published or self._first_state(index, close, after))
 
     def _first_state(self, index: Index, close: Close, states: States) -> State:
-        if index in self._saved:
-            return self._saved[index]
         if index is self._from_file and self.market.current:
             return index.resume(close, states, self.market.current)
         return index.open(close, states)

@@ -6,13 +6,15 @@ from datetime import date
 
 import numpy as np
 
+from factory.engine.cache import RunCache
 from factory.engine.calendar.reviews import upcoming
 from factory.engine.close import Close
 from factory.engine.graph import with_ancestors
 from factory.engine.history.levels import Returns
 from factory.engine.indexes.base import Index, States
 from factory.engine.overlays.chain import Overlay
-from factory.engine.proforma.look_ahead import run_ahead
+from factory.engine.period import Starts
+from factory.engine.proforma.look_ahead import notices_on_the_day, run_ahead
 from factory.errors import FactoryError, Notice
 from factory.live.checkpoints import Checkpoint, StateKeeper, written
 from factory.live.daily_files import daily_files
@@ -38,6 +40,8 @@ class Press:
     digests: Digests
     job: Job
     limits: Limits
+    as_traded: Market  # under no index's holidays
+    cache: RunCache
 
 
 @dataclass(eq=False)
@@ -48,9 +52,11 @@ class Edition:
     press: Press
     anomalies: AnomalyLog
     currency: str
-    first_day: date
+    starts: Starts  # of this run
+    first_day: date  # of its levels
     live_from: date
     last_day: date
+    horizon: date  # up to which its reviews are scheduled
     levels: Levels  # at the last close that it has seen
     start: Checkpoint | None = None
     published_from: date = date.min  # earlier levels stand, in a restatement
@@ -81,12 +87,14 @@ class Edition:
         """A day is added whole or not at all."""
         before, after = states
         index, day = self.index, close.day
-        if day > self.last_day or (self.start and day == self.start.day):
+        if not self.starts.first <= day <= self.last_day or (self.start and day == self.start.day):
             return
         is_open = index.is_business_day(day)
         is_live = is_open and day >= self.live_from
         rate = self.market.rates.rate(self.currency, day, f"levels in {self.currency}")
         levels = self.levels
+        if index not in before:  # its parents may have started sooner
+            last = None
         if earned and last:
             holdings = before[index].holdings
             if is_live:
@@ -147,18 +155,33 @@ class Edition:
     ) -> dict[str, dict[str, bytes]]:
         found = {}
         for dates in (each for each in self._reviews if each.announced == close.day):
-            journal = close.journal.continued()
-            notices = [*self.notices, *self.anomalies.notices()]
+            # A review with no notice period starts from the close before.
+            has_notice = dates.announced < dates.effective
+            today = close.day if has_notice else weekday_before(close.day)
+            before, press = states[has_notice], self.press
+            notices = [
+                *self.starts.notices,
+                *notices_on_the_day(
+                    self.index, before, close.journal, press.as_traded, today, press.cache
+                ),
+            ]
             result = run_ahead(
                 self.definition,
                 self.index,
                 dates,
-                replace(close, journal=journal),
-                states[dates.announced < dates.effective],
+                replace(close, journal=close.journal.continued()),
+                before,
                 notices,
                 (self.currency, level),
             )
             job = replace(self.press.job, review=dates.label)
-            files = announcement_output(Announcement.of(result), job).files
-            found[f"reviews/{dates.label}"] = files
+            announcement = Announcement.of(result)
+            found[f"reviews/{dates.label}"] = announcement_output(announcement, job).files
+            # The journal has the rules' own, marked with the review.
+            marked = {n.message for each in self.chain for n in close.journal.notices[each]}
+            self.notices += (
+                notice
+                for notice in announcement.notices
+                if notice.level == "warning" and f"{dates.label}: {notice.message}" not in marked
+            )
         return found

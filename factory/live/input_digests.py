@@ -100,8 +100,10 @@ def _of_prices(market: Market) -> Digests:
     return _by_day("prices", days, np.concatenate(totals))
 
 
-def recorded(record: Record) -> Digests:
-    rows = record.rows("SELECT table_name, day, digest FROM inputs ORDER BY rowid")
+def recorded(record: Record, run: int | None = None) -> Digests:
+    """The inputs as a run saw them; by default, the last."""
+    query = "SELECT table_name, day, digest FROM inputs WHERE run <= ? ORDER BY rowid"
+    rows = record.rows(query, record.last_run() if run is None else run)
     return {(name, day): digest for name, day, digest in rows}
 
 

@@ -1,12 +1,12 @@
 """Where each index of a run starts from, and how far it goes."""
 
 import json
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from factory.compare.history import as_amendment, first_restated
-from factory.engine.cache import RunCache
 from factory.engine.calendar.reviews import reviews_from, upcoming
 from factory.engine.graph import Graph, need_weights
 from factory.engine.indexes.base import Index
@@ -14,10 +14,12 @@ from factory.engine.overlays.chain import Overlay, warm_up
 from factory.engine.period import (
     LOCAL,
     Period,
+    Starts,
     first_day,
     on_business_days,
     run_from,
     scheduled_from,
+    starts_of,
 )
 from factory.errors import FactoryError, note
 from factory.exchanges import UnknownYear
@@ -41,15 +43,16 @@ class Restatement:
 class Planner:
     def __init__(
         self,
-        market: Market,
         press: Press,
-        cache: RunCache,
         last: date,
         restatement: Restatement | None,
+        definitions: Sequence[Definition],
     ) -> None:
-        self._market = market
+        """`definitions` are all that the run publishes."""
+        self._market = press.as_traded
         self._press = press
-        self._cache = cache
+        self._cache = press.cache
+        self._in_run = {each.spec.id for each in definitions}
         self._last = last
         self._restatement = restatement
         self._graphs: dict[tuple[Market, date, date], Graph] = {}
@@ -77,17 +80,14 @@ class Planner:
             raise FactoryError(
                 "index shares need one currency. Name one.", spec.document.place("currency")
             )
-        since = (
-            start.day - _LOOK_BACK
-            if start
-            else scheduled_from(self._market, run_from(spec, asked.first))
-        )
         if latest and not start and not spec.base:
             asked = replace(asked, first=latest.first_day)
-        view, index = self._index(
-            definition, max(since, self._market.history().first_day), max(horizon, last)
-        )
-        first = start.first_day if start else first_day(view, index, run_from(spec, asked.first))
+        if start:
+            view, index = self._index(definition, start.day - _LOOK_BACK, max(horizon, last))
+            starts, first = Starts(start.day), start.first_day
+        else:
+            view, index, starts = self.from_first_day(definition, asked.first, max(horizon, last))
+            first = starts.first
         while last > first and not index.is_business_day(last):
             last -= timedelta(1)
         if first > last and not latest:
@@ -102,12 +102,15 @@ class Planner:
             self._press,
             anomalies,
             asked.currency,
+            starts,
             first,
             live_from,
             last,
+            max(horizon, last),
             levels,
             start,
         )
+        edition.notices += starts.notices
         if spec.overlay:
             base = asked.first, asked.base_level
             edition.overlay = Overlay(
@@ -121,6 +124,42 @@ class Planner:
             published = ((date.fromisoformat(row[0]), row[1:4]) for row in record.levels(spec.id))
             edition.standing = {day: row for day, row in published if day < edition.published_from}
         return edition
+
+    def from_first_day(
+        self, definition: Definition, asked: date | None, last: date
+    ) -> tuple[Market, Index, Starts]:
+        """A parent that is published with no base runs from the day on which its levels start."""
+        unbased = [each.spec.id for each in definition.upstream if not each.spec.base]
+        published = {name: self._checkpoint(name, date.max) for name in unbased}
+        launched = {name for name, found in published.items() if found or name in self._in_run}
+        asked = run_from(definition.spec, asked)
+        since = scheduled_from(definition, self._market, None if launched else asked)
+        view, index = self._index(definition, since, last)
+        own_days = {
+            each: found.first_day if (found := published[each.id]) else first_day(view, each, None)
+            for each in index.ancestors
+            if each.id in launched
+        }
+        first = first_day(view, index, asked)
+        if not asked:
+            first = first_day(view, index, max([first, *own_days.values()]))
+        return view, index, starts_of(view, index, first, own_days)
+
+    def published_parents(self, edition: Edition) -> list[str]:
+        """The ids of those that the record has further than the index, under the same rules."""
+        found = []
+        since = edition.start.day if edition.start else date.min
+        for parent in edition.definition.upstream:
+            last = self._press.record.last_live_day(parent.spec.id)
+            if last and last > since and _holidays(parent) == _holidays(edition.definition):
+                stored = json.loads(self._press.record.rules(parent.spec.id) or b"")
+                old = stored_definition(stored, str(self._press.record.path))
+                found += [] if first_restated(old, parent, last) else [parent.spec.id]
+        return found
+
+    @property
+    def restated_from(self) -> date:
+        return self._restatement.first_day if self._restatement else date.max
 
     def horizon(self, definitions: list[Definition]) -> date:
         """Far enough for the coming actions, and for every review that is under way."""
@@ -139,6 +178,7 @@ class Planner:
         return max(days)
 
     def _index(self, definition: Definition, first: date, last: date) -> tuple[Market, Index]:
+        first = max(first, self._market.history().first_day)
         try:
             view = on_business_days(definition, self._market, first, last, self._cache)
         except UnknownYear as error:
@@ -181,6 +221,11 @@ class Planner:
             f"give --restate-from {affected} and a --reason.{forward}",
             edited.spec.document.place(),
         )
+
+
+def _holidays(definition: Definition) -> object:
+    calendar = definition.calendar
+    return (calendar.exchange, calendar.holidays) if calendar else (None, ())
 
 
 def rules_bytes(definition: Definition) -> bytes:

@@ -4,13 +4,15 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, date, datetime
+from itertools import chain
 from pathlib import Path
 
 from factory.engine.cache import RunCache
 from factory.engine.families import expand
-from factory.errors import FactoryError, Notice, Place, note
+from factory.errors import FactoryError, Notice, Place, note, warning
 from factory.files.source import TOTAL_RETURN
 from factory.live import input_digests
+from factory.live.changed_past import ChangedPast
 from factory.live.corrections import correction_files
 from factory.live.edition import Edition, Press
 from factory.live.gate import Limits
@@ -66,7 +68,8 @@ def publish(
     folder.mkdir(parents=True, exist_ok=True)
     with locked(folder):
         with opened_record(folder, to_write=True) as record:
-            press = Press(record, input_digests.digests_of(tables, market), order.job, order.limits)
+            digests = input_digests.digests_of(tables, market)
+            press = Press(record, digests, order.job, order.limits, market, RunCache())
             indexes = expand(definitions, market)
             results, notices, has_grown = _add_to_record(indexes, market, press, last, order)
             if has_grown:
@@ -83,33 +86,33 @@ def publish(
 def _add_to_record(
     definitions: list[Definition], market: Market, press: Press, last: date, order: Order
 ) -> tuple[list[Published], list[Notice], bool]:
-    record, cache = press.record, RunCache()
+    record = press.record
     then = input_digests.recorded(record)
-    until = _last_published(record)
-    changed = input_digests.differing(then, press.digests, until) if until else {}
-    if order.restatement:
-        changed = {
-            key: v for key, v in changed.items() if key[1] < order.restatement.first_day.toordinal()
-        }
-    notices = [*market.notices, *input_digests.change_warnings(changed)]
-    planner = Planner(market, press, cache, last, order.restatement)
+    restated_from = order.restatement.first_day if order.restatement else None
+    past = ChangedPast(record, press.digests, restated_from)
+    of_inputs = {each: past.of_inputs(each.spec.id) for each in definitions}
+    notices = list(dict.fromkeys(chain(market.notices, *of_inputs.values())))
+    planner = Planner(press, last, order.restatement, definitions)
     horizon = planner.horizon(definitions)
     planned: list[Edition | FactoryError] = []
     for definition in definitions:
         try:
-            planned.append(planner.edition(definition, horizon))
+            ready = planner.edition(definition, horizon)
+            ready.notices += past.of_corrections(definition)
+            planned.append(ready)
         except Damaged:
             raise
         except FactoryError as error:
             planned.append(error)
-    run_editions([each for each in planned if isinstance(each, Edition)], cache)
+    run_editions([each for each in planned if isinstance(each, Edition)], planner)
 
     run = record.last_run() + 1
     results = []
     for definition, edition in zip(definitions, planned, strict=True):
+        shared = [*market.notices, *of_inputs[definition]]
         if isinstance(edition, FactoryError):
             results.append(Published(definition.spec.id, "nothing was published", [], edition))
-        elif order.strict and any(n.level == "warning" for n in (*notices, *edition.notices)):
+        elif order.strict and any(n.level == "warning" for n in (*shared, *edition.notices)):
             refusal = FactoryError("there are warnings, and --strict makes them a failure.")
             results.append(
                 Published(definition.spec.id, "nothing was published", edition.notices, refusal)
@@ -119,7 +122,7 @@ def _add_to_record(
             results.append(Published(definition.spec.id, summary, edition.notices, edition.error))
     has_grown = any(
         record.rows(f"SELECT 1 FROM {t} WHERE run = ? LIMIT 1", run)
-        for t in ("rules", "checkpoints")
+        for t in ("rules", "checkpoints", "restatements")
     )
     if has_grown:
         now = datetime.now(UTC).isoformat(timespec="seconds")
@@ -128,13 +131,20 @@ def _add_to_record(
         )
         seen = input_digests.differing(then, press.digests, _last_published(record) or last)
         record.add("inputs", ((*key, digest, run) for key, digest in seen.items()))
+    if order.restatement:
+        notices += _left_as_they_were(record, definitions)
     return results, notices, has_grown
 
 
+def _left_as_they_were(record: Record, restated: list[Definition]) -> list[Notice]:
+    others = set(record.index_ids()) - {each.spec.id for each in restated}
+    message = "Other indexes of the record have published these days, and were not restated."
+    touched = [each for each in sorted(others) if record.corrections_missed_by(each)]
+    return [warning(f"{message} Name them too.", touched)] if touched else []
+
+
 def _last_published(record: Record) -> date | None:
-    query = "SELECT max(date) FROM checkpoints WHERE index_id = ?"
-    days = [record.rows(query, index_id)[0][0] for index_id in record.index_ids()]
-    return date.fromisoformat(max(days)) if days else None
+    return max(filter(None, map(record.last_live_day, record.index_ids())), default=None)
 
 
 def _add_edition(edition: Edition, run: int, restatement: Restatement | None) -> str:
@@ -147,6 +157,9 @@ def _add_edition(edition: Edition, run: int, restatement: Restatement | None) ->
     if restatement:
         version += (is_corrected := _add_correction(edition, restatement, version + 1, run))
         said = [f"correction {version}"] if is_corrected else []
+        # One that changes nothing is kept only where it answers a warning.
+        if is_corrected or record.corrections_missed_by(index_id):
+            record.add("restatements", [(index_id, str(restatement.first_day), run)])
     last_live = max(edition.checkpoints, default=date.min)
     levels = {day: each for day, each in edition.new_levels.items() if day <= last_live}
     status = {True: "live", False: "backtest"}

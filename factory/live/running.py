@@ -2,26 +2,24 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from datetime import date
 
-from factory.engine.cache import RunCache
 from factory.engine.history.levels import Returns
 from factory.engine.indexes.base import Index, State
-from factory.engine.simulation import Simulation
+from factory.engine.simulation import Simulation, Standing
 from factory.errors import FactoryError
 from factory.live.checkpoints import Resumption, StateKeeper, key_of
 from factory.live.edition import Edition
+from factory.live.planning import Planner
+from factory.live.standing import parents_as_published, states_of
 from factory.storage.record import Damaged
 
 
-def run_editions(editions: Sequence[Edition], cache: RunCache) -> None:
+def run_editions(editions: Sequence[Edition], planner: Planner) -> None:
     groups: list[tuple[Hashable, dict[Index, object], list[Edition]]] = []
     for edition in (e for e in editions if not e.start or e.start.day < e.last_day):
         start = edition.start
-        key = (
-            edition.market,
-            edition.currency,
-            (start.day, start.market) if start else edition.first_day,
-        )
+        key = (edition.market, edition.currency, edition.starts, start and start.market)
         # A shared parent must be in one state, which it is not if they were launched apart.
         saved: dict[Index, object] = {
             index: (start.states.get(key_of(index)), start.bindings.get(key_of(index)))
@@ -39,23 +37,18 @@ def run_editions(editions: Sequence[Edition], cache: RunCache) -> None:
         else:
             groups.append((key, saved, [edition]))
     for _, _, members in groups:
-        _run_together(members, cache)
+        _run_together(members, planner)
 
 
-def _run_together(editions: list[Edition], cache: RunCache) -> None:
+def _run_together(editions: list[Edition], planner: Planner) -> None:
     any_one = editions[0]
     market, record, start = any_one.market, any_one.press.record, any_one.start
     resumption = Resumption(record, start, market) if start else None
     saved: dict[Index, State] = {}
-    for edition in editions if resumption else ():
+    for edition in editions:
         try:
-            for index in (each for each in edition.chain if each not in saved):
-                if (
-                    resumption
-                    and edition.start
-                    and (digest := edition.start.states.get(key_of(index)))
-                ):
-                    saved[index] = resumption.state(index, digest)
+            if resumption and edition.start:
+                saved = states_of(edition, edition.start, resumption, planner, saved)
         except Damaged:
             raise
         except FactoryError as error:
@@ -63,12 +56,17 @@ def _run_together(editions: list[Edition], cache: RunCache) -> None:
     running = [edition for edition in editions if not edition.error]
     if not running:
         return
-    first = start.day if start else any_one.first_day
-    simulation = Simulation(market, [each.index for each in running], first, cache, saved)
+    own = Standing(saved, resumption.late_events()) if resumption else None
+    parents = parents_as_published(running, planner)
+
+    def standing_on(day: date) -> Standing | None:
+        return own if start and day == start.day else parents(day)
+
+    indexes = [each.index for each in running]
+    simulation = Simulation(market, indexes, any_one.starts, any_one.press.cache, standing_on)
     keeper = StateKeeper(record)
-    late_events = resumption.late_events() if resumption else None
     last = None
-    for close, before, after in simulation.closes(max(e.last_day for e in running), late_events):
+    for close, before, after in simulation.closes(max(each.last_day for each in running)):
         earned = Returns([last, close], "USD") if last else None
         for edition in (each for each in running if not each.error and close.day <= each.last_day):
             try:

@@ -9,13 +9,14 @@ import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from factory.errors import FactoryError, Place
 
 RECORD = "record.sqlite"
-RECORD_VERSION = 1
+RECORD_VERSION = 2
 _APPLICATION_ID = 0x49584654
 _CHECKED_UP_TO = 300_000_000  # bytes; a larger record is read whole only by `verify`
 _WAIT_SECONDS = 60
@@ -32,8 +33,16 @@ _TABLES = {
     "corrections": "index_id TEXT, version INTEGER, first_day TEXT, last_day TEXT, reason TEXT, "
     "run INTEGER, PRIMARY KEY (index_id, version)",
     "inputs": "table_name TEXT, day INTEGER, digest INTEGER, run INTEGER",
+    # Each time that an index was restated, even where that changed nothing. New in format 2.
+    "restatements": "index_id TEXT, first_day TEXT, run INTEGER",
 }
 _BY_KEY = ("levels", "checkpoints", "files")
+
+
+class MissedCorrection(NamedTuple):
+    index_id: str
+    first_day: str
+    is_of_rules: bool  # and not of the data alone
 
 
 class Record:
@@ -97,6 +106,33 @@ class Record:
         )
         return self.blob(found[0][0]) if found else None
 
+    def last_live_day(self, index_id: str) -> date | None:
+        [(day,)] = self.rows("SELECT max(date) FROM checkpoints WHERE index_id = ?", index_id)
+        return date.fromisoformat(day) if day else None
+
+    def last_run_of(self, index_id: str) -> int:
+        """The last that published a day of the index or restated it; 0 if none has."""
+        query = "SELECT coalesce(max(run), 0) FROM {} WHERE index_id = ?"
+        tables = ("checkpoints", "restatements")
+        return max(int(self.rows(query.format(table), index_id)[0][0]) for table in tables)
+
+    def corrections_missed_by(self, index_id: str) -> list[MissedCorrection]:
+        """Those of other indexes, for days that this one had published and has not restated."""
+        rows = self.rows(
+            """SELECT index_id, first_day, EXISTS (
+                SELECT 1 FROM rules WHERE index_id = other.index_id AND run = other.run
+            ) FROM corrections AS other
+            WHERE index_id != ?1 AND EXISTS (
+                SELECT 1 FROM checkpoints
+                WHERE index_id = ?1 AND date >= other.first_day AND run < other.run
+            ) AND NOT EXISTS (
+                SELECT 1 FROM restatements
+                WHERE index_id = ?1 AND first_day <= other.first_day AND run >= other.run
+            ) ORDER BY first_day, index_id""",
+            index_id,
+        )
+        return [MissedCorrection(name, first, bool(of_rules)) for name, first, of_rules in rows]
+
     def rules(self, index_id: str) -> bytes | None:
         query = "SELECT sha256 FROM rules WHERE index_id = ? ORDER BY run DESC LIMIT 1"
         return next((self.blob(digest) for (digest,) in self.rows(query, index_id)), None)
@@ -151,6 +187,8 @@ def opened_record(folder: Path, *, to_write: bool, is_checked: bool = False) -> 
             _create(connection, folder)
         if not is_checked:
             _check(record)
+        if to_write:
+            _upgrade(connection)
         yield record
     except sqlite3.OperationalError as error:
         if "no such" in str(error):
@@ -168,18 +206,31 @@ def _create(connection: sqlite3.Connection, folder: Path) -> None:
     if published := next(folder.glob("*/levels.csv"), None):
         message = "is there without its record. Restore the record, or choose an empty folder."
         raise FactoryError(message, Place(str(published)))
-    for table, columns in _TABLES.items():
-        connection.execute(
-            f"CREATE TABLE {table} ({columns}){' WITHOUT ROWID' * (table in _BY_KEY)}"
-        )
-        for action in ("UPDATE", "DELETE"):
-            connection.execute(
-                f"CREATE TRIGGER no_{action.lower()}_of_{table} BEFORE {action} ON {table} "
-                "BEGIN SELECT RAISE(ABORT, 'the record only grows'); END"
-            )
+    for table in _TABLES:
+        _create_table(connection, table)
     connection.execute("CREATE INDEX files_by_run ON files (index_id, run)")
     connection.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
     connection.execute(f"PRAGMA user_version = {RECORD_VERSION}")
+
+
+def _create_table(connection: sqlite3.Connection, table: str) -> None:
+    columns, order = _TABLES[table], " WITHOUT ROWID" * (table in _BY_KEY)
+    connection.execute(f"CREATE TABLE {table} ({columns}){order}")
+    for action in ("UPDATE", "DELETE"):
+        connection.execute(
+            f"CREATE TRIGGER no_{action.lower()}_of_{table} BEFORE {action} ON {table} "
+            "BEGIN SELECT RAISE(ABORT, 'the record only grows'); END"
+        )
+
+
+def _upgrade(connection: sqlite3.Connection) -> None:
+    """It adds, and changes no row. Like any addition it is kept only if the run publishes."""
+    if connection.execute("PRAGMA user_version").fetchone()[0] == 1:
+        _create_table(connection, "restatements")
+        connection.execute(
+            "INSERT INTO restatements SELECT index_id, first_day, run FROM corrections"
+        )
+        connection.execute(f"PRAGMA user_version = {RECORD_VERSION}")
 
 
 def _check(record: Record) -> None:

@@ -256,7 +256,7 @@ def test_a_newer_or_damaged_record_is_refused_untouched(desk, how):
     path = desk.folder / "record/record.sqlite"
     if how == "newer":
         with closing(sqlite3.connect(path)) as connection:
-            connection.execute("PRAGMA user_version = 2")
+            connection.execute("PRAGMA user_version = 99")
     else:
         path.write_bytes(path.read_bytes()[:9000])
     before = contents("record")

@@ -10,7 +10,8 @@ import factory
 from factory.api import as_frame
 from factory.engine.cache import RunCache
 from factory.engine.graph import Graph, with_ancestors
-from factory.engine.simulation import Simulation
+from factory.engine.period import Starts
+from factory.engine.simulation import Simulation, Standing
 from factory.market.assembly import load_market
 from factory.market.inputs import Inputs
 from factory.sample.market import invented_market
@@ -53,7 +54,7 @@ def carries_on_from_every_day(specs, market, first, last):
 
     indexes = fresh_indexes()
     chain = with_ancestors(*indexes)
-    unbroken = Simulation(market, indexes, first, RunCache())
+    unbroken = Simulation(market, indexes, Starts(first), RunCache())
     saved = {
         close.day: saved_states(chain, after, market) for close, _, after in unbroken.closes(last)
     }
@@ -63,7 +64,8 @@ def carries_on_from_every_day(specs, market, first, last):
         indexes = fresh_indexes()
         chain = with_ancestors(*indexes)
         states = loaded_states(saved[day], chain, market)
-        *_, (_, _, after) = Simulation(market, indexes, day, RunCache(), states).closes(next_day)
+        resumed = Simulation(market, indexes, Starts(day), RunCache(), {day: Standing(states)}.get)
+        *_, (_, _, after) = resumed.closes(next_day)
         assert saved_states(chain, after, market) == saved[next_day]
     return chain, saved
 

@@ -9,7 +9,15 @@ from factory.engine.graph import Graph, need_weights
 from factory.engine.history.recorder import History, Recorder
 from factory.engine.history.stretch import stretches
 from factory.engine.indexes.base import Index
-from factory.engine.period import Period, first_day, on_business_days, run_from, scheduled_from
+from factory.engine.period import (
+    Period,
+    Starts,
+    first_day,
+    on_business_days,
+    run_from,
+    scheduled_from,
+    starts_of,
+)
 from factory.engine.simulation import Simulation
 from factory.errors import FactoryError, refuse
 from factory.market.checks.anomaly_log import AnomalyLog
@@ -42,14 +50,14 @@ def calculate(
     graphs: dict[tuple[Market, date], Graph] = {}
     results: dict[Definition, History | FactoryError] = {}
     # Indexes with the same holidays and the same first day run together, and share their parents.
-    together: dict[tuple[Market, date, str], list[Recorder]] = {}
+    together: dict[tuple[Market, Starts, str], list[Recorder]] = {}
     for definition in definitions:
         try:
             settings = period.of(definition.spec, market)
             if market.current and definition.spec.overlay:
                 raise FactoryError(f"{definition.spec.id} has no holdings. Leave out --current.")
             asked = run_from(definition.spec, settings.first)
-            earliest = scheduled_from(market, asked)
+            earliest = scheduled_from(definition, market, asked)
             view = on_business_days(definition, market, earliest, last, cache)
             index = graphs.setdefault((view, earliest), Graph(view, earliest, last)).index(
                 definition
@@ -63,12 +71,15 @@ def calculate(
                 )
             _refuse_unpriced(index, view, first, last)
             anomalies = AnomalyLog(view, cache.anomalies(market))
+            starts = starts_of(view, index, first)
             recorder = Recorder(definition, index, view, settings, anomalies, compares)
-            together.setdefault((view, first, settings.currency), []).append(recorder)
+            recorder.notices += starts.notices
+            together.setdefault((view, starts, settings.currency), []).append(recorder)
         except FactoryError as error:
             results[definition] = error
-    for (view, first, currency), recorders in together.items():
-        simulation = Simulation(view, [recorder.index for recorder in recorders], first, cache)
+    for (view, starts, currency), recorders in together.items():
+        simulation = Simulation(view, [recorder.index for recorder in recorders], starts, cache)
+        first = starts.first
         for day in _record(simulation, recorders, first, last, currency):
             progress((day - first).days, (last - first).days)
         results |= {recorder.definition: recorder.result(simulation) for recorder in recorders}
@@ -85,7 +96,7 @@ def _refuse_unpriced(index: Index, market: Market, first: date, last: date) -> N
 def _record(
     simulation: Simulation, recorders: Sequence[Recorder], first: date, last: date, currency: str
 ) -> Iterator[date]:
-    # The parents of an index that a file restores may start before it.
+    # An index may start later than its parents.
     closes = dropwhile(lambda each: each[0].day < first, simulation.closes(last))
     close, _, states = next(closes)
     for recorder in recorders:

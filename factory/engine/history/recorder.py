@@ -78,6 +78,7 @@ class Recorder:
     ) -> None:
         self.definition = definition
         self.index = index
+        self.notices: list[Notice] = []
         self._market = market
         self._period = period
         self._days: list[date] = []
@@ -261,7 +262,7 @@ class Recorder:
         market = self._market
         period = self._period
         prices = self._market.history()
-        yield from market.notices
+        yield from (*market.notices, *self.notices)
         for each in with_ancestors(self.index):
             yield from (*each.notices, *journal.notices[each])
         first = self._overlay.first_day if self._overlay else self._days[0]
@@ -270,7 +271,7 @@ class Recorder:
         if period.last and period.last > prices.last_day + _LONG_WEEKEND:
             yield note(f"Prices end on {prices.last_day}, so the history does too.")
         if market.current and any(each.has_memory for each in self.index.ancestors):
-            yield note(f"The indexes above {self.index.id} ran from the first day of the data.")
+            yield note(f"The indexes above {self.index.id} ran from their own first days.")
         yield from self._anomalies.notices()
         if has_ended:
             yield warning(f"The index ends on {self._days[-1]}, with no constituent left after it.")

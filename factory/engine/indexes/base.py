@@ -1,7 +1,7 @@
 """What every kind of index has in common: a state after each close, made from the state before."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -13,6 +13,7 @@ from factory.arrays import Floats, Labels, Mask, same
 from factory.engine.close import Close
 from factory.errors import NOWHERE, FactoryError, Notice
 from factory.market.current_index import CurrentIndex
+from factory.market.market import Market
 from factory.market.securities.members import Membership
 from factory.market.securities.shares import ShareTable
 from factory.rules.cross_section import AsOf, CrossSection
@@ -151,6 +152,13 @@ class Index(ABC):
     def resume(self, close: Close, states: States, current: CurrentIndex) -> State:
         """Carry on from an index that a file describes."""
         return self.open(close, states)
+
+    def carried_over(self, saved: State, market: Market, rerun: Callable[[], State]) -> State:
+        """A published state, with what it lacks of the securities and rules that have come since.
+
+        `rerun` works its state out afresh, which is slow.
+        """
+        return saved
 
     @abstractmethod
     def step(self, close: Close, before: States, after: States) -> State | None:

@@ -1,11 +1,11 @@
 """The usual index: its parent's holdings times factors that reviews set and events edit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, cast
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from factory.engine.indexes.parent_changes import cases_at, current_factors
 from factory.engine.indexes.scheduled import Occasion, ScheduledIndex, ScheduledState
 from factory.errors import FactoryError, warning
 from factory.market.current_index import CurrentIndex
+from factory.market.market import Market
 from factory.rules.cross_section import AsOf
 from factory.rules.evidence import Outcome, Stage
 from factory.rules.incumbency import Announced, Incumbency
@@ -280,6 +281,29 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         values = current_factors(current, states[self.parent], close)
         factors = Factors(values, None, self._previous_in(current, close))
         return replace(factors, groups=self._groups_so_far(close, states, factors))
+
+    def carried_over(self, saved: State, market: Market, rerun: Callable[[], State]) -> State:
+        """New securities get their groups, and a new amendment what its `previous` reads."""
+        assert isinstance(saved, ScheduledState)
+
+        def completed(factors: Factors, again: Callable[[_State], Factors]) -> Factors:
+            if lacking := [name for name in self.recalled if name not in factors.previous]:
+                found = again(cast(_State, rerun())).previous
+                factors = replace(
+                    factors, previous={**{n: found[n] for n in lacking}, **factors.previous}
+                )
+            return replace(factors, groups=factors.groups and factors.groups.completed(market))
+
+        def planned(state: _State) -> Factors:
+            return (
+                state.pending.plan.factors if state.pending and state.pending.plan else state.kept
+            )
+
+        pending = saved.pending
+        if pending and pending.plan:
+            plan = replace(pending.plan, factors=completed(pending.plan.factors, planned))
+            pending = replace(pending, plan=plan)
+        return replace(saved, kept=completed(saved.kept, lambda state: state.kept), pending=pending)
 
     def maintain(self, close: Close, before: States, after: States) -> Factors | None:
         state = self.last_woken(before)

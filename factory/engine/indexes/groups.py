@@ -1,11 +1,12 @@
 """The groups of an index between reviews: their factors, and holding their weights."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from factory.arrays import Floats, Labels
+from factory.market.market import Market
 from factory.rules.names import UNITS
 from factory.rules.worksheet import Worksheet
 
@@ -25,6 +26,17 @@ class Groups:
             return cls(column, fixed, is_dated=False)
         nobody = Labels.of([""] * len(sheet.market.securities))
         return cls(column, nobody, is_dated=True).joined(sheet.securities.tolist(), sheet)
+
+    def completed(self, market: Market) -> "Groups":
+        """With the securities that the data has gained since, if the column never changes."""
+        if (
+            self.is_dated
+            or "" not in self.labels.names
+            or not market.securities.has_labels(self.column)
+        ):
+            return self
+        names, given = self.labels.spelled_out(), market.securities.labels(self.column)
+        return replace(self, labels=Labels.of(np.where(names == "", given.spelled_out(), names)))
 
     def joined(self, securities: Sequence[int], sheet: Worksheet) -> "Groups":
         names = self.labels.spelled_out()

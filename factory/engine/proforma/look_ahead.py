@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from factory.arrays import Floats, Mask, divide, dot, normalised
+from factory.arrays import Floats, divide, dot, normalised
 from factory.engine.cache import RunCache
 from factory.engine.calendar.reviews import review_dates
 from factory.engine.calendar.schedule import ReviewDates
@@ -16,8 +16,17 @@ from factory.engine.close import Close
 from factory.engine.graph import Graph, need_weights, reviewer, with_ancestors
 from factory.engine.history.levels import in_currency
 from factory.engine.indexes.base import Index, SpecIndex, States
+from factory.engine.indexes.scheduled import ScheduledIndex
 from factory.engine.journal import Journal, ReviewNotice
-from factory.engine.period import LOCAL, Period, first_day, on_business_days, scheduled_from
+from factory.engine.period import (
+    LOCAL,
+    Period,
+    Starts,
+    first_day,
+    on_business_days,
+    scheduled_from,
+    starts_of,
+)
 from factory.engine.proforma.starting_point import StartingPoint, starting_point
 from factory.engine.simulation import Simulation
 from factory.engine.weights import Weights, weights_at
@@ -67,7 +76,12 @@ class ProForma:
         """Those of the data, then those of each rule, with fields that were read since."""
         dates = self.dates
         of_prices = self.market.valuation.notices(dates.label, dates.announced, dates.effective)
-        of_rules = (notice for each in self.decisions.values() for notice in each.evidence.notices)
+        of_rules = [notice for each in self.decisions.values() for notice in each.evidence.notices]
+        for index in (
+            each for each in (*self.index.ancestors, self.index) if each not in self.decisions
+        ):
+            if isinstance(index, ScheduledIndex):  # it was reviewed in an earlier live run
+                of_rules += index.state(self.states).warnings
         return list(
             dict.fromkeys([*self.market.notices, *self.engine_notices, *of_prices, *of_rules])
         )
@@ -90,7 +104,7 @@ def pro_forma(
     settings = Period(start).of(definition.spec, market)
     settings = replace(settings, currency="USD") if settings.currency == LOCAL else settings
     start = settings.first
-    earliest = _earliest(market, dates, start)
+    earliest = _earliest(definition, market, dates, start)
     as_traded = market
     market = on_business_days(definition, market, earliest, dates.effective, cache)
     index = Graph(market, earliest, dates.effective).index(definition)
@@ -100,22 +114,18 @@ def pro_forma(
     today = min(dates.announced, weekday_before(dates.effective))
     first = _history_from(market, index, start, dates, today)
     market = market.with_current_on(today if first else dates.effective)
-    before = States()
-    journal = Journal()
-    notices = list[Notice]()
+    before, journal, notices = States(), Journal(), list[Notice]()
     level = settings.base_level
-    if first:
-        before, journal, notices, growth = _history(market, index, first, today, cache)
-        held = before[index.benchmark].held | before[index].held
-        notices = [*_recent_anomalies(as_traded, held, today, cache), *notices]
-        level = float(
-            in_currency(
-                np.array([[level], [level * growth]]),
-                [first, today],
-                settings.currency,
-                market.rates,
-            )[1, 0]
-        )
+    if starts := _starts(market, index, first, dates, today):
+        before, journal, growth = _history(market, index, starts, today, cache)
+        notices = [
+            *starts.notices,
+            *notices_on_the_day(index, before, journal, as_traded, today, cache),
+        ]
+        journal = journal.continued()
+        levels = np.array([[level], [level * growth]])
+        days = [first or today, today]
+        level = float(in_currency(levels, days, settings.currency, market.rates)[1, 0])
     is_known = market.valuation.daily and not market.current
     announcement = Close.on(market, dates.announced, journal, cache.fields(market))
     return run_ahead(
@@ -143,15 +153,12 @@ def run_ahead(
     today = min(dates.announced, weekday_before(dates.effective))
     chain = with_ancestors(index)
     close = announcement.ahead(dates.effective)
-    if before:
-        now = replace(announcement, day=today)
-        states = before
-        for ahead in now.each_ahead(dates.effective):
-            states = states.after(chain, ahead)
-    else:
-        now = close
-        states = _first_construction(index, close)
-
+    now = replace(announcement, day=today) if index in before else close
+    states = before
+    for ahead in replace(announcement, day=today).each_ahead(dates.effective) if before else ():
+        states = states.after([each for each in chain if each in before], ahead)
+    if index not in before:
+        before, states = States(), _first_construction(index, close, states)
     decisions = {
         each: decision
         for each in (*index.ancestors, index)
@@ -179,7 +186,9 @@ def run_ahead(
     )
 
 
-def _earliest(market: Market, dates: ReviewDates, start: date | None) -> date:
+def _earliest(
+    definition: Definition, market: Market, dates: ReviewDates, start: date | None
+) -> date:
     """The day from which reviews must be scheduled."""
     market.valuation.closes(dates.announced)  # with no prices, that is the first thing to say
     prices = market.valuation.daily
@@ -191,7 +200,7 @@ def _earliest(market: Market, dates: ReviewDates, start: date | None) -> date:
             "Add earlier ones."
         )
         raise FactoryError(message, Place(prices.file))
-    return min(scheduled_from(market, start), weekday_before(dates.announced))
+    return min(scheduled_from(definition, market, start), weekday_before(dates.announced))
 
 
 def _history_from(
@@ -206,10 +215,23 @@ def _history_from(
     return first if first < dates.announced else None
 
 
-def _first_construction(index: Index, close: Close) -> States:
-    """With no history, the whole chain is constructed. A file may still name the members."""
-    states = States()
-    for each in with_ancestors(index):
+def _starts(
+    market: Market, index: Index, first: date | None, dates: ReviewDates, today: date
+) -> Starts | None:
+    """An index with no past may yet stand on a parent that has one. None if nothing has."""
+    if first:
+        return starts_of(market, index, first)
+    if market.valuation.daily is None or market.current:
+        return None
+    starts = starts_of(market, index, dates.effective)
+    earlier = frozenset((each, day) for each, day in starts.earlier if day < dates.announced)
+    return starts._replace(earlier=earlier) if earlier else None
+
+
+def _first_construction(index: Index, close: Close, parents: States) -> States:
+    """What has no history is constructed. A file may still name the members."""
+    states = States({each: parents[each] for each in parents})
+    for each in (each for each in with_ancestors(index) if each not in parents):
         current = close.market.current if each is reviewer(index) else None
         states.put(each, each.open(close, states, current))
         peers = each.peers if current and isinstance(each, SpecIndex) else {}
@@ -223,33 +245,37 @@ def _first_construction(index: Index, close: Close) -> States:
 
 
 def _history(
-    market: Market, index: Index, first: date, today: date, cache: RunCache
-) -> tuple[States, Journal, list[Notice], float]:
-    """The states after today's close, the decisions so far, the notices that still matter, and
-    what the price level in USD has been multiplied by."""
-    simulation = Simulation(market, [index], first, cache)
+    market: Market, index: Index, starts: Starts, today: date, cache: RunCache
+) -> tuple[States, Journal, float]:
+    """The states after today's close, the journal, and the growth of the price level in USD."""
+    simulation = Simulation(market, [index], starts, cache)
     states = States()
     growth, prices = 1.0, None
     for close, before, after in simulation.closes(today):
         if simulation.failures:
             raise next(iter(simulation.failures.values()))
         if index in before and prices is not None:
-            growth *= dot(before[index].holdings, close.payoffs) / dot(
-                before[index].holdings, prices
-            )
+            holdings = before[index].holdings
+            growth *= dot(holdings, close.payoffs) / dot(holdings, prices)
         states, prices = after, close.prices
-    todays = [
-        notice
-        for entries in simulation.journal.notices.values()
-        for notice, day in entries.items()
-        if day == today and not isinstance(notice, ReviewNotice)
-    ]
-    return states, simulation.journal.continued(), todays, growth
+    return states, simulation.journal, growth
 
 
-def _recent_anomalies(market: Market, held: Mask, today: date, cache: RunCache) -> list[Notice]:
-    recent = cache.anomalies(market, today - timedelta(_RECENT_DAYS), today)
-    anomalies = AnomalyLog(market, recent)
+def notices_on_the_day(
+    index: Index, states: States, journal: Journal, as_traded: Market, today: date, cache: RunCache
+) -> list[Notice]:
+    """What a pro forma must say of the run up to it: recent anomalies, and today's notices."""
+    recent = cache.anomalies(as_traded, today - timedelta(_RECENT_DAYS), today)
+    anomalies = AnomalyLog(as_traded, recent)
+    chain = [each for each in with_ancestors(index) if each in states]
+    shown = (index, index.benchmark) if index in states else chain
+    held = np.logical_or.reduce([states[each].held for each in shown])
     for day in sorted(recent):
         anomalies.see(day, held)
-    return anomalies.notices()
+    todays = (
+        notice
+        for each in chain
+        for notice, day in journal.notices[each].items()
+        if day == today and not isinstance(notice, ReviewNotice)
+    )
+    return [*anomalies.notices(), *todays]

@@ -1,0 +1,125 @@
+"""Carry on a record of format 1 that stopped between an announcement and its review.
+
+That format kept no decision where weights are fixed on the effective day. So the review is decided
+again from the close before its announcement, and is then given the members and the values that
+were published.
+"""
+
+import csv
+import io
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from factory.arrays import Mask, Values
+from factory.engine.calendar.schedule import ReviewDates
+from factory.engine.graph import with_ancestors
+from factory.engine.indexes.base import Index, State
+from factory.engine.indexes.factor_index import FactorPlan
+from factory.engine.indexes.scheduled import ScheduledIndex, ScheduledState
+from factory.engine.period import Starts
+from factory.engine.simulation import Simulation, Standing
+from factory.errors import FactoryError, some
+from factory.live.checkpoints import Checkpoint, Resumption, key_of, read
+from factory.live.edition import Edition
+from factory.live.planning import Planner
+from factory.storage.states import Realignment
+
+
+@dataclass(frozen=True, eq=False)
+class _Binding:
+    """The values of fields and columns that format 1 kept with an announcement."""
+
+    ids: Values
+    values: dict[str, Values]
+    covered: dict[str, Mask]
+
+
+def is_undecided(index: Index, state: State) -> bool:
+    if not (isinstance(index, ScheduledIndex) and isinstance(state, ScheduledState)):
+        return False
+    if state.pending is None or state.pending.plan is not None:
+        return False
+    calendar = index.rules_on(state.pending.dates.effective).schedule.calendar
+    return calendar.members_fixed == "announcement"
+
+
+def with_announced_review(
+    edition: Edition, index: Index, state: State, checkpoint: Checkpoint, planner: Planner
+) -> State:
+    assert isinstance(state, ScheduledState) and state.pending
+    dates = state.pending.dates
+    simulation, twin = _from_before(dates.announced, edition, index, planner)
+    for close, _, states in simulation.closes(checkpoint.day):
+        if twin in simulation.failures:
+            raise simulation.failures[twin]
+        if close.day == dates.announced:
+            own = states.own(twin, ScheduledState)
+            if own.pending and isinstance(plan := own.pending.plan, FactorPlan):
+                plan = _with_values(plan, edition, dates, checkpoint.bindings.get(key_of(index)))
+                plan = _with_members(plan, edition, dates, index)
+                states.put(twin, replace(own, pending=replace(own.pending, plan=plan)))
+    decided = states.own(twin, ScheduledState).pending
+    return replace(state, pending=decided or state.pending)
+
+
+def _from_before(
+    day: date, edition: Edition, index: Index, planner: Planner
+) -> tuple[Simulation, Index]:
+    """A run from the last close that was published before a day, and the index as it has it."""
+    record, cache = edition.press.record, edition.press.cache
+    if content := record.checkpoint(edition.definition.spec.id, day.isoformat()):
+        earlier = read(content, Checkpoint)
+        resumption = Resumption(record, earlier, edition.market)
+        chain = with_ancestors(index)
+        states = {
+            each: resumption.state(each, earlier.states[key_of(each)])
+            for each in chain
+            if key_of(each) in earlier.states
+        }
+        standing = {earlier.day: Standing(states, resumption.late_events())}
+        return Simulation(edition.market, [index], Starts(earlier.day), cache, standing.get), index
+    market, top, starts = planner.from_first_day(
+        edition.definition, edition.first_day, edition.horizon
+    )
+    [twin] = (each for each in with_ancestors(top) if key_of(each) == key_of(index))
+    return Simulation(market, [top], starts, cache), twin
+
+
+def _with_values(
+    plan: FactorPlan, edition: Edition, dates: ReviewDates, digest: str | None
+) -> FactorPlan:
+    if not (digest and plan.announced):
+        return plan
+    bound, market = read(edition.press.record.blob(digest), _Binding), edition.market
+    positions = market.ids.of_unique(bound.ids, dates.announced)
+    moves = Realignment(positions, len(market.securities), np.zeros(len(positions), dtype=bool))
+    values, covered = dict(plan.announced.values), dict(plan.announced.covered)
+    for name in values.keys() & bound.values.keys():
+        was_covered = moves.applied(bound.covered[name])
+        values[name] = np.where(
+            was_covered, moves.applied(bound.values[name], np.nan), values[name]
+        )
+        covered[name] = covered[name] | was_covered
+    return replace(plan, announced=replace(plan.announced, values=values, covered=covered))
+
+
+def _with_members(
+    plan: FactorPlan, edition: Edition, dates: ReviewDates, index: Index
+) -> FactorPlan:
+    """A parent that is not published itself has announced nothing, and keeps its plan."""
+    record, market, folder = edition.press.record, edition.market, f"reviews/{dates.label}"
+    if not (files := record.folders(index.id, folder).get(folder)):
+        return plan
+    rows = list(csv.DictReader(io.StringIO(record.blob(files["constituents.csv"]).decode())))
+    members = np.array([market.ids.holder(row["security_id"], dates.effective) for row in rows])
+    if gone := [row["security_id"] for row, found in zip(rows, members, strict=True) if found < 0]:
+        raise FactoryError(
+            f"the inputs no longer have {some(gone)}, which {index.id} announced for "
+            f"{dates.label}. Keep their rows, and end them with an event."
+        )
+    values = np.zeros(len(market.securities))
+    values[members] = [float(row["constraint_factor"] or 1) for row in rows]
+    considered = np.union1d(plan.considered, members)
+    return replace(plan, factors=plan.factors.with_values(values), considered=considered)
