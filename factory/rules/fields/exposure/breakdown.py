@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import chain, compress
+from itertools import chain, compress, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -81,7 +81,9 @@ class Placer:
         self._segments = segments
         self._not_in_money = not_in_money
         self._labels = LabelReader(reference)
-        self._bases = [*bases, ""]
+        # A blank basis is plain revenue, and so comes before a last resort such as assets.
+        last_resorts = list(takewhile(not_in_money.__contains__, reversed(bases)))[::-1]
+        self._bases = [*bases[: len(bases) - len(last_resorts)], "", *last_resorts]
         self._all_from = all_from
         self.breakdown = cache(self._breakdown)
         self._coverage = cache(self._cover)
@@ -154,7 +156,7 @@ class Placer:
         lines: dict[str, dict[int, list[Segment]]] = {}
         for segment in self._segments.report(last_row):
             if segment.basis not in self._bases:
-                hint = suggest_or_list(segment.basis, self._bases[:-1])
+                hint = suggest_or_list(segment.basis, filter(None, self._bases))
                 raise FactoryError(
                     f"unknown basis '{segment.basis}' in this report.{hint}",
                     self._segments.table.place(last_row),

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple
 
 from factory.rules.fields.exposure.labels import Area
@@ -43,18 +43,23 @@ def without_subtotals(
 
     # Without a total or a label that says so, it takes two narrower rows to tell a subtotal.
     fewest = 2 if total is None else 1
-    for row in sorted((r for r in rows if _may_be_subtotal(r.area)), key=lambda r: r.area.breadth):
+    candidates = sorted((r for r in rows if _may_be_subtotal(r.area)), key=lambda r: r.area.breadth)
+    # Exact sums go first. A total that is a little off must not make a part of one look doubled.
+    for is_exact, row in product((True, False), candidates):
         others = [other for other in rows if other is not row]
+        if len(others) == len(rows):
+            continue
         inside = [other for other in others if _contains(row.area, other.area, home)]
         if (len(inside) < fewest and not row.area.says_total) or excess() == 0:
+            continue
+        part = sum(other.revenue for other in inside)
+        if is_exact and not (len(inside) > 1 and is_close(part, row.revenue, _COINCIDENCE)):
             continue
         if _is_sum(row, inside, others, excess()):
             rows = others
             kind = "" if row.area.says_total else "inferred"
             aside.append(SetAside(row.label, row.revenue, "a subtotal of other segments", kind))
-        elif inside and _has_of_which(
-            row, part := sum(other.revenue for other in inside), excess()
-        ):
+        elif inside and _has_of_which(row, part, excess()):
             rows = [*others, row._replace(revenue=row.revenue - part)]
             why = f"less the {part:,.0f} of the narrower segments that it includes"
             aside.append(SetAside(row.label, row.revenue, why, "inferred"))
