@@ -14,6 +14,7 @@ from factory.market.prices.fx import Rates
 class GdpFigure:
     dollars: float
     year: int
+    doubtful_rate: str = ""  # its currency, where the rates cover only part of the year
 
 
 class Gdp:
@@ -38,4 +39,5 @@ class Gdp:
         currency = self.table.labels("currency").name_at(row) or "USD"
         needed_for = f"the GDP of {country_name(self.table.labels('country').name_at(row))}"
         rate = self._rates.yearly_average(currency, year, needed_for)
-        return GdpFigure(float(self.table.numbers("gdp")[row]) / rate, year)
+        doubtful = "" if self._rates.covers(currency, year) else currency
+        return GdpFigure(float(self.table.numbers("gdp")[row]) / rate, year, doubtful)

@@ -12,6 +12,8 @@ from factory.files.table import Table
 from factory.market.prices.panel import Grid, carry_forward, scatter
 from factory.weekdays import from_weekday_number
 
+_QUARTER = 95  # days, with a long weekend
+
 
 class Rates:
     """Spot rates, or forward rates for one month."""
@@ -77,6 +79,13 @@ class Rates:
         if not wanted.any():
             raise self.missing(currency, f"in {year}", needed_for)
         return float(np.sort(self._table.numbers("per_usd")[wanted]).mean()) * units
+
+    def covers(self, currency: str, year: int) -> bool:
+        """Whether no quarter's worth of the year is without a rate."""
+        first, last = date(year, 1, 1).toordinal(), date(year, 12, 31).toordinal()
+        days = self.quoted_days(currency)
+        gaps = np.diff([first, *days[(first <= days) & (days <= last)], last])
+        return currency == "USD" or bool(gaps.max() <= _QUARTER)
 
     def quoted_days(self, currency: str) -> Ints:
         column = None if currency == "USD" else self._source(currency)[0]

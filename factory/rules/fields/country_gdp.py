@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.errors import FactoryError, MissingData, Notice, Place, note, warning
+from factory.errors import FactoryError, MissingData, Notice, Place, note, some, warning
 from factory.files.cells.countries import country_name
 from factory.market.companies.gdp import GdpFigure
 from factory.rules.cross_section import CrossSection
@@ -61,7 +61,7 @@ class CountryGdp(Field):
             ]
 
         dollars = np.array([found.dollars for found in figures.values()])
-        notices = [*stand_ins(figures, year), *_out_of_scale(figures)]
+        notices = [*figure_notices(figures, year), *_out_of_scale(figures)]
         return Outcome(dollars[countries.codes], explain, notices)
 
     def describe(self) -> str:
@@ -74,13 +74,22 @@ class CountryGdp(Field):
         )
 
 
-def stand_ins(figures: dict[str, GdpFigure], year: int) -> list[Notice]:
+def figure_notices(figures: dict[str, GdpFigure], year: int) -> list[Notice]:
     older = sorted(f"{country_name(c)}: {f.year}" for c, f in figures.items() if f.year != year)
     message = (
         f"GDP for {year} is missing for {counted(len(older), 'country')}, "
         "so an earlier year stands in."
     )
-    return [note(message, older)] if older else []
+    notices = [note(message, older)] if older else []
+    if partial := sorted(
+        {f"{f.doubtful_rate} in {f.year}" for f in figures.values() if f.doubtful_rate}
+    ):
+        message = (
+            f"GDP was converted at an average of rates that cover only part of the year "
+            f"({some(partial)}). Add the whole year's rates, or give GDP in USD."
+        )
+        notices.append(warning(message))
+    return notices
 
 
 def _out_of_scale(figures: dict[str, GdpFigure]) -> list[Notice]:

@@ -10,7 +10,7 @@ from factory.arrays import Floats, Ints, Labels, divide, sums
 from factory.errors import FactoryError, MissingData, Notice, note, suggest, warning
 from factory.files.cells.countries import country_code, country_name
 from factory.rules.evidence import Outcome
-from factory.rules.fields.country_gdp import stand_ins
+from factory.rules.fields.country_gdp import figure_notices
 from factory.rules.fields.exposure.breakdown import Breakdown, Part, Parts, Placer
 from factory.rules.fields.exposure.multipliers import CountrySets, Multipliers, Target
 from factory.rules.registry import Field
@@ -176,7 +176,7 @@ def _one_row_each(issuers: Labels) -> Ints:
 
 
 def _gdp_notices(sheet: Worksheet, found: Multipliers, year: int) -> Iterator[Notice]:
-    yield from stand_ins(found.gdp_used, year)
+    yield from figure_notices(found.gdp_used, year)
     if lacking := sorted(found.no_gdp & sheet.reference.market_classes_today.keys()):
         message = "Markets with no GDP figure count for nothing in a segment that spans them."
         yield note(message, map(country_name, lacking))
