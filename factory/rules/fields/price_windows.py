@@ -9,14 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from factory.arrays import Floats, Ints, Labels, Mask
+from factory.errors import Notice, note
 from factory.market.prices.closes import Prices
 from factory.market.securities.shares import Shares
 from factory.rules.cross_section import CrossSection
 from factory.rules.registry import Field
+from factory.rules.worksheet import Worksheet
 
 # A country with closes on fewer of the market's days than this has gaps, and not just holidays.
 _FEWEST_OPEN_DAYS = 2 / 3
 PERIODS_A_YEAR = {"day": 252, "week": 52}
+_ROWS_A_YEAR = {"day": 365.25 * 5 / 7, "week": 365.25 / 7}  # holidays included
 
 
 def months_before(day: date, months: int) -> date:
@@ -26,6 +29,28 @@ def months_before(day: date, months: int) -> date:
 
 def month_end(day: date) -> date:
     return day.replace(day=monthrange(day.year, day.month)[1])
+
+
+def returns_a_year(returns: Floats, every: str) -> Floats:
+    """For each security. One whose closes are mostly further apart than `every` has fewer."""
+    is_known = ~np.isnan(returns)
+    gaps = is_known.sum(axis=0) - 1
+    is_sparse = (is_known[1:] & is_known[:-1]).sum(axis=0) < gaps / 2
+    found = np.full(len(gaps), float(PERIODS_A_YEAR[every]))
+    if is_sparse.any():
+        sparse = is_known[:, is_sparse]
+        span = len(returns) - 1 - sparse[::-1].argmax(axis=0) - sparse.argmax(axis=0)
+        found[is_sparse] = _ROWS_A_YEAR[every] * gaps[is_sparse] / span
+    return found
+
+
+def spacing_notices(sheet: Worksheet, a_year: Floats, every: str) -> list[Notice]:
+    message = (
+        f"Closes that are mostly over a {every} apart give fewer returns a year, and their "
+        "volatility is annualised by that number."
+    )
+    is_sparse = a_year != PERIODS_A_YEAR[every]
+    return [note(message, sheet.named(is_sparse))] if is_sparse.any() else []
 
 
 @dataclass(frozen=True)

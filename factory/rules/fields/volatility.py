@@ -5,7 +5,7 @@ import numpy as np
 from factory.arrays import divide
 from factory.errors import FactoryError
 from factory.rules.evidence import Outcome
-from factory.rules.fields.price_windows import PERIODS_A_YEAR, PriceField, Window
+from factory.rules.fields.price_windows import PriceField, Window, returns_a_year, spacing_notices
 from factory.rules.worksheet import Worksheet
 from factory.words import counted
 
@@ -37,7 +37,8 @@ class Volatility(PriceField):
         variance = divide(
             (np.where(counts, returns - mean, 0) ** 2).sum(axis=0), np.maximum(days - 1, 0)
         )
-        yearly = np.sqrt(variance * PERIODS_A_YEAR[self.every])
+        a_year = returns_a_year(returns, self.every)
+        yearly = np.sqrt(variance * a_year)
         values = np.where(days >= self.min_days, yearly, np.nan)
 
         def explain(row: int) -> list[str]:
@@ -48,7 +49,7 @@ class Volatility(PriceField):
                 else f"{values[row]:.2%}, from {seen}"
             ]
 
-        return Outcome(values, explain)
+        return Outcome(values, explain, spacing_notices(sheet, a_year, self.every))
 
     def describe(self) -> str:
         skipped = f" but for the last {self.skip_months}" if self.skip_months else ""

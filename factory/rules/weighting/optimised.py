@@ -10,7 +10,7 @@ from factory.rules.bounds import Bounds, Concentrated
 from factory.rules.constraints.solver import Impossible
 from factory.rules.constraints.together import limits_of
 from factory.rules.evidence import Outcome, Stage
-from factory.rules.fields.price_windows import PERIODS_A_YEAR, Window
+from factory.rules.fields.price_windows import Window, returns_a_year, spacing_notices
 from factory.rules.optimiser.account import Account
 from factory.rules.optimiser.risk_model import RiskModel
 from factory.rules.registry import Strategy, constraint
@@ -37,13 +37,22 @@ class Optimised(Strategy):
         every = self.risk["every"]
         returns = Window.of(sheet.whole.section, self.months_of_prices).returns(True, every)
         return RiskModel.of(
-            returns, PERIODS_A_YEAR[every], self.risk["shrinkage"], self.risk["min_history"]
+            returns,
+            returns_a_year(returns, every),
+            self.risk["shrinkage"],
+            self.risk["min_history"],
         )
 
     def eligible(self, sheet: Worksheet) -> Outcome:
         model = self._model(sheet)
         rows = np.searchsorted(sheet.whole.securities, sheet.securities)
-        notices = []
+        notices = spacing_notices(sheet.whole, model.returns_a_year, self.risk["every"])
+        if (is_young := model.is_young & model.is_covered).any():
+            message = (
+                "Securities with a short history are taken to have moved with the market before "
+                "it, as much as they have since."
+            )
+            notices.append(note(message, sheet.whole.named(is_young)))
         if not model.is_covered.all():
             message = (
                 "Securities with too few returns, or a price that never moves, are left out of "
