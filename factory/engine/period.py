@@ -13,7 +13,7 @@ from factory.engine.indexes.base import Index, SpecIndex
 from factory.engine.indexes.constructed_parent import ConstructedParent
 from factory.engine.indexes.factor_index import FactorIndex
 from factory.engine.indexes.filtered_index import FilteredIndex
-from factory.engine.overlays.chain import warm_up
+from factory.engine.overlays.chain import deducts_points, warm_up
 from factory.errors import FactoryError, Notice, warning
 from factory.market.market import Market
 from factory.rules.fields.price_windows import months_before
@@ -49,11 +49,13 @@ class Period:
         if base and is_from_base and prices and base.date < prices.first_day:
             message = f"prices start on {prices.first_day}. Add earlier ones, or give --from."
             raise FactoryError(message, spec.document.place("base", "date"))
+        # Points mean what the spec says only on the spec's own scale.
+        keeps_level = is_from_base or deducts_points(spec)
         return Settings(
             base.date if base and is_from_base else self.first,
             self.last,
             self.currency or spec.currency or "USD",
-            self.base_level or (base.level if base and is_from_base else BASE_LEVEL),
+            self.base_level or (base.level if base and keeps_level else BASE_LEVEL),
         )
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from factory.arrays import Columns, Floats
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State
-from factory.engine.overlays.chain import LEVELS, Overlay, warm_up
+from factory.engine.overlays.chain import LEVELS, Overlay, deducts_points, warm_up
 from factory.engine.period import LOCAL, Settings
-from factory.errors import FactoryError, Notice
-from factory.spec.model import Spec
+from factory.errors import FactoryError, Notice, warning
+from factory.spec.model import Base, Spec
 
 
 class OverlayLevels:
@@ -50,7 +50,15 @@ class OverlayLevels:
         return _under_each_name(dated, own), _under_each_name(dated, parent)
 
     def notices(self) -> list[Notice]:
-        return self._overlay.notices()
+        notices, base = self._overlay.notices(), self._spec.base
+        start = Base(self._period.first or self.first_day, self._period.base_level)
+        if base and start != base and deducts_points(self._spec):
+            message = (
+                f"It starts at {start.level:,.12g} on {start.date}, and not at its base. Its "
+                "points are therefore another share of its level than in its own history."
+            )
+            notices.append(warning(message))
+        return notices
 
 
 def _under_each_name(dated: Columns, levels: Floats) -> Columns:

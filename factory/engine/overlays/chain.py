@@ -36,6 +36,10 @@ def described(spec: Spec) -> tuple[str, ...]:
     return (start, *(step.describe() for step in steps_of(spec)))
 
 
+def deducts_points(spec: Spec) -> bool:
+    return any(isinstance(rule.options.get("decrement"), str) for rule in spec.overlay)
+
+
 def warm_up(spec: Spec) -> int:
     return sum(step.warm_up for step in steps_of(spec))
 
