@@ -31,7 +31,8 @@ ACTIONS = {
 
 BY_REVIEW = ("review_weight", "displace")
 # The rows that no event table has a say in.
-FIXED_ROWS = {"rename": "inherit_factor"}
+FIXED_ROWS = {"rename": "inherit_factor", "merger.member_survives": "keep_factor"}
+_INHERITS = ("inherit_factor", "inherit_if_linked")
 
 
 class Case(NamedTuple):
@@ -90,10 +91,12 @@ def case_of(event: Event, member: Mask, in_parent: Mask, joining: Container[int]
             row = f"acquisition.{buyer}_buys_{target}"
     elif kind == "merger":
         subject = event.new
-        if member[first] or member[other]:
-            row = (
-                f"merger.member_with_{'member' if member[first] and member[other] else 'outsider'}"
-            )
+        if member[first] and member[other]:
+            row = "merger.member_with_member"
+        elif subject in (first, other) and member[subject]:
+            row = "merger.member_survives"  # under its own id, so it is no newcomer
+        elif member[first] or member[other]:
+            row = "merger.member_with_outsider"
     if (
         not row
         and subject in joining
@@ -125,3 +128,12 @@ def treated_factors(
     for subject, parties in averaged.items():
         rows = sorted(parties)
         yield subject, float(factors[rows] @ caps[rows] / caps[rows].sum())
+
+
+def heirs_of_several(treated: Sequence[tuple[Case, str]], factors: Floats) -> dict[int, list[Case]]:
+    """The newcomers that inherit from more than one member, such as two owners' spin-off."""
+    found: dict[int, list[Case]] = {}
+    for case, action in treated:
+        if action in _INHERITS and not factors[case.subject]:
+            found.setdefault(case.subject, []).append(case)
+    return {heir: cases for heir, cases in found.items() if len(cases) > 1}

@@ -63,7 +63,7 @@ class _Change:
 def _late_spin_offs(close: Close, joining: Iterable[int]) -> list[Event]:
     spun_off = close.market.lineage.spin_offs
     arriving = {event.new for event in close.events}
-    events = (spun_off[each] for each in joining if each in spun_off and each not in arriving)
+    events = (e for each in joining if each not in arriving for e in spun_off.get(each, ()))
     return [event for event in events if event.day < close.day]
 
 

@@ -42,7 +42,12 @@ class Lineage:
         self._into: dict[int, list[Event]] = {}
         for event in self.successions:
             self._into.setdefault(event.new, []).append(event)
-        self.spin_offs = {event.new: event for event in events if event.type == "spin_off"}
+        self.spin_offs: dict[
+            int, list[Event]
+        ] = {}  # by the new security: those of its last ex-date
+        for event in (each for each in events if each.type == "spin_off"):
+            together = [e for e in self.spin_offs.get(event.new, ()) if e.day == event.day]
+            self.spin_offs[event.new] = [*together, event]
         self.restarts = sorted(restarts_of(events, uses))
         self._restarted: dict[int, list[Restart]] = {}
         for restart in self.restarts:

@@ -15,6 +15,7 @@ from factory.engine.indexes.between_reviews.newcomers import (
     at_review_weights,
     inherited_weights,
     replacements,
+    summed_holdings,
     surplus,
 )
 from factory.engine.indexes.daily_filter import DailyFilter
@@ -136,6 +137,10 @@ class EventTable:
         values = planned.values.copy()
         for security, factor in treated_factors(treated, planned.values, caps, of_group):
             values[security] = factor
+        for heir, factor in summed_holdings(
+            treated, close, planned.values, was, states[self._index.parent]
+        ):
+            values[heir] = factor
         entering = [case.subject for case, action in treated if action == "review_weight"]
         return replace(planned, values=values, groups=groups), entering
 
@@ -215,6 +220,8 @@ class EventTable:
         of_group = groups.factor_finder(counted, caps) if groups else lambda _: 0.0
         for security, factor in treated_factors(treated, old.values, caps, of_group):
             factors[security] = factor
+        for heir, factor in summed_holdings(treated, close, old.values, was, parent):
+            factors[heir] = factor
         entering = [case.subject for case, action in treated if action in BY_REVIEW]
         if heirs := [case.subject for case, action in treated if action == "inherit_weight"]:
             leaving = old.values * caps * ~parent.held

@@ -1,14 +1,18 @@
 """Who joins an index between its reviews in another's place, and at what weight."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from factory.arrays import Floats, Mask, dot
+from factory.engine.close import Close
+from factory.engine.indexes.base import State
 from factory.errors import Notice, warning
 from factory.rules.review import choosing_steps, drafted
 from factory.rules.selection.admission import CERTAIN, Admission
 from factory.rules.selection.ranking import Ranking, pools_of
+from factory.rules.treatments import Case, heirs_of_several
 from factory.rules.worksheet import Worksheet
 from factory.spec.model import Spec
 from factory.spec.selection import Selection
@@ -30,6 +34,27 @@ def inherited_weights(heirs: list[int], caps: Floats, leaving: Floats) -> dict[i
     values = np.sort(leaving[leaving > 0])[::-1].tolist()
     largest_first = sorted((each for each in heirs if caps[each] > 0), key=lambda each: -caps[each])
     return {heir: value / caps[heir] for heir, value in zip(largest_first, values, strict=False)}
+
+
+def summed_holdings(
+    treated: Sequence[tuple[Case, str]], close: Close, factors: Floats, was: State, parent: State
+) -> Iterator[tuple[int, float]]:
+    """Where several members lead to one newcomer, the factor that holds what they all received."""
+
+    def received(case: Case) -> float:
+        owners = list(case.predecessors)
+        if case.event and case.type == "spin_off":
+            shares = close.market.history().splits.successor_shares(case.event)
+            return (
+                dot(factors[owners], was.holdings[owners])
+                * shares
+                * close.prices.item(case.subject)
+            )
+        return dot(factors[owners], close.values(was)[owners])
+
+    for heir, cases in heirs_of_several(treated, factors).items():
+        if cap := close.values(parent).item(heir):
+            yield heir, sum(map(received, cases)) / cap
 
 
 def replacements(
