@@ -25,7 +25,7 @@ from factory.engine.indexes.incumbents import Incumbents
 from factory.engine.indexes.parent_changes import moves_at
 from factory.engine.indexes.scheduled import ScheduledIndex
 from factory.engine.journal import Treatment
-from factory.errors import Emptied, FactoryError
+from factory.errors import Emptied, FactoryError, some, warning
 from factory.rules.incumbency import Incumbency
 from factory.rules.registry import Strategy
 from factory.rules.review import review
@@ -156,9 +156,8 @@ class EventTable:
         self, factors: Factors, entering: list[int], close: Close, states: States
     ) -> Factors:
         sheet = self._worksheet(close, states, factors, None)
-        return replace(
-            factors, values=self._entered(close, sheet, states, factors.values, entering, None)
-        )
+        values = self._entered(close, sheet, states, factors.values, entering, None)
+        return factors if values is None else factors.with_values(values)
 
     def with_members_of(
         self, kept: Factors, planned: Factors, close: Close, states: States
@@ -169,7 +168,8 @@ class EventTable:
         if not np.array_equal(members, planned.values > 0) and (planned.values > values).any():
             sheet = self._worksheet(close, states, kept, None)
             entering = np.flatnonzero(members & (values == 0)).tolist()
-            values = self._entered(close, sheet, states, values, entering, members)
+            entered = self._entered(close, sheet, states, values, entering, members)
+            values = np.where(values > 0, values, kept.values) if entered is None else entered
         return replace(planned, values=values)
 
     def _action(self, case: Case, close: Close, old: Factors, was: State, states: States) -> str:
@@ -238,7 +238,8 @@ class EventTable:
             entering += [security for security in heirs if security not in inherited]
         if entering:
             sheet = self._worksheet(close, states, old, was)
-            factors = self._entered(close, sheet, states, factors, entering, None)
+            entered = self._entered(close, sheet, states, factors, entering, None)
+            factors = factors if entered is None else entered
         edited = old.with_values(factors)
         return replace(edited, groups=groups) if groups and groups.is_dated else edited
 
@@ -270,6 +271,9 @@ class EventTable:
         members[arrivals], members[leaving] = True, False
         sheet = self._worksheet(close, states, old, was)
         values = self._entered(close, sheet, states, new.values * members, arrivals, members)
+        if values is None:
+            values = new.values.copy()
+            values[arrivals], leaving = 0.0, []
         left = [(Case("displacement", security, "ipo"), "displace") for security in leaving]
         return replace(new, values=values), left
 
@@ -323,6 +327,8 @@ class EventTable:
         members[entering] = True
         sheet = self._worksheet(close, states, old, was)
         values = self._entered(close, sheet, states, new.values, entering, members)
+        if values is None:
+            return new, []
         groups = new.groups and new.groups.is_dated and new.groups.joined(entering, sheet)
         joined = [(Case("replacement", security, "deletion"), "replace") for security in entering]
         return replace(new, values=values, groups=groups or new.groups), joined
@@ -342,11 +348,18 @@ class EventTable:
         factors: Floats,
         entering: list[int],
         members: Mask | None,
-    ) -> Floats:
-        """At the weights of a review at this close, which selects unless it is given `members`."""
+    ) -> Floats | None:
+        """At the weights of a review at this close, which selects unless it is given `members`.
+
+        None, with a warning, if there can be no such review.
+        """
         try:
             wanted = review(self._spec, sheet, members).factors()
         except FactoryError as error:
-            raise error.within(f"{self._index.id} on {close.day}, weighing a newcomer") from None
+            named = some(sheet.named(np.isin(sheet.securities, entering)))
+            message = "Newcomers that cannot be weighed within the rules wait for the next review."
+            details = (f"{named} on {close.day}: {each.message}" for each in error.problems)
+            close.notify(self._index.whole, warning(message, details))
+            return None
         caps = close.values(states[self._index.parent])
         return at_review_weights(factors, wanted, caps, entering)
