@@ -1,8 +1,8 @@
 """A parent constructed from the universe, with all its size segments."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from typing import Annotated
 
@@ -17,9 +17,14 @@ from factory.errors import FactoryError, note
 from factory.exchanges import UnknownYear
 from factory.market.current_index import CurrentIndex
 from factory.market.market import Market
+from factory.market.securities.events import Event
 from factory.market.securities.shares import ShareTable
 from factory.rules.construction.assignments import SizeAssignments
-from factory.rules.construction.between_reviews import topped_up, with_large_listings
+from factory.rules.construction.between_reviews import (
+    topped_up,
+    with_buyers_moved_up,
+    with_large_listings,
+)
 from factory.rules.construction.segments import SizeReview, construct
 from factory.rules.construction.tiers import MID, NONE
 from factory.rules.cross_section import AsOf
@@ -27,10 +32,11 @@ from factory.rules.shares_in_force import SEGMENTS, SharesInForce
 from factory.rules.worksheet import Worksheet
 from factory.spec.model import Definition
 from factory.state_fields import POSITIONS, SHARE_ROWS
-from factory.weekdays import NO_DAY, next_weekday, weekday_before
+from factory.weekdays import NO_DAY, next_weekday, weekday_before, weekdays
 from factory.words import counted
 
 _LONGEST_IPO_WAIT = timedelta(400)
+_SHARES_LATE_BY = timedelta(7)  # five weekdays, for a row that an event brings about
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +44,8 @@ class Composition:
     assignments: SizeAssignments
     share_rows: Annotated[Ints, SHARE_ROWS]  # between reviews these lag behind the table
     early_ipos: Annotated[Mapping[int, date], POSITIONS]
+    # For each recent buyer, its target's segment. Its new share count may come some days late.
+    targets: Annotated[Mapping[int, int], POSITIONS] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +116,7 @@ class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
         is_gone = assignments.held & ~close.as_announced(close.market.lineage.is_listed(close.day))
         if kept and is_gone.any():
             assignments = assignments.taking(SizeAssignments.empty(len(is_gone)), is_gone)
-        return Composition(assignments, close.share_rows(), {})
+        return Composition(assignments, close.share_rows(), {}, kept.targets if kept else {})
 
     def restore(self, close: Close, states: States, current: CurrentIndex) -> Composition:
         """A file without a size_segment column is taken for a Standard index."""
@@ -127,7 +135,9 @@ class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
         era = self.definition.reference.era
         is_new_era = era(close.day) != era(weekday_before(close.day))
         ipos = self._ipos.get(close.day, [])
-        if not (close.events or ipos or is_new_era):
+        recent = _recent_events(close)
+        new_rows = _rows_of_events(close, recent)
+        if not (close.events or ipos or is_new_era or len(new_rows)):
             return None
         old = self.state(before).kept
         was_held = old.assignments.held
@@ -138,18 +148,29 @@ class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
         if ipos:
             listed = self._listed(close, close.as_of, assignments)
             assignments = with_large_listings(self._rules, listed, assignments, ipos)
+        targets = _targets(close, old, recent)
+        recounted = {
+            *close.market.shares.securities[new_rows].tolist(),
+            *(e.other for e in close.events),
+        }
+        if any(assignments.segments[n] < aim for n, aim in targets.items() if n in recounted):
+            listed = self._listed(close, close.as_of, assignments)
+            assignments = with_buyers_moved_up(self._rules, listed, assignments, targets)
         was_standard = old.assignments.segments >= MID
         if len(leavers := np.flatnonzero(was_standard & (assignments.segments < MID))):
             listed = self._listed(close, close.as_of, assignments)
             assignments = topped_up(self._rules, listed, assignments, leavers)
         joining = np.flatnonzero(assignments.held & ~was_held)
-        rows = _share_rows(close, old, joining)
+        # Between reviews a row counts only for a newcomer, or with an event of its security.
+        shares, rows = close.market.shares, old.share_rows.copy()
+        rows[joining] = shares.rows_on(joining, close.day, close.known)
+        rows[shares.securities[new_rows]] = new_rows
         try:
             assignments.segments[admit(self.whole, close, rows, joining)] = NONE
         except FactoryError as error:
             causes = (event.place for event in close.events if event.new in joining)
             raise error.within("", next(causes, self.spec.document.place())) from None
-        return Composition(assignments, rows, dict.fromkeys(ipos, close.day))
+        return Composition(assignments, rows, dict.fromkeys(ipos, close.day), targets)
 
     def _listed(self, close: Close, as_of: AsOf, assignments: SizeAssignments) -> Worksheet:
         """Every security that trades, with its latest share count."""
@@ -190,13 +211,31 @@ class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
         return replace(old.taking(new, moved), cutoffs=cutoffs)
 
 
-def _share_rows(close: Close, old: Composition, joining: Ints) -> Ints:
-    """Between reviews a row counts only for a newcomer, or with an event of its security."""
+def _recent_events(close: Close) -> list[Event]:
+    """This close's, and the known ones of the five weekdays before it."""
+    days = weekdays(close.day - _SHARES_LATE_BY - timedelta(1), close.day - timedelta(1))
+    earlier = (event for day in days for event in close.market.events_by_day.get(day, ()))
+    return [*(event for event in earlier if event.is_known(close.known)), *close.events]
+
+
+def _rows_of_events(close: Close, recent: Sequence[Event]) -> Ints:
+    """The day's rows of the shares table that belong to one of the events."""
     shares = close.market.shares
-    rows = old.share_rows.copy()
-    rows[joining] = shares.rows_on(joining, close.day, close.known)
-    touched = {s for event in close.events for s in event.securities}
-    for row in shares.changes_on(close.day, close.known):
-        if shares.securities[row] in touched:
-            rows[shares.securities[row]] = row
-    return rows
+    rows = shares.changes_on(close.day, close.known)
+    touched = [security for event in recent for security in event.securities]
+    return rows[np.isin(shares.securities[rows], touched)] if len(rows) else rows
+
+
+def _targets(close: Close, old: Composition, recent: Sequence[Event]) -> dict[int, int]:
+    """A company that keeps its id in a merger is a buyer too."""
+
+    def buyer(event: Event) -> int:
+        is_absorption = event.type == "merger" and not event.is_succession
+        return event.new if is_absorption else event.other if event.type == "acquisition" else -1
+
+    buyers = set(map(buyer, recent))
+    found = {each: segment for each, segment in old.targets.items() if each in buyers}
+    for event in (each for each in close.events if buyer(each) >= 0):
+        segment = int(old.assignments.segments[list(event.ends)].max())
+        found[buyer(event)] = max(found.get(buyer(event), NONE), segment)
+    return found

@@ -1,15 +1,21 @@
-"""Who joins a constructed parent between its reviews: large IPOs, and top-ups."""
+"""Who joins a constructed parent, or moves up in it, between its reviews."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from factory.arrays import Ints
+from factory.arrays import Ints, Mask
 from factory.rules.construction import tiers as sizing
 from factory.rules.construction.assignments import SizeAssignments
 from factory.rules.construction.screens import screen
-from factory.rules.construction.tiers import MID, NONE, Cutoffs
-from factory.rules.construction.universe import above, at_least, equity_universe, market_name
+from factory.rules.construction.tiers import MID, NONE, SMALL, Cutoffs
+from factory.rules.construction.universe import (
+    Universe,
+    above,
+    at_least,
+    equity_universe,
+    market_name,
+)
 from factory.rules.worksheet import Worksheet
 from factory.spec.construction import Construction
 
@@ -47,10 +53,7 @@ def with_large_listings(
     universe = equity_universe(rules, listed)
     held = universe.sheet.securities
     investable = screen(rules, universe, np.zeros(len(held), dtype=bool), is_ipo=True).investable
-    cutoffs: Mapping[str, Cutoffs] = {
-        **sizing.set_cutoffs(rules, universe, investable),
-        **before.cutoffs,
-    }
+    cutoffs = _cutoffs(rules, universe, investable, before)
     standard = sizing.cutoffs_of(universe, cutoffs, MID)
     joins = np.isin(held, ipos) & investable
     joins &= ~sizing.company_has(universe, before.held[held])
@@ -60,3 +63,33 @@ def with_large_listings(
     tiers = np.maximum(sizing.plain_tiers(universe, cutoffs)[joins], MID)
     assignments.tiers[held[joins]] = assignments.segments[held[joins]] = tiers
     return assignments
+
+
+def with_buyers_moved_up(
+    rules: Construction, listed: Worksheet, before: SizeAssignments, targets: Mapping[int, int]
+) -> SizeAssignments:
+    """A buyer moves towards its target's segment as far as its size now reaches.
+
+    `targets` has that segment for each buyer.
+    """
+    universe = equity_universe(rules, listed)
+    held = universe.sheet.securities
+    investable = screen(rules, universe, before.held[held]).investable
+    cutoffs = _cutoffs(rules, universe, investable, before)
+    aims = sizing.company_best(universe, np.array([targets.get(n, NONE) for n in held.tolist()]))
+    reached = np.minimum(sizing.plain_tiers(universe, cutoffs), aims)
+    standard, small = (sizing.cutoffs_of(universe, cutoffs, tier) for tier in (MID, SMALL))
+    needed = rules.final.float_cap * np.where(reached >= MID, standard, small)
+    moves = (reached > before.segments[held]) & at_least(universe.float_caps, needed)
+    moves &= before.held[held] | investable
+    assignments = before.copy()
+    assignments.tiers[held[moves]] = assignments.segments[held[moves]] = reached[moves]
+    assignments.topped_up[held[moves]] = False
+    return assignments
+
+
+def _cutoffs(
+    rules: Construction, universe: Universe, investable: Mask, before: SizeAssignments
+) -> Mapping[str, Cutoffs]:
+    """Those of the last review, and today's for a market that had none."""
+    return {**sizing.set_cutoffs(rules, universe, investable), **before.cutoffs}

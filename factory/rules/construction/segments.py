@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factory.arrays import Floats, Ints, Mask, Values, spread
-from factory.errors import note
+from factory.errors import note, warning
 from factory.rules.construction import tiers as sizing
 from factory.rules.construction.assignments import SizeAssignments
 from factory.rules.construction.screens import screen
@@ -159,13 +159,20 @@ class _Review:
         is_interim = not self.is_full
         eligible = self.screened.investable | (self.constituent & is_interim)
         fewest = universe.by_class(self.rules, lambda each: each.fewest_standard)
-        for _, rows in universe.markets.members():
-            short = int(fewest[rows[0]]) - int((segments[rows] >= MID).sum())
+        too_few = []
+        for name, rows in universe.markets.members():
+            least = int(fewest[rows[0]])
+            short = least - int((segments[rows] >= MID).sum())
             rows = rows[eligible[rows] & (segments[rows] < MID)]
             order = np.lexsort(
                 (-universe.float_caps[rows], ~(self.was_topped_up[rows] & is_interim))
             )
             topped_up[rows[order][: max(short, 0)]] = True
+            if len(rows) < short:
+                too_few.append(f"{name}: {least - short + len(rows)} of {least}")
+        if too_few:
+            message = "Markets have too few investable securities for their fewest constituents."
+            universe.sheet.evidence.notify(warning(message, sorted(too_few)))
         return topped_up
 
     def _reason(self, row: int) -> str:
