@@ -123,6 +123,7 @@ def _joined(
             splits=splits,
             lineage=lineage,
             rates=rates,
+            announced_newcomers=history.announced_newcomers,
         )
         is_left_empty = bool(tables.problems) and np.isnan(closes.numbers("price")).all()
         prices = None if is_left_empty else attempt(lambda: build(closes))

@@ -18,7 +18,7 @@ from factory.market.inputs import Inputs
     "--base-level",
     type=click.FloatRange(1e-6, 1e12),
     metavar="LEVEL",
-    help="The level on the first day. Default: that of the spec's base, if the run starts there. Else 100.",
+    help="The level on the first day. Default: the spec's at its base date, or else 100.",
 )
 @with_outputs
 def command(

@@ -78,10 +78,15 @@ def admit(index: Index, close: Close, share_rows: Ints, joining: Ints) -> list[i
     has_no_close = ~prices.has_traded(close.known, close.day)[joining]
     is_in_question = has_no_close | (close.prices[joining] <= 0) | (share_rows[joining] < 0)
     left_out = []
+    unseen = (
+        prices.not_yet_priced(close.known, close.day)
+        if close.is_ahead and has_no_close.any()
+        else []
+    )
     for security in joining[is_in_question].tolist():
         name = market.ids.id_on(security, close.day)
         place = index.members.place(security, close.day) if index.members else NOWHERE
-        first = prices.first_row(security, close.day)
+        first = prices.grid.length if security in unseen else prices.first_row(security, close.day)
         is_derived = prices.is_derived(security, close.known)
         if first == prices.grid.length and not (close.prices[security] or is_derived):
             if not close.is_ahead:
@@ -91,7 +96,13 @@ def admit(index: Index, close: Close, share_rows: Ints, joining: Ints) -> list[i
                 raise FactoryError(no_price([name]), place)
             left_out.append(security)
             message = f"{name} joins {index.id} on {close.day} but has no price, so it is left out."
-            close.notify(index, warning(f"{message} Give it an expected price."))
+            advice = f"Give it an expected price, dated {close.known}."
+            close.notify(index, warning(f"{message} {advice}"))
+            continue
+        if share_rows[security] < 0 and market.latest_share_rows(close.day)[security] >= 0:
+            left_out.append(security)
+            message = f"{name} joins {index.id} on {close.day} with a share count that is not yet"
+            close.notify(index, warning(f"{message} announced, so it is left out."))
             continue
         if share_rows[security] < 0:
             raise FactoryError(no_shares(name, close.day), place)

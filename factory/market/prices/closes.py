@@ -34,7 +34,9 @@ class Prices:
         splits: Splits,
         lineage: Lineage,
         rates: Rates,
+        announced_newcomers: Sequence[int] = (),
     ) -> None:
+        """`announced_newcomers` are those whose rows say from when they were known."""
         self.file = table.file
         self.splits = splits
         self.lineage = lineage
@@ -76,9 +78,9 @@ class Prices:
             if each.kind in ("spun off", "never traded", "worthless", "succeeded")
         }
         self._pay(next_weekday, events)
-        self.as_traded = (
-            self  # with each payment on its own ex-date, whatever holidays an index has
-        )
+        self._announced_newcomers = announced_newcomers
+        # With each payment on its own ex-date, whatever holidays an index has.
+        self.as_traded = self
 
     def redated(self, moved: Callable[[Ints], Ints], events: Sequence[Event]) -> "Prices":
         """The same closes, with payments on other days."""
@@ -168,6 +170,24 @@ class Prices:
         """Whether it has had a price from its former owner or its predecessor by the day."""
         return self._derived.get(security, date.max) <= day
 
+    def not_yet_priced(self, known: date, day: date) -> list[int]:
+        """The newcomers of a day whose first close had not come by the day that is known.
+
+        A look ahead takes such a close for an expected price, unless the data says when the
+        newcomer was announced. A backtest then knows no more than the live run did. A price from
+        after the last close of all others can only be an expected one.
+        """
+        row = max(self.grid.row(known), 0)
+        firsts = {each: self.first_row(each, day) for each in self._announced_newcomers}
+        later = {each: first for each, first in firsts.items() if first > row}
+        is_old, last = self._first_rows <= row, self.grid.length - 1
+        return [
+            each
+            for each, first in later.items()
+            if not self.is_derived(each, known)
+            and any((closes & is_old).any() for closes in self.quoted[min(first, last) :])
+        ]
+
     def local(self, day: date) -> Floats:
         return np.asarray(self.closes[max(self.grid.row(day), 0)])
 
@@ -188,16 +208,21 @@ class Prices:
             return dollars
         dollars = dollars.copy()
         rates = self._divisors_on(known)
+        if after == known:
+            dollars[self.not_yet_priced(known, known)] = 0.0
         for day in weekdays(after, until):
             for restart in self.lineage.restarts:
                 security = restart.security
                 is_due = next_weekday(restart.day) == day.toordinal()
                 if is_due and not self.has_traded(known, day)[security]:
                     since = self.grid.row(date.fromordinal(restart.ended)) + 1
-                    dollars[security] = self._filler.next_close(security, since) / rates[security]
+                    is_priced = security not in self.not_yet_priced(known, day)
+                    first = self._filler.next_close(security, since) if is_priced else 0.0
+                    dollars[security] = first / rates[security]
             for security, payouts in self.payouts_on(day, known).items():
                 for event in (p.event for p in payouts if p.spun_off and p.event):
-                    if not dollars[event.new] and day <= self.last_day:
+                    is_due = not dollars[event.new] and day <= self.last_day
+                    if is_due and event.new not in self.not_yet_priced(known, day):
                         dollars[event.new] = self.local(day)[event.new] / rates[event.new]
                 if dollars[security]:
                     rate = float(rates[security])

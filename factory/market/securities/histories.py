@@ -31,6 +31,12 @@ class SecurityHistories:
     problems: list[Problem]
     notices: list[Notice]
 
+    @property
+    def announced_newcomers(self) -> list[int]:
+        joiners = (each for members in self.members.values() for each in members.announced_joiners)
+        brought_in = (e.newcomer for e in self.events if e.announced and e.newcomer >= 0)
+        return sorted({*joiners, *brought_in})
+
 
 def security_histories(
     listed: Securities, stated: Table, spells: Table, prices: Table

@@ -51,6 +51,11 @@ class Membership:
         held[self.securities[has_started & ~has_ended]] = True
         return held
 
+    @property
+    def announced_joiners(self) -> list[int]:
+        """Those for which the data says when their joining was announced."""
+        return list(self.securities[self.table.days(_START_KNOWN) > 0].tolist())
+
     @cached_property
     def change_days(self) -> frozenset[int]:
         return frozenset(self.starts.tolist()) | frozenset(self.ends.tolist())
