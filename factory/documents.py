@@ -36,6 +36,7 @@ class Document:
     quoted: set[KeyPath] = field(default_factory=set)
     problems: list[Problem] = field(default_factory=list)
     descent: tuple[Any, ...] = ()  # its own `extends` and `without`, once they are merged away
+    doubts: list[Problem] = field(default_factory=list)  # what that merging gives cause to warn of
 
     def place(self, *path: str | int) -> Place:
         """Where a value stands or, if it is absent, the nearest thing that holds it."""

@@ -39,6 +39,7 @@ def _check_rules(
     spec: Spec, reference: Reference, data: Supplied | None
 ) -> tuple[list[Problem], list[Problem]]:
     errors, warnings = _unknown_fields(spec, data)
+    warnings += spec.doubts
     errors += _unknown_places(spec, reference)
     errors += _unknown_targets(spec, reference)
     errors += _impossible_counts(spec)

@@ -1,6 +1,8 @@
 """Lay a spec over the one it extends, keeping the place that each value came from."""
 
 import copy
+from collections.abc import Iterator
+from itertools import permutations
 from typing import Any
 
 from factory.documents import Document
@@ -28,7 +30,29 @@ def extend(base: Document, own: Document, schema: Schema) -> Document:
         (base.quoted - own.values.keys()) | own.quoted,
         problems,
         (own.data.get("extends"), without),
+        [*base.doubts, *_narrowed_targets(inherited, own)],
     )
+
+
+def _narrowed_targets(inherited: dict[str, Any], own: Document) -> Iterator[Problem]:
+    """Whoever names another target means to replace the old one, and keys merge instead."""
+
+    def target(data: Any, name: str) -> dict[str, Any]:
+        for key in ("fields", name, "revenue_exposure"):
+            data = data.get(key) if isinstance(data, dict) else None
+        return data if isinstance(data, dict) else {}
+
+    fields = own.data.get("fields")
+    for name in fields if isinstance(fields, dict) else ():
+        new, old = target(own.data, name), target(inherited, name)
+        for given, other in permutations(("inside", "outside")):
+            if given in new and other not in new and other in old:
+                message = (
+                    f"`{given}` is laid over the inherited `{other}`, so both apply. If that is "
+                    f"meant, write both here. If not, add "
+                    f"`without: [fields.{name}.revenue_exposure.{other}]`."
+                )
+                yield Problem(message, own.key_place("fields", name, "revenue_exposure", given))
 
 
 def _drop(data: Any, path: list[str]) -> str | None:

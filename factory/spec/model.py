@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from factory.documents import Document
-from factory.errors import Place
+from factory.errors import Place, Problem
 from factory.spec.canonical import plain, rule_kind
 from factory.spec.capping import Capping
 from factory.spec.construction import Construction
@@ -107,6 +107,9 @@ class Spec:
     currency: str | None = None
     amendments: tuple[Amendment, ...] = ()
     overlay: tuple[Rule, ...] = ()
+    doubts: tuple[Problem, ...] = field(
+        default=(), compare=False
+    )  # valid, and hardly what is meant
 
     def at(self, review: str) -> "Spec":
         return next((a.spec for a in reversed(self.amendments) if a.first_review <= review), self)
@@ -114,6 +117,12 @@ class Spec:
     @property
     def versions(self) -> tuple["Spec", ...]:
         return (self, *(amendment.spec for amendment in self.amendments))
+
+    @property
+    def warnings(self) -> list[str]:
+        """Its doubts, without the file's name, which a result must not depend on."""
+        doubts = (each for version in self.versions for each in version.doubts)
+        return list(dict.fromkeys(str(replace(d, place=Place(key=d.place.key))) for d in doubts))
 
     def as_json(self) -> dict[str, Any]:
         return dict(plain(self.resolved))
@@ -248,6 +257,7 @@ def build_spec(data: dict[str, Any], document: Document) -> Spec:
         base=Base(**data["base"]) if "base" in data else None,
         currency=data.get("currency"),
         overlay=_rules(data.get("overlay", ()), document, "overlay"),
+        doubts=tuple(document.doubts),
     )
 
 

@@ -11,7 +11,7 @@ from importlib import metadata
 from typing import Any
 
 from factory.documents import Document
-from factory.errors import Notice
+from factory.errors import Notice, Problem
 from factory.files.source import Fingerprint, ReadOptions
 from factory.spec.model import Definition
 from factory.spec.reference import Reference, build_reference
@@ -95,7 +95,8 @@ def _stored(definition: Definition) -> dict[str, Any]:
     upstream = list(definition.upstream)
 
     def entry(each: Definition) -> dict[str, Any]:
-        return {
+        # A stored spec is one file, and no longer shows what merging its files made doubtful.
+        return ({"warnings": each.spec.warnings} if each.spec.warnings else {}) | {
             "spec": each.spec.as_json(),
             "sources": {name: upstream.index(d) for name, d in each.sources.items()},
         }
@@ -141,6 +142,7 @@ def stored_definition(manifest: Mapping[str, Any], file: str) -> Definition:
             if number not in built:
                 built[number] = definition(manifest["upstream"][number])
         sources = {name: built[number] for name, number in entry["sources"].items()}
-        return Definition(resolve(Document(entry["spec"], file)), sources, reference)
+        doubts = [Problem(message) for message in entry.get("warnings", ())]
+        return Definition(resolve(Document(entry["spec"], file, doubts=doubts)), sources, reference)
 
     return definition(manifest)

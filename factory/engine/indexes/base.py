@@ -11,7 +11,7 @@ import numpy as np
 
 from factory.arrays import Floats, Labels, Mask, same
 from factory.engine.close import Close
-from factory.errors import NOWHERE, FactoryError, Notice
+from factory.errors import NOWHERE, FactoryError, Notice, warning
 from factory.market.current_index import CurrentIndex
 from factory.market.market import Market
 from factory.market.securities.members import Membership
@@ -203,6 +203,7 @@ class SpecIndex(Index):
         self._amended: list[tuple[date, Self]] = []
         self.definition = definition
         self.spec = definition.spec
+        self.notices += [warning(f"{self.id}: {each}") for each in self.spec.warnings]
 
         self.peers: Mapping[str, Index] = {}  # the sources that `member_of` names
 
