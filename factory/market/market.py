@@ -95,8 +95,8 @@ class Market:
             return self
         return replace(self, current=replace(self.current, securities=securities))
 
-    def latest_share_rows(self, day: date) -> Ints:
-        return self.shares.rows_on(np.arange(len(self.securities)), day)
+    def latest_share_rows(self, day: date, known: date | None = None) -> Ints:
+        return self.shares.rows_on(np.arange(len(self.securities)), day, known)
 
     def need_rate(self, security: int, day: date) -> None:
         """Refuses a security whose currency has no rate by the day."""

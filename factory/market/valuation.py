@@ -107,7 +107,7 @@ class DailyCloses(Valuation):
         is_quoted = np.asarray(
             self.prices.quoted[max(last - self.prices.patience, 0) : last].any(axis=0)
         )
-        return np.asarray(is_quoted & lineage.is_listed(day))
+        return np.asarray(is_quoted & lineage.is_listed(day, known))
 
     def split_factors(self, securities: Ints, day: date) -> Floats:
         return self.prices.splits.factors(securities, day.toordinal())

@@ -46,7 +46,7 @@ class Attributes:
         layers = []
         for _, column, timeline in self._sources[name]:
             latest = timeline.latest(np.arange(self._owners.count), cutoff.toordinal())
-            found = self._owners.entries(latest, effective, from_other_classes=False)
+            found = self._owners.entries(latest, cutoff, effective, from_other_classes=False)
             layers.append(pick(column, found[rows]))
         if undated is not None:
             layers.append(undated[rows])

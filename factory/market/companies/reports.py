@@ -36,7 +36,7 @@ class CompanyReports:
         rows = self.latest(self.known_rows(cutoff))
         by_owner = np.full(self._lives.count, -1)
         by_owner[self.owners[rows]] = rows
-        return self._lives.entries(by_owner, effective)
+        return self._lives.entries(by_owner, cutoff, effective)
 
     def known_rows(self, day: date) -> Ints:
         return np.flatnonzero(self.is_known(day))

@@ -52,23 +52,24 @@ class Lineage:
         self._restarted: dict[int, list[Restart]] = {}
         for restart in self.restarts:
             self._restarted.setdefault(restart.security, []).append(restart)
-        self._unlisted = np.array(list(self._unlisted_spells(events)), np.int64).reshape(-1, 3).T
+        self._unlisted = np.array(list(self._unlisted_spells(events)), np.int64).reshape(-1, 4).T
 
     def redated(self, events: Sequence[Event]) -> "Lineage":
         return Lineage(events, self._size, self._uses, self._retired)
 
-    def _unlisted_spells(self, events: Sequence[Event]) -> Iterator[tuple[int, int, int]]:
+    def _unlisted_spells(self, events: Sequence[Event]) -> Iterator[tuple[int, int, int, int]]:
         again = {(each.security, each.ended): each.day for each in self.restarts}
         for event in events:
             day = event.day.toordinal()
-            yield from ((s, day, again.get((s, day), FOREVER)) for s in event.ends)
-        yield from ((security, day, FOREVER) for security, day in self._retired)
+            yield from ((s, day, again.get((s, day), FOREVER), event.announced) for s in event.ends)
+        yield from ((security, day, FOREVER, 0) for security, day in self._retired)
 
-    def is_listed(self, day: date) -> Mask:
-        """After the day's close: no event has ended it."""
-        securities, first, last = self._unlisted
+    def is_listed(self, day: date, known: date | None = None) -> Mask:
+        """After the day's close: no event that is known has ended it."""
+        securities, first, last, announced = self._unlisted
+        is_known = np.minimum(announced, first) <= (known or day).toordinal()
         listed = np.ones(self._size, dtype=bool)
-        listed[securities[(first <= day.toordinal()) & (day.toordinal() < last)]] = False
+        listed[securities[is_known & (first <= day.toordinal()) & (day.toordinal() < last)]] = False
         return listed
 
     def ended_before(self, security: int, day: date) -> int:

@@ -112,8 +112,10 @@ class Membership:
         return date.fromordinal(int(self.starts.min()))
 
     def place(self, security: int, day: date) -> Place:
-        rows = np.flatnonzero((self.securities == security) & (day.toordinal() < self.ends))
-        return self.table.place(rows[self.starts[rows].argmin()])
+        """Of its last spell to have started by a day, or else of its first."""
+        rows = np.flatnonzero(self.securities == security)
+        rows = rows[np.argsort(self.starts[rows], kind="stable")]
+        return self.table.place(rows[max(int((self.starts[rows] <= day.toordinal()).sum()) - 1, 0)])
 
 
 def _hand_over(spells: list[_Spell], rename: Event) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from factory.arrays import Ints
 from factory.market.securities.dated_ids import DatedIds
+from factory.market.securities.events import Event
 from factory.market.securities.lineage import Lineage
 
 
@@ -43,13 +44,12 @@ class Owners:
             issuer_of.append(issuer)
         self.count = len(issuer_of)
         self.issuer_of: Ints = np.array(issuer_of)
-        self._successions = []
+        self._successions: list[tuple[Event, Succession]] = []
         for event in sorted([*lineage.successions, *lineage.absorptions], key=lambda e: e.day):
             owners = self.of_securities(event.day)
             partner = owners[event.other] if event.type == "merger" else -1
-            self._successions.append(
-                Succession(event.day, owners[event.new], owners[event.security], partner)
-            )
+            between = Succession(event.day, owners[event.new], owners[event.security], partner)
+            self._successions.append((event, between))
 
     def of_securities(self, day: date) -> Ints:
         """The owner that each position stands for after the day's close."""
@@ -84,8 +84,13 @@ class Owners:
         holders = self._ids.holders(ids, days)
         return np.where(is_issuer, securities.issuer_owners(np.maximum(holders, 0)), holders)
 
-    def successions(self, day: date) -> list[Succession]:
-        return [each for each in self._successions if each.day <= day]
+    def successions(self, day: date, known: date) -> list[Succession]:
+        """Up to a day. A company that keeps its id is as it was until its merger is known."""
+        return [
+            each
+            for event, each in self._successions
+            if event.day <= day and (event.is_succession or event.is_known(known))
+        ]
 
     def own_or_issuers(self, by_owner: Ints, *, from_other_classes: bool = True) -> Ints:
         """For each owner its own entry, else its issuer's, else another share class's, else -1."""
@@ -95,10 +100,12 @@ class Owners:
             of_issuer[self.issuer_of[lent]] = by_owner[lent]
         return np.where(by_owner >= 0, by_owner, of_issuer[self.issuer_of])
 
-    def entries(self, by_owner: Ints, day: date, *, from_other_classes: bool = True) -> Ints:
+    def entries(
+        self, by_owner: Ints, known: date, day: date, *, from_other_classes: bool = True
+    ) -> Ints:
         """The same for each security. A successor with none has its predecessor's."""
         found = self.own_or_issuers(by_owner, from_other_classes=from_other_classes)
-        for each in self.successions(day):
+        for each in self.successions(day, known):
             if found[each.new] < 0:
                 found[each.new] = found[each.old]
         return found[self.of_securities(day)]

@@ -42,7 +42,9 @@ class AccountsGrowth(Field):
             > 0
         )
         usable = np.where((counts >= self.min_years) & ~mixed, np.arange(len(counts)), -1)
-        source = market.owners.entries(usable, sheet.as_of.effective)[sheet.securities]
+        source = market.owners.entries(usable, sheet.as_of.cutoff, sheet.as_of.effective)[
+            sheet.securities
+        ]
         notices = list(accounts_warnings.periods(sheet, found, source))
         values = np.where(source >= 0, growth[source], np.nan)
 

@@ -24,7 +24,7 @@ class AccountsSources:
         source = nearest(accounts.owners[found.rows])
         company = owners.issuer_of.copy()
         self._inherited: dict[int, list[int]] = {}
-        successions = owners.successions(day)
+        successions = owners.successions(day, section.as_of.priced_on)
         reporters = accounts.owners[found.last_reports]
         reporter = nearest(reporters) if successions else source
         reported_to = np.zeros(owners.count, dtype=np.int64)
@@ -72,7 +72,7 @@ class Listed(NamedTuple):
     @classmethod
     def beside(cls, parent: CrossSection) -> "Listed":
         market, as_of = parent.market, parent.as_of
-        rows = market.latest_share_rows(as_of.effective)
+        rows = market.latest_share_rows(as_of.effective, as_of.priced_on)
         is_listed = (rows >= 0) & market.valuation.traded_recently(as_of.priced_on, as_of.effective)
         is_listed[parent.securities] = True
         rows[parent.securities] = parent.share_rows
