@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test suite lint benchmark published pins
+.PHONY: demo test suite laws lint benchmark published pins
 
 demo: .venv/.runtime
 	$(BIN)/index-factory demo --out demo
@@ -13,6 +13,13 @@ test: .venv/.dev
 suite: .venv/.dev
 	$(BIN)/index-factory test index_specs
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadgroup
+
+# The suite tries a few seeds. For others, give FIRST_SEED and SEEDS.
+FIRST_SEED ?= 1000
+SEEDS ?= 300
+laws: .venv/.dev
+	FIRST_SEED=$(FIRST_SEED) SEEDS=$(SEEDS) OMP_NUM_THREADS=1 \
+		$(BIN)/pytest tests/laws --numprocesses auto --dist loadgroup -q -r fE
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
