@@ -21,6 +21,7 @@ IN_EUROS = {
         2026-05-19,EUR,0.5""",
     "dividends": "ex_date,security_id,amount | 2026-04-01,A,11",
 }
+A_YEAR = 365.25 * 5 / 7 / 27.5  # the three returns are 55 weekdays from first to last
 APRIL_CUT_OFF = "calendar: {months: [May], data_cutoff: end of previous month}"
 
 
@@ -39,8 +40,8 @@ def field(desk, definition, currency, calendar=YEARLY, **tables):
         # With the dividend, 1 April pays 121 / 0.88 = 137.5 on 156.25.
         ("trailing_return: {months: 3, currency: USD, dividends: true}", 1.25 * 0.88 * 1.1 - 1),
         # From the mean the returns are -2/30, 1/30 and 1/30 in euros; 20%, -25% and 5% in dollars.
-        ("volatility: {months: 3, min_days: 3}", math.sqrt(6 / 900 / 2 * 252)),
-        ("volatility: {months: 3, min_days: 3, currency: USD}", math.sqrt(0.105 / 2 * 252)),
+        ("volatility: {months: 3, min_days: 3}", math.sqrt(6 / 900 / 2 * A_YEAR)),
+        ("volatility: {months: 3, min_days: 3, currency: USD}", math.sqrt(0.105 / 2 * A_YEAR)),
         ("traded_value: {months: 3}", (2 * 156.25 + 4 * 125 + 8 * 137.5) / 3),
         ("dividend_yield: {months: 3}", 4 * 11 / 121),
     ],

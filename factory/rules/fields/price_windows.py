@@ -20,6 +20,7 @@ from factory.rules.worksheet import Worksheet
 _FEWEST_OPEN_DAYS = 2 / 3
 PERIODS_A_YEAR = {"day": 252, "week": 52}
 _ROWS_A_YEAR = {"day": 365.25 * 5 / 7, "week": 365.25 / 7}  # holidays included
+_SPARSE = {"day": 3, "week": 2}  # a mean spacing that holidays and a suspension cannot explain
 
 
 def months_before(day: date, months: int) -> date:
@@ -35,12 +36,12 @@ def returns_a_year(returns: Floats, every: str) -> Floats:
     """For each security. One whose closes are mostly further apart than `every` has fewer."""
     is_known = ~np.isnan(returns)
     gaps = is_known.sum(axis=0) - 1
-    is_sparse = (is_known[1:] & is_known[:-1]).sum(axis=0) < gaps / 2
     found = np.full(len(gaps), float(PERIODS_A_YEAR[every]))
-    if is_sparse.any():
-        sparse = is_known[:, is_sparse]
-        span = len(returns) - 1 - sparse[::-1].argmax(axis=0) - sparse.argmax(axis=0)
-        found[is_sparse] = _ROWS_A_YEAR[every] * gaps[is_sparse] / span
+    mostly_apart = np.flatnonzero((is_known[1:] & is_known[:-1]).sum(axis=0) < gaps / 2)
+    for security in mostly_apart.tolist():
+        spacing = np.diff(np.flatnonzero(is_known[:, security])).mean()
+        if spacing >= _SPARSE[every]:
+            found[security] = _ROWS_A_YEAR[every] / spacing
     return found
 
 
