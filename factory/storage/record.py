@@ -20,6 +20,7 @@ RECORD_VERSION = 2
 _APPLICATION_ID = 0x49584654
 _CHECKED_UP_TO = 300_000_000  # bytes; a larger record is read whole only by `verify`
 _WAIT_SECONDS = 60
+_JULIAN_DAY_OF_ORDINAL_0 = 1721424.5
 _TABLES = {
     "runs": "run INTEGER PRIMARY KEY, published_at TEXT, product_version TEXT, inputs TEXT",
     "blobs": "sha256 TEXT PRIMARY KEY, content BLOB",
@@ -117,19 +118,30 @@ class Record:
         return max(int(self.rows(query.format(table), index_id)[0][0]) for table in tables)
 
     def corrections_missed_by(self, index_id: str) -> list[MissedCorrection]:
-        """Those of other indexes, for days that this one had published and has not restated."""
+        """Those of other indexes, for days that this one had published and has not restated.
+
+        An earlier restatement serves for a correction of data, if the past has not changed since.
+        """
         rows = self.rows(
             """SELECT index_id, first_day, EXISTS (
                 SELECT 1 FROM rules WHERE index_id = other.index_id AND run = other.run
-            ) FROM corrections AS other
+            ) AS is_of_rules FROM corrections AS other
             WHERE index_id != ?1 AND EXISTS (
                 SELECT 1 FROM checkpoints
                 WHERE index_id = ?1 AND date >= other.first_day AND run < other.run
             ) AND NOT EXISTS (
-                SELECT 1 FROM restatements
-                WHERE index_id = ?1 AND first_day <= other.first_day AND run >= other.run
+                SELECT 1 FROM restatements AS own
+                WHERE index_id = ?1 AND first_day <= other.first_day AND (
+                    own.run >= other.run OR NOT is_of_rules AND NOT EXISTS (
+                        SELECT 1 FROM inputs WHERE run > own.run AND run <= other.run AND day <= (
+                            SELECT julianday(max(date)) - ?2 FROM checkpoints
+                            WHERE index_id = ?1 AND run <= own.run
+                        )
+                    )
+                )
             ) ORDER BY first_day, index_id""",
             index_id,
+            _JULIAN_DAY_OF_ORDINAL_0,
         )
         return [MissedCorrection(name, first, bool(of_rules)) for name, first, of_rules in rows]
 
