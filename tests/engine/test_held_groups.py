@@ -3,6 +3,8 @@
 Each has one share at 100, so the index starts with 25% of A, 25% of B and 50% of C.
 """
 
+import pytest
+
 import factory
 from tests.support import YEARLY, by_id, near
 
@@ -62,3 +64,17 @@ def test_a_new_group_keeps_its_review_weight_and_the_others_shrink_in_proportion
         desk, "200,200,100,100", "review_weight", attributes="2026-01-07,N,R", **N_JOINS
     )
     assert held == near({"A": 2 / 9, "B": 2 / 9, "C": 2 / 9, "N": 1 / 3})
+
+
+@pytest.mark.parametrize(("year", "brazil"), [(2011, 80 / 140), (2012, 0.4)])
+def test_the_historical_gdp_index_holds_its_countries_from_may_2012(desk, year, brazil):
+    """Brazil has 40% at May's review, and its company then doubles its shares."""
+    data = desk.data(
+        securities="security_id,country | A,US | B,BR",
+        members=f"security_id,start | A,{year}-05-02 | B,{year}-05-02",
+        shares=f"date,A,B | {year}-05-02,1,1 | {year}-06-05,,2",
+        prices=f"date,A,B | {year}-05-02,1,1 | {year}-06-08,1,1",
+        gdp=f"country,year,gdp | US,{year - 1},600 | BR,{year - 1},400",
+    )
+    held = by_id(factory.calculate("gdp_weighted_historical", data=data).holdings)
+    assert held["B"] == near(brazil)

@@ -209,3 +209,11 @@ def test_a_banks_rate_is_in_percent_with_or_without_its_sign(desk):
     rates = "observation_date,estr | 2026-01-13,9% | 2026-01-14,3.6"
     found = levels(desk, "{exposure: 50%, cash: estr}", tables([100, 102], rates=rates))
     assert found == near([1000, 1010.05], 1e-9)
+
+
+def test_points_are_deducted_on_the_specs_own_scale_when_it_starts_later(desk):
+    spec = desk.spec("base: {date: 2024-05-01, level: 1000}", "overlay: [{decrement: 50 points}]")
+    data = desk.data(shares="date,A | 2024-05-01,1", prices="date,A | 2024-05-01,9 | 2024-05-31,9")
+    result = factory.calculate(spec, data=data, start="2024-05-02")
+    assert result.levels["level"].iloc[-1] == near(1000 - 50 * 29 / 365, 1e-9)
+    assert "and not at its base" in said(result)

@@ -316,12 +316,8 @@ def test_a_replacement_is_ranked_on_the_same_day_live_and_in_a_backtest(desk):
     assert list(factory.calculate(spec, data="data").holdings["security_id"]) == ["B"]
 
 
-@pytest.mark.parametrize(
-    ("later", "members"),
-    [("2026-05-01,0", ["C"]), ("2026-05-01,2 | 2026-05-26,0", ["A"])],
-    ids=["a revision does not call it off", "a new row does, as in a backtest"],
-)
-def test_the_signal_of_an_announced_review(desk, later, members):
+@pytest.mark.parametrize("later", ["2026-05-01,0", "2026-05-01,2 | 2026-05-26,0"])
+def test_no_later_signal_calls_an_announced_review_off(desk, later):
     spec = desk.spec(
         "selection: {rank_by: market_cap, count: 1}",
         "calendar: {months: [May], review_if: stress > 1}",
@@ -330,4 +326,4 @@ def test_the_signal_of_an_announced_review(desk, later, members):
     publish(spec, "05-19")
     market(desk, C_13=70, indicators=f"date,stress | {later}")
     publish(spec, "06-01")
-    assert list(record().day("mine", "2026-06-01")["security_id"]) == members
+    assert list(record().day("mine", "2026-06-01")["security_id"]) == ["C"]

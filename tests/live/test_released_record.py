@@ -31,3 +31,19 @@ def test_its_record_opens_whole(stored):
     record = factory.read_record("record")
     assert record.levels("fee")["level"].tolist() == near([100] * 7)
     assert by_id(record.review("late", "2026-05")) == near({"C2": 0.75, "A": 0.25})
+
+
+@pytest.mark.parametrize("score", ["3", "9"], ids=["as it was", "revised since"])
+def test_its_pending_reviews_take_effect_as_announced(stored, score):
+    attributes = stored.folder / "data/attributes.csv"
+    attributes.write_text(attributes.read_text().replace("C,3", f"C,{score}"))
+    for end in ("2026-05-21", "2026-06-01"):
+        notices = factory.publish("specs", record="record", data="data", end=end)
+        assert "prices table has changed" not in str(notices)
+    record = factory.read_record("record")
+    # A rises from 40 to 60 before the review, so its announced 25% drifts to a third in `early`.
+    assert by_id(record.day("late", "2026-05-29", "open")) == near({"A": 1 / 4, "C2": 3 / 4})
+    assert by_id(record.day("early", "2026-05-29", "open")) == near({"A": 1 / 3, "C2": 2 / 3})
+    # The third in A gained half, and C2 then doubles.
+    assert record.levels("fee")["level"].iloc[-1] == near(100 * 7 / 6 * 1.75, 1e-9)
+    stored.cli("verify record")

@@ -1,5 +1,6 @@
 import pytest
 
+import factory
 from tests.support import YEARLY, caps, near, refusal, said
 
 # Invented. The first six countries are developed.
@@ -189,3 +190,41 @@ def test_the_most_recent_gdp_serves_however_old(desk):
 def test_a_statement_takes_the_revenue_of_its_line(desk):
     lines = "Mining,,Predominantly China, | Mining,,,900 | Retail,,US,100"
     assert estimate(desk, lines, BY_LINE)[0] == near(0.9)
+
+
+def exposures(desk, segments, **tables):
+    result = desk.review("world_em_exposure", caps(1, country="US"), segments=segments, **tables)
+    return result.constituents["em_exposure"].tolist()
+
+
+def test_plain_revenue_comes_before_assets(desk):
+    segments = """issuer_id,period_end,segment,revenue,basis | A,2025-12-31,China,30,
+        A,2025-12-31,Japan,70, | A,2025-12-31,China,900,other | A,2025-12-31,Japan,100,other"""
+    assert exposures(desk, segments) == near([0.3])
+
+
+@pytest.mark.parametrize("total", ["", " | A,2025-12-31,Total,995", " | A,2025-12-31,Total,1000"])
+def test_an_exact_subtotal_stays_one_beside_a_total_that_is_a_little_off(desk, total):
+    figures = {"Asia": 200, "Europe": 100, "Middle East": 100, "Non-US": 400, "United States": 600}
+    rows = " | ".join(f"A,2025-12-31,{name},{revenue}" for name, revenue in figures.items())
+    gdp = "country,year,gdp | US,2025,500 | JP,2025,100 | CN,2025,100 | SA,2025,50 | FR,2025,100"
+    found = exposures(desk, f"issuer_id,period_end,segment,revenue | {rows}{total}", gdp=gdp)
+    assert found == near([0.2])
+
+
+def test_a_target_that_is_laid_over_an_inherited_one_is_warned_of(desk):
+    field = "fields: {em_exposure: {revenue_exposure: {inside: [China, Japan]}}}"
+    spec = desk.spec("extends: world_em_exposure", field)
+    segments = "issuer_id,period_end,segment,revenue | A,2025-12-31,China,1 | A,2025-12-31,Japan,3"
+    result = desk.review(spec, caps(1, country="US"), segments=segments)
+    assert result.constituents["em_exposure"].tolist() == [0.25]
+    assert "`inside` is laid over the inherited `outside`" in said(result)
+    assert "laid over" in str(factory.validate(spec))
+    result.write("out")
+    desk.cli("verify out")
+    desk.spec(
+        "extends: world_em_exposure",
+        field,
+        "without: [fields.em_exposure.revenue_exposure.outside]",
+    )
+    assert not factory.validate(spec)

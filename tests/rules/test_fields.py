@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from factory.rules.expressions import functions
@@ -169,7 +170,8 @@ PRICED = {
         ("trailing_return: {months: 3}", [1.1 * 1.2 - 1, NAN]),
         ("trailing_return: {months: 3, skip_months: 1}", [0.1, NAN]),
         ("trailing_return: {months: 3, dividends: true}", [100 / 98.812 * 1.1 * 1.2 - 1, NAN]),
-        ("volatility: {months: 3, min_days: 3}", [0.1 * math.sqrt(252), NAN]),  # of 10%, 0% and 20%
+        # Of 10%, 0% and 20%, which come every 27.5 weekdays.
+        ("volatility: {months: 3, min_days: 3}", [0.1 * math.sqrt(365.25 * 5 / 7 / 27.5), NAN]),
         ("dividend_yield: {months: 3}", [0.04, 0]),
         ("traded_value: {months: 3}", [(2200 + 5940) / 2, 7]),
     ],
@@ -289,3 +291,24 @@ def test_a_countrys_holiday_is_no_day_without_trades(desk):
     )
     parent = caps(1, 1, 1, 1, country=["US", "JP", "JP", "NZ"])  # D alone proves no holiday
     assert field(desk, "{traded_value: {months: 1}}", parent, prices=prices) == [8, 8, 8, 6]
+
+
+def test_monthly_closes_are_annualised_as_monthly(desk):
+    """Twelve returns each of +5% and -4.762% deviate by 4.986%, and there are 12 a year."""
+    days = pd.date_range("2024-04-30", "2026-04-30", freq="BME")
+    prices = pd.DataFrame({"date": days, "A": [100, 105] * 12 + [100]})
+    spec = desk.spec(YEARLY, "fields: {risk: {volatility: {months: 25}}}")
+    result = desk.review(spec, caps(1), prices=prices)
+    assert result.constituents["risk"].tolist() == near([0.04986 * 12**0.5], 2e-4)
+
+
+@pytest.mark.parametrize(("months", "is_warned"), [((12,), True), ((3, 6, 9, 12), False)])
+def test_gdp_at_rates_from_part_of_its_year_is_warned_of(desk, months, is_warned):
+    result = desk.review(
+        "gdp_weighted",
+        caps(1, 1, country=["US", "BR"]),
+        gdp="country,year,gdp,currency | US,2025,600,USD | BR,2025,2400,BRL",
+        fx="date,currency,per_usd | " + " | ".join(f"2025-{month:02}-30,BRL,6" for month in months),
+    )
+    assert by_id(result.constituents)["B"] == near(0.4)
+    assert ("only part of the year (BRL in 2025)" in said(result)) is is_warned

@@ -181,3 +181,12 @@ def test_row_order_changes_no_weight(desk):
         desk.weights(spec, caps(1, 2, 3)[::step], prices=PRICES) for step in (1, -1)
     )
     assert forward == backward
+
+
+def test_a_short_history_does_not_look_diversifying(desk):
+    """Four stocks have the same returns, and one has them for just over half the window."""
+    days = pd.bdate_range("2026-02-02", "2026-05-18")
+    closes = pd.Series([100.0, 102.0] * len(days))[: len(days)]
+    prices = pd.DataFrame({"date": days, **dict.fromkeys("ABC", closes), "D": closes[-38:]})
+    spec = desk.spec(YEARLY, "weighting: {strategy: optimised, minimise: risk, risk: {months: 3}}")
+    assert desk.weights(spec, caps(1, 1, 1, 1), prices=prices)["D"] == near(0.25, 0.02)
