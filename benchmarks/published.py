@@ -39,6 +39,16 @@ def fund_year(folder: Path) -> Iterator[Row]:
     yield "S&P 500 price return, 2023-12-29 to 2024-12-30", "23.84%", f"{level / 100 - 1:.2%}"
 
 
+def fund_crisis(folder: Path) -> Iterator[Row]:
+    files = REAL / "fund_history"
+    history = factory.calculate("all_country", parent=files / "IVV_monthly_2006_2011.tar.xz")
+    published = pd.read_csv(files / "sp500_published_2006_2011.csv", parse_dates=[0], index_col=0)
+    levels = published.iloc[:, 0], history.levels.set_index("date")["price"]
+    years = (each.groupby(each.index.year).last().pct_change()[[2008, 2009]] for each in levels)
+    theirs, ours = (" and ".join(f"{gain:.2%}" for gain in each) for each in years)
+    yield "S&P 500 price returns of 2008 and 2009, from monthly files", theirs, ours
+
+
 def sector_funds(folder: Path) -> Iterator[Row]:
     capped = spec(folder, "extends: sector_stepwise_capped\nparent: all_country\nwithout: [filter]")
     for file in sorted((REAL / "sector_funds").glob("*.csv")):
@@ -54,6 +64,6 @@ if __name__ == "__main__":
         sys.exit(f"The real files may not be redistributed, and are not in {REAL}.")
     print("| Result | Published | Ours |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
-        for measure in (dow, fund_year, sector_funds):
+        for measure in (dow, fund_year, fund_crisis, sector_funds):
             for row in measure(Path(scratch)):
                 print(f"| {' | '.join(row)} |", flush=True)

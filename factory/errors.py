@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 
@@ -26,6 +26,7 @@ class Place:
 
 
 NOWHERE = Place()
+BASIS_POINT = 1e-4
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,8 @@ class Notice:
     level: Literal["note", "warning"]
     message: str
     details: tuple[str, ...] = ()
+    # The most that one case moves the index, as a share of it. None where that is not known.
+    effect: float | None = field(default=None, compare=False, kw_only=True)
 
     def __str__(self) -> str:
         return f"{self.message} ({some(self.details, 3, '; ')})" if self.details else self.message
@@ -120,14 +123,19 @@ def likewise(others: Sequence[object], noun: str, most: int = 5) -> str:
 
 
 def grouped(notices: Iterable[Notice]) -> list[Notice]:
-    """Warnings first, and each message once with all its cases."""
+    """Each message once with all its cases. Warnings come first, the largest effect on top."""
     found: dict[tuple[str, str], Notice] = {}
     for notice in notices:
         first = found.setdefault((notice.level, notice.message), notice)
         if first.details != notice.details:
             details = tuple(dict.fromkeys((*first.details, *notice.details)))
             found[notice.level, notice.message] = replace(first, details=details)
-    return sorted(found.values(), key=lambda notice: notice.level != "warning")
+    return sorted(found.values(), key=_urgency)
+
+
+def _urgency(notice: Notice) -> tuple[bool, float]:
+    """An effect that is not known may well be a basis point."""
+    return notice.level != "warning", -(BASIS_POINT if notice.effect is None else notice.effect)
 
 
 def some(items: Iterable[object], most: int = 8, separator: str = ", ") -> str:

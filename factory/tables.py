@@ -109,7 +109,12 @@ TABLES = {
         Layout(
             "events",
             {"date": DATE, "type": WORD, "security_id": ID, "other_id": ID, "new_id": ID}
-            | {"ratio": ABOVE_ZERO, "amount": SIZE, **_PAID_IN, **_ANNOUNCED},
+            | {
+                "ratio": Column("number", POSITIVE, is_ratio=True),
+                "amount": SIZE,
+                **_PAID_IN,
+                **_ANNOUNCED,
+            },
             needs=("date", "type", "security_id"),
             key=("type", "security_id", "date", "new_id"),
         ),
@@ -145,7 +150,7 @@ TABLES = {
             taken_whole=("country", "year"),
         ),
         Layout("indicators", {"date": DATE}, needs=("date",), key=("date",)),
-        Layout("attributes", {"date": DATE, **_OWNERS}, ("date", OWNER), (*_OWNERS, "date")),
+        Layout("attributes", {"date": DATE, **_OWNERS}, (OWNER,), (*_OWNERS, "date")),
     )
 }
 

@@ -235,3 +235,18 @@ def test_capping_in_steps_gives_a_sector_funds_weights(desk, real, fund):
     spec = desk.spec("extends: sector_stepwise_capped", "parent: all_country", "without: [filter]")
     ours, held = desk.weights(spec, file, review="2025-09"), by_id(read_csv(file), "fund_weight")
     assert sum(abs(ours[name] - weight) for name, weight in held.items()) / 2 < 0.001
+
+
+def test_monthly_holdings_through_a_crisis(real):
+    result = factory.calculate(
+        "all_country", parent=real / "fund_history/IVV_monthly_2006_2011.tar.xz"
+    )
+    levels = result.levels.set_index("date")["price"]
+    years = levels.groupby(levels.index.year).last().pct_change()
+    assert years[[2008, 2009]].tolist() == near([-0.3849, 0.2345], 0.004)
+    [inferred] = (each.details for each in result.notices if "inferred" in each.message)
+    owners = {each.split()[0] for each in inferred if "spin-off" in each}
+    assert owners == {"DUK", "MS", "MO", "CAH", "MRO"}
+    split = {each.split()[0] for each in inferred if "split" in each}
+    assert {"C", "AIG*", "CSX"} <= split
+    assert split.isdisjoint({"BAC", "HIG", "NFLX"})

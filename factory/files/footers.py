@@ -9,14 +9,16 @@ import pyarrow.compute as pc
 from factory.arrays import Mask
 from factory.arrow_arrays import text_cell, values_of
 from factory.errors import Notice, note, warning
+from factory.files.cells.columns import labels_of
 from factory.files.formats.sheets import Block, Row, is_prose
 from factory.files.totals import adds_up, says_only_total
 
 
 def tidy(block: Block) -> tuple[Block, list[Notice]]:
     """Without blank rows, repeats of the header, and the notes or the total at the bottom."""
+    unnamed = _without_a_header(block)
     if not any(pa.types.is_string(c.type) or c.null_count for c in block.columns):
-        return block, []  # typed columns have none of these
+        return block, unnamed  # typed columns have none of these
     keep = ~_rows_like(block, [""] * len(block.headers)) & ~_rows_like(block, block.headers)
     ignored = []
     for position in range(len(keep) - 1, -1, -1):
@@ -29,7 +31,19 @@ def tidy(block: Block) -> tuple[Block, list[Notice]]:
         ignored.append(f"row {block.rows[position]}: {' '.join(text[:50].split())}")
     message = f"{Path(block.file).name}: rows at the bottom were taken for notes or totals."
     kept = block if keep.all() else block.take(np.flatnonzero(keep))
-    return kept, [*([note(message, reversed(ignored))] if ignored else []), *_errors(block)]
+    return kept, [
+        *([note(message, reversed(ignored))] if ignored else []),
+        *_errors(block),
+        *unnamed,
+    ]
+
+
+def _without_a_header(block: Block) -> list[Notice]:
+    """A first column with none holds row numbers, or the dates of a wide table."""
+    unnamed = [n for n in range(1, block.width) if not block.headers[n].strip()]
+    filled = [f"column {n + 1}" for n in unnamed if any(labels_of(block.columns[n]).names)]
+    message = f"{Path(block.file).name}: columns with no header were not read."
+    return [note(message, filled)] if filled else []
 
 
 def _errors(block: Block) -> list[Notice]:

@@ -9,6 +9,10 @@ from factory.files.formats.sheets import Row, Sheet
 from factory.vocabulary import squashed
 
 
+class NoHeader(FactoryError):
+    """A file is not the table that it was given as."""
+
+
 def find_header(opened: Opened, fits: Callable[[Row], bool]) -> tuple[Sheet, int] | None:
     found: dict[tuple[str, str], tuple[Sheet, int]] = {}
     for sheet in opened.sheets:
@@ -32,7 +36,7 @@ def no_header(opened: Opened, needed: Sequence[str], advice: str = "") -> Factor
     keys = {squashed(name) for names in needed for name in names.split(" or ")}
     rows = [(n, row) for sheet in opened.sheets for n, row in enumerate(sheet.head) if any(row)]
     if not rows:
-        return FactoryError(f"is empty. It needs the columns {some(needed)}.", Place(opened.file))
+        return NoHeader(f"is empty. It needs the columns {some(needed)}.", Place(opened.file))
     number, row = max(rows, key=lambda r: (sum(squashed(c) in keys for c in r[1]), len(r[1])))
     have = {squashed(cell) for cell in row}
     absent = [n for n in needed if not any(squashed(name) in have for name in n.split(" or "))]
@@ -41,4 +45,4 @@ def no_header(opened: Opened, needed: Sequence[str], advice: str = "") -> Factor
         f"no column {some(absent or needed)}.{near} The header needs {some(needed)}, and has "
         f"{some((cell.strip()[:30] for cell in row if cell.strip()), 12)}.{advice}"
     )
-    return FactoryError(message, Place(opened.file, row=number + 1))
+    return NoHeader(message, Place(opened.file, row=number + 1))

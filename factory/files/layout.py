@@ -19,6 +19,7 @@ class Column:
     range: Range | None = None
     is_lenient: bool = False  # a bad cell is a warning, since files had it before it had a meaning
     has_default: bool = False  # so a blank changes the result, and a failed formula is no blank
+    is_ratio: bool = False  # which may be written 15/19
     is_summed: bool = False  # so it is in one currency, and the file may have totals of it
 
 

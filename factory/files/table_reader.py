@@ -190,7 +190,7 @@ def _read(reader: CellReader, position: int, column: Column) -> Stored:
             return reader.currencies(position)
         case "date" | "end":
             return reader.days(position, may_be_open=column.kind == "end")
-    values = reader.numbers(position)
+    values = reader.ratios(position) if column.is_ratio else reader.numbers(position)
     if column.is_summed:
         reader.need_one_currency(position)
     if column.kind == "year":

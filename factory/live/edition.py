@@ -102,7 +102,7 @@ class Edition:
                 self.press.limits.check(
                     close, last.prices, holdings, bool(calendar and calendar.exchange)
                 )
-                self.anomalies.see(day, before[index].held)
+                self.anomalies.see(day, before[index].held, holdings)
             growth = earned.earned_by([holdings]).growth()
             if is_live:
                 self.anomalies.see_untaxed(growth.untaxed)

@@ -38,7 +38,7 @@ from factory.market.security_list import listed_securities, snapshot_lines, with
 from factory.market.table_files import TableFiles
 from factory.market.valuation import DailyCloses, FixedSizes, NoPrices
 from factory.tables import BASIS, ROOT, TABLES
-from factory.vendors.funds.names import has_listing_markets
+from factory.vendors.funds.marks import fund_name, has_listing_markets
 from factory.vendors.snapshots import Snapshot, sizes
 from factory.weekdays import FOREVER
 
@@ -74,7 +74,7 @@ def market_of(tables: InputTables, options: ReadOptions, *, thorough: bool = Fal
         spells = tables["members"]
         if options.skip_unpriced:
             listed = with_members(listed, spells)
-        market = _joined(tables, listed, spells, bool(tables.fund), thorough)
+        market = _joined(tables, listed, spells, tables.is_of_a_fund, thorough)
         market = _on_tables(market, tables, options)
     found = between_tables.cross_check(market, tables)
     notices = [*tables.notices, *market.shares.notices, *found.notices]
@@ -153,6 +153,7 @@ def _joined(
         segments=Segments(tables["segments"], as_listed, owners),
         gdp=Gdp(tables["gdp"], rates),
         attributes=Attributes(attributes, as_listed, owners),
+        doubts=tables.doubts,
         indicators=tables["indicators"],
         current=attempt(lambda: place_current(current, ids)) if current else None,
         fingerprints=tables.fingerprints,
@@ -182,15 +183,16 @@ def _on_tables(market: Market, tables: InputTables, options: ReadOptions) -> Mar
     if closes == TOTAL_RETURN:
         message = "Total-return closes give the gross level alone, so price and net are blank."
         tables.notices.append(note(message))
-    is_relative = tables["shares"].headers.get("shares") == "relativeshares"
+    is_relative = tables.has_relative_shares
     coverage = Coverage(
-        tables["shares"].name if is_relative else "",
+        fund_name(securities.table) or tables["shares"].name if is_relative else "",
         has_caps=not is_relative,
         has_floats=not is_relative,
-        is_whole_market=not tables.fund,
+        is_whole_market=not tables.is_of_a_fund,
         has_sizes=shares is market.shares,
         closes=closes,
-        has_listing_markets=bool(tables.fund and has_listing_markets(tables.fund.lines.table)),
+        has_listing_markets=has_listing_markets(securities.table),
+        has_dividends=closes == TOTAL_RETURN or bool(tables["dividends"].file),
     )
     return replace(
         market, members=members, shares=shares, coverage=coverage, given_parent=members.get(ROOT)
@@ -212,7 +214,7 @@ def _on_snapshot(market: Market, snapshot: Snapshot) -> Market:
             has_caps=snapshot.has_caps,
             has_floats=any(map(securities.has_values, floats)),
             is_whole_market=False,
-            has_listing_markets=snapshot.is_fund and has_listing_markets(securities.table),
+            has_listing_markets=has_listing_markets(securities.table),
         ),
         given_parent=None if snapshot.is_universe else for_good(table, is_line),
         shares=(Shares if snapshot.is_universe else FloatCaps)(table, lines, sizes(table), lines),

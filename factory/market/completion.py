@@ -8,11 +8,13 @@ from factory.errors import FactoryError, Place, Problem, note, some, warning
 from factory.files.merging import fill_gaps, stacked_tables
 from factory.files.source import RAW, TOTAL_RETURN, ReadOptions
 from factory.files.table import Table
+from factory.market.checks.joins import across_markets
 from factory.market.input_tables import InputTables
+from factory.market.securities.master import Securities
 from factory.market.security_list import snapshot_lines
 from factory.tables import BASIS
-from factory.vendors.fund_history.history import FundHistory
-from factory.vendors.funds.identifiers import alias_key
+from factory.vendors.fund_history.history import FundHistory, overruled
+from factory.vendors.funds.identifiers import alias_key, aliases_of, with_own_ids
 from factory.vendors.prices.bases import Beside, settle
 from factory.words import counted
 
@@ -23,6 +25,8 @@ def complete(tables: InputTables, options: ReadOptions) -> None:
     elif tables.prices:
         _add_prices(tables)
         _spell_members_as_priced(tables)
+        if tables.is_of_a_fund:
+            _join_to_fund(tables, tables["securities"])
 
 
 def _add_prices(tables: InputTables) -> None:
@@ -104,8 +108,7 @@ def _add_fund(tables: InputTables, fund: FundHistory, options: ReadOptions) -> N
             f"{some(sorted(given))} table, or leave out --parent."
         )
     tables.notices += fund.notices
-    tables.tables = {name: fund.with_own_ids(table) for name, table in tables.tables.items()}
-    tables.attributes = [fund.with_own_ids(table) for table in tables.attributes]
+    _join_to_fund(tables, fund.lines.table)
     overlay = tables["securities"]
     if "currency" in overlay:
         message = (
@@ -116,8 +119,7 @@ def _add_fund(tables: InputTables, fund: FundHistory, options: ReadOptions) -> N
     lines = snapshot_lines(fund.lines, tables, options, tables.notices)
     inferred, notices = fund.events_beside(tables["events"])
     tables.notices += notices
-    for name in ("dividends", "events"):
-        tables.tables[name] = _of_lines(tables[name], lines, tables)
+    tables.doubts = fund.doubts.where(~overruled(fund.doubts, tables["events"]))
     _set(tables, "events", tables["events"], inferred)
     tables.tables |= {name: fund.tables[name] for name in ("members", "prices", "shares")}
     tables.tables["securities"] = lines
@@ -129,6 +131,22 @@ def _add_fund(tables: InputTables, fund: FundHistory, options: ReadOptions) -> N
     _set(tables, "fx", own, others)
     if len(fund.tables["attributes"]) and "sector" not in overlay:
         tables.attributes.append(fund.tables["attributes"])
+
+
+def _join_to_fund(tables: InputTables, lines: Table) -> None:
+    """The same for a folder of holdings as for the tables that were imported from one."""
+    aliases = aliases_of(lines)
+    securities = Securities(lines, by_alias=True)
+
+    def joined(table: Table) -> Table:
+        tables.notices += across_markets(table, securities)
+        return with_own_ids(table, aliases)
+
+    own = () if tables.fund else ("securities", "members", "prices", "shares")
+    tables.tables |= {name: joined(t) for name, t in tables.tables.items() if name not in own}
+    tables.attributes = [joined(table) for table in tables.attributes]
+    for name in ("dividends", "events"):
+        tables.tables[name] = _of_lines(tables[name], lines, tables)
     if not tables["dividends"].file:
         message = (
             "Holdings have no dividends, so gross and net levels lack those. Add a dividends table."

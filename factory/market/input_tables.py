@@ -6,15 +6,18 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from factory.errors import FactoryError, Notice, Problem, refuse, warning
-from factory.files.formats.folders import Parts, is_folder
+import numpy as np
+
+from factory.errors import FactoryError, Notice, Place, Problem, note, refuse, warning
+from factory.files.formats.folders import Parts, is_folder, stem
 from factory.files.formats.opening import Hashing, Opened, fingerprint_of, open_source
-from factory.files.headers import no_header
+from factory.files.headers import NoHeader, no_header
 from factory.files.layout import Layout
 from factory.files.merging import fill_gaps, stacked_tables
 from factory.files.source import Fingerprint, ReadOptions, Source
 from factory.files.table import Table
 from factory.files.table_reader import read_by_file_name, read_layout
+from factory.files.unused import other_sheets
 from factory.market.inputs import Inputs
 from factory.market.table_files import TableFiles, open_tables
 from factory.tables import CURRENT, PARENT, TABLES, UNIVERSE
@@ -25,10 +28,11 @@ from factory.vendors.interest import read_published_rates
 from factory.vendors.membership.forms import read_members_file
 from factory.vendors.membership.joining import members_table
 from factory.vendors.prices.layouts import LAYOUTS_FILE, PriceLayout, read_layouts, shipped_layouts
-from factory.vendors.prices.reading import read_price_file
+from factory.vendors.prices.reading import PriceFile, read_price_file
 from factory.vendors.prices.sources import PriceSource, price_source
 from factory.vendors.snapshots import Snapshot, read_snapshot
 from factory.vendors.wide import read_wide_fx, read_wide_shares
+from factory.weekdays import EARLIEST, NO_DAY
 
 _WIDE: dict[str, Callable[[Opened, ReadOptions], Table | None]] = {
     "fx": read_wide_fx,
@@ -48,6 +52,7 @@ class InputTables:
     prices: list[PriceSource] = field(default_factory=list)  # until they are put on one basis
     snapshot: Snapshot | None = None
     fund: FundHistory | None = None
+    doubts: Table = field(default_factory=lambda: Table.empty(TABLES["events"]))  # of the fund
     current: Snapshot | None = None
     hashings: list[Hashing] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
@@ -55,6 +60,16 @@ class InputTables:
 
     def __getitem__(self, name: str) -> Table:
         return self.tables[name] if name in self.tables else Table.empty(TABLES[name])
+
+    @property
+    def has_relative_shares(self) -> bool:
+        return self["shares"].headers.get("shares") == "relativeshares"
+
+    @property
+    def is_of_a_fund(self) -> bool:
+        """A history of holdings, as downloaded or as imported by any release."""
+        was_imported = self.has_relative_shares and "ticker" in self["securities"]
+        return bool(self.fund) or (was_imported and not self.snapshot)
 
     @property
     def fingerprints(self) -> list[Fingerprint]:
@@ -95,7 +110,9 @@ class _Reader:
         found.notices += files.notices
         for name, sources in files.by_table.items():
             with self._collecting(is_optional=self._is_found_folder(name, sources[0].source)):
-                if name in _ADDED_LATER and not any(given == name for given, _ in inputs.tables):
+                if name == "attributes":
+                    self._read_attributes(sources)
+                elif name in _ADDED_LATER and not any(given == name for given, _ in inputs.tables):
                     self._read_if_it_fits(name, sources[0])
                 else:
                     self._read_table(name, sources)
@@ -126,12 +143,30 @@ class _Reader:
         except FactoryError as error:
             if is_optional:
                 said = (f"{Path(each.place.file).name}: {each.message}" for each in error.problems)
-                self._found.notices.append(warning("A folder of --data was not read.", said))
+                self._found.notices.append(
+                    warning("A folder or file of --data was not read.", said)
+                )
             else:
                 self._unreadable += error.problems
 
     def _opened(self, parts: Parts) -> Iterator[Opened]:
-        yield from parts
+        """Without a folder's empty files, as a download that failed leaves them."""
+        empty = []
+        has_any = False
+        for opened in parts:
+            if parts.is_folder and opened.is_empty:
+                empty.append(Path(opened.file).name)
+            else:
+                has_any = True
+                self._found.notices += other_sheets(opened)
+                yield opened
+        if not has_any:
+            raise FactoryError(
+                "holds only empty files. Download them again.", Place(str(parts.source))
+            )
+        if empty:
+            message = f"{Path(_label(parts.source)).name}: empty files were skipped."
+            self._found.notices.append(warning(message, empty))
         self._found.hashings.append(parts.fingerprint)
 
     def _snapshot(self, source: "Source | None", layout: Layout) -> Snapshot | None:
@@ -155,15 +190,11 @@ class _Reader:
         else:
             tables = [self._table(source, name) for source in sources]
             found.problems += unit_mismatches(tables) if name == "gdp" else []
-            if name == "attributes":
-                found.attributes = [found.keep(table) for table in tables]
-            else:
-                found.tables[name] = found.keep(fill_gaps(tables))
+            found.tables[name] = found.keep(fill_gaps(tables))
 
     def _table(self, parts: Parts, name: str) -> Table:
         tables = [_read_file(each, name, self._options) for each in self._opened(parts)]
-        table = stacked_tables(tables, _label(parts.source))
-        return replace(table, problems=[*table.problems, *table.duplicates()])
+        return _stacked(tables, parts.source)
 
     def _prices(self, parts: Parts) -> PriceSource:
         """Prices are too many to sort; their duplicates show when they are scattered."""
@@ -172,11 +203,52 @@ class _Reader:
             id_ for n in ("securities", "members") for id_ in found[n].labels("security_id").names
         }
         layouts = [*self._own_layouts(parts.source), *shipped_layouts()]
-        opened = self._opened(parts)
-        files = [read_price_file(each, layouts, self._options, known) for each in opened]
+        read_one = partial(read_price_file, layouts=layouts, options=self._options, known=known)
+        files = [file for each in self._opened(parts) for file in self._members(each, read_one)]
         label = _label(parts.source) if len(files) > 1 else files[0].table.file
         read = price_source(files, label, self._options)
         return replace(read, table=found.keep(read.table))
+
+    def _members(self, opened: Opened, read: Callable[[Opened], PriceFile]) -> list[PriceFile]:
+        """A zip may hold other files beside its prices."""
+        files, errors = [], []
+        for member in opened.members():
+            try:
+                files.append(read(member))
+            except NoHeader as error:
+                errors.append(error)
+        if not files:
+            raise errors[0]
+        if names := [Path(error.problems[0].place.file).name for error in errors]:
+            message = f"{Path(opened.file).name}: files that hold no prices were skipped."
+            self._found.notices.append(warning(message, names))
+        return files
+
+    def _read_attributes(self, sources: Sequence[Parts]) -> None:
+        """The columns of --table overrule those of --data, whose other columns stay."""
+        found = self._found
+        overruled: set[str] = set()
+        for parts in sources:
+            is_named = any(source is parts.source for _, source in self._inputs.tables)
+            is_usual = is_named or stem(str(parts.source)).lower() == "attributes"
+            with self._collecting(is_optional=(bool(overruled) and not is_named) or not is_usual):
+                for table in self._attribute_tables(parts):
+                    if is_named:
+                        overruled.update(table.own_columns())
+                    elif unused := overruled.intersection(table.own_columns()):
+                        message = f"--table attributes is used in place of columns of {table.name}."
+                        found.notices.append(note(message, sorted(unused)))
+                        kept = {n: cells for n, cells in table.columns.items() if n not in unused}
+                        table = replace(table, columns=kept)
+                    found.attributes.append(found.keep(table))
+
+    def _attribute_tables(self, parts: Parts) -> list[Table]:
+        """Those files of a folder that have the same columns are one table."""
+        alike: dict[frozenset[str], list[Table]] = {}
+        for opened in self._opened(parts):
+            table = _dated(_read_file(opened, "attributes", self._options))
+            alike.setdefault(frozenset(table.own_columns()), []).append(table)
+        return [_stacked(files, parts.source) for files in alike.values()]
 
     def _own_layouts(self, source: Source) -> Sequence[PriceLayout]:
         places = [source, source.parent] if isinstance(source, Path) else []
@@ -185,6 +257,26 @@ class _Reader:
                 self._found.hashings.append(fingerprint_of(read_bytes(path), "layouts", path.name))
                 return read_layouts(path)
         return ()
+
+
+def _stacked(files: Sequence[Table], source: Source) -> Table:
+    table = stacked_tables(files, _label(source))
+    return replace(table, problems=[*table.problems, *table.duplicates()])
+
+
+def _dated(attributes: Table) -> Table:
+    """A sheet with no dates counts from the start."""
+    if "date" in attributes:
+        blank = np.flatnonzero(attributes.days("date") == NO_DAY)[:1]
+        message = "date: is empty. Fill it in, or remove the row."
+        problems = [Problem(message, attributes.place(row)) for row in blank]
+        return replace(attributes, problems=[*attributes.problems, *problems])
+    message = (
+        f"{attributes.name} has no date column, so its values count at every review. In a "
+        "backtest that is hindsight."
+    )
+    dated = attributes.with_columns(date=np.full(len(attributes), EARLIEST.toordinal(), np.int32))
+    return replace(dated, notices=[*dated.notices, note(message)])
 
 
 def _label(source: Source) -> str:

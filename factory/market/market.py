@@ -40,6 +40,7 @@ class Coverage:
     has_sizes: bool = True  # false with no share counts at all, where the parent has no weights
     closes: str = RAW
     has_listing_markets: bool = False  # in place of the companies' countries
+    has_dividends: bool = True  # false where gross and net levels are only the price level
 
     def need_sizes(self, what: str) -> None:
         if not self.has_sizes:
@@ -73,6 +74,7 @@ class Market:
     segments: Segments
     gdp: Gdp
     attributes: Attributes
+    doubts: Table  # events that a fund's files hint at, and that are not applied
     indicators: Table  # dated figures of the whole market
     current: CurrentIndex | None
     fingerprints: Sequence[Fingerprint]

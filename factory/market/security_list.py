@@ -15,6 +15,7 @@ from factory.market.securities.master import Securities
 from factory.tables import TABLES
 from factory.vendors.funds.identifiers import alias_key
 from factory.vendors.funds.issuers import infer_issuers
+from factory.vendors.funds.marks import has_listing_markets, without_country_basis
 from factory.vendors.membership.forms import DESCRIBING
 from factory.vendors.snapshots import Snapshot
 
@@ -88,9 +89,9 @@ def snapshot_lines(
         refuse(list(given.duplicates()))
         for name in ("market_cap", "full_market_cap", "weight"):  # sizes are the snapshot's alone
             given.columns.pop(name, None)
-        # The header of its countries says what they are, unless the user's take their place.
-        headers = {} if "country" in given else table.headers
-        table = replace(fill_gaps([given, table]), layout=table.layout, headers=headers)
+        if "country" in given and has_listing_markets(table):
+            table = without_country_basis(table)
+        table = replace(fill_gaps([given, table]), layout=table.layout, headers=table.headers)
     if options.country:
         code = country_code(options.country)
         countries = table.labels("country")

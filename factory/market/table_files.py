@@ -45,11 +45,26 @@ def _sources(inputs: Inputs, notices: list[Notice]) -> dict[str, list[Source]]:
             raise FactoryError(f"unknown table '{name}'.{suggest_or_list(name, TABLES)}")
         named.setdefault(name, []).append(source)
     in_folder = _folder(inputs.data, notices) if inputs.data else {}
-    for name in (name for name in named if name in in_folder):
-        notices.append(note(f"--table {name} is used in place of {in_folder[name].name}."))
     chosen: dict[str, list[Source]] = {name: [path] for name, path in in_folder.items()}
-    chosen |= named
+    # Each file of attributes has columns of its own, so one does not take another's place.
+    attributes = [*named.get("attributes", []), *_attribute_files(inputs.data)]
+    for name in (name for name in named if name in in_folder and name != "attributes"):
+        notices.append(note(f"--table {name} is used in place of {in_folder[name].name}."))
+    chosen |= named | ({"attributes": attributes} if attributes else {})
     return {name: chosen[name] for name in TABLES if name in chosen}
+
+
+def _attribute_files(folder: Path | None) -> list[Path]:
+    paths = sorted(folder.iterdir()) if folder else []
+    return [path for path in paths if _is_of_attributes(path)]
+
+
+def _is_of_attributes(path: Path) -> bool:
+    """attributes.csv, attributes_scores.csv, or a folder of that name."""
+    name, dot, suffix = path.name.lower().partition(".")
+    if path.is_dir():
+        return path.name.lower() == "attributes"
+    return name.partition("_")[0] == "attributes" and dot + suffix in _SUFFIXES
 
 
 def _folder(folder: Path, notices: list[Notice]) -> dict[str, Path]:
@@ -65,10 +80,12 @@ def _folder(folder: Path, notices: list[Notice]) -> dict[str, Path]:
                 raise FactoryError(message, Place(str(path)))
         elif name in TABLES and not dot and path.is_dir():
             folders[name] = path
+        elif _is_of_attributes(path):
+            continue
         elif path.is_file() and not name.startswith("~") and (hint := suggest(name, TABLES, 0.8)):
             message = f"{path.name} was not read.{hint} Tables end in {some(_SUFFIXES)}."
             notices.append(warning(message))
-    for name in (name for name in folders if name in found):
+    for name in (name for name in folders if name in found and name != "attributes"):
         notices.append(note(f"{found[name].name} is used in place of the folder {name}."))
     if not (found or folders):
         message = f"holds no table. Name the files {some(TABLES, 12)}, ending in {some(_SUFFIXES)}."

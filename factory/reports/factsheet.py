@@ -38,6 +38,7 @@ def factsheet_context(history: History, banner: str) -> dict[str, Any]:
         "first": date.fromordinal(int(days[0])),
         "last": date.fromordinal(int(days[-1])),
         "levels": {name: float(history.levels[name][-1]) for name in ("price", "gross", "net")},
+        "has_dividends": history.has_dividends,
         "constituents": len(held),
         "overlay": described(history.definition.spec) if history.definition.spec.overlay else (),
         "priced_share": history.priced_share,

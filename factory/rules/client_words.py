@@ -3,6 +3,7 @@
 import ast
 
 from factory.rules.expressions.amounts import is_amount
+from factory.rules.expressions.relative_caps import CAPS, cap_power
 from factory.rules.registry import field_rule
 from factory.rules.worksheet import Worksheet
 from factory.spec.expression import Expression
@@ -26,6 +27,8 @@ _OF_THE_REVIEW = ("is_member", "review_month")  # they set a threshold, and are 
 def plain_name(name: str, sheet: Worksheet) -> str:
     field = sheet.fields.get(name)
     usual = field_rule(field).plain_name if isinstance(field, Rule) else _BUILT_IN.get(name)
+    if not sheet.market.coverage.has_caps and (field is None and name in CAPS):
+        usual = "size in the parent index"
     return sheet.lookup.labels.get(name) or usual or name.replace("_", " ")
 
 
@@ -50,6 +53,7 @@ def with_unit(value: float, expression: Expression, sheet: Worksheet) -> str:
     if not isinstance(expression.tree, ast.Name):
         return ""
     if is_amount(expression, sheet.fields):
-        return dollars(value)
+        is_relative = not sheet.market.coverage.has_caps and cap_power(expression, sheet.fields)
+        return "" if is_relative else dollars(value)
     field = sheet.fields.get(expression.tree.id)
     return f"{value:.1%}" if isinstance(field, Rule) and field_rule(field).is_share else ""

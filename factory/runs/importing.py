@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 
 from factory.arrays import Columns, Labels, is_missing
 from factory.errors import FactoryError, Notice, grouped, refuse, warning
-from factory.files.merging import fill_gaps
 from factory.files.table import Table, blanks, is_days
 from factory.market.assembly import completed_tables, market_of
 from factory.market.checks.anomaly_log import member_anomalies
@@ -21,6 +21,7 @@ from factory.reports.rendering import render
 from factory.storage.folders import MANIFEST
 from factory.storage.manifest import import_manifest
 from factory.tables import ROOT, TABLES
+from factory.vendors.funds.marks import is_held
 from factory.weekdays import iso
 from factory.words import counted
 
@@ -38,8 +39,15 @@ def import_tables(inputs: Inputs) -> Imported:
     found = completed_tables(inputs)
     notices = grouped(_checked(found, inputs))
     tables = {name: found[name] for name in TABLES if len(found[name])}
-    tables |= {"attributes": fill_gaps(found.attributes)} if found.attributes else {}
-    tables |= {found.snapshot.table.layout.name: found.snapshot.table} if found.snapshot else {}
+    # In one file, a newer row would blank the columns that came from another.
+    for number, table in enumerate(found.attributes, 1):
+        tables["attributes" + f"_{number}" * (number > 1)] = table
+    if snapshot := found.snapshot:
+        lines = snapshot.table
+        if snapshot.is_fund and isinstance(snapshot.dated, date):
+            days = np.full(len(lines), snapshot.dated.toordinal(), np.int32)
+            lines = lines.with_columns(date=days)
+        tables[lines.layout.name] = lines
     if not tables:
         raise FactoryError("the inputs have no rows. Check the files.")
     rows = [_described(name, table) for name, table in tables.items()]
@@ -78,6 +86,8 @@ def _columns(table: Table) -> Columns:
         if name in table and " " not in name
     ]
     names = [n for n in names if n in layout.needs or not blanks(table.columns[n]).all()]
+    if is_held(table) and "date" in names:  # columns that were added later go last
+        names.append(names.pop(names.index("date")))
     if set(table.labels("index_id").names) == {ROOT}:
         names.remove("index_id")
     keys = [_sortable(table.columns[name]) for name in reversed(layout.key) if name in table]

@@ -20,6 +20,7 @@ from factory.files.table import Stored, Table, blanks
 from factory.files.table_reader import read_layout
 from factory.tables import CURRENT, PARENT, UNIVERSE
 from factory.vendors.funds.holdings import read_fund
+from factory.vendors.funds.marks import as_held, is_held
 from factory.vocabulary import squashed, words
 from factory.words import counted
 
@@ -55,7 +56,7 @@ def read_snapshot(opened: Opened, layout: Layout, options: ReadOptions) -> Snaps
         table, titles = fund
         dated = fund_date(table, titles, options)
         table.columns.pop("date", None)
-        return Snapshot(table, dated, is_fund=True)
+        return Snapshot(as_held(table), dated, is_fund=True)
     found = read_layout(opened, layout, options)
     if found is None and layout is CURRENT:
         found = _bare_ids(opened)
@@ -68,7 +69,7 @@ def read_snapshot(opened: Opened, layout: Layout, options: ReadOptions) -> Snaps
         raise FactoryError("lists no security. Add rows below the header.", Place(opened.file))
     table = replace(table, notices=[*table.notices, *_stacked(table), *_local_sizes(table)])
     latest = int(table.days("date").max()) if layout is not CURRENT else 0
-    return Snapshot(table, date.fromordinal(latest) if latest else None)
+    return Snapshot(table, date.fromordinal(latest) if latest else None, is_held(table))
 
 
 def _bare_ids(opened: Opened) -> Table | None:

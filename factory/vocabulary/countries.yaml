@@ -66,3 +66,8 @@ aggregates: [world, region, economies, income, area, union, asean, africa, asia,
 
 # Markets whose trading week starts on Sunday, or did.
 trade_on_sundays: [AE, BD, BH, EG, IL, IQ, IR, JO, KW, NP, OM, PS, QA, SA]
+
+# Whose holidays explain a day on which a country's closes do not move.
+main_exchanges: {AT: XWBO, AU: XASX, BE: XBRU, BR: BVMF, CA: XTSE, CH: XSWX, CN: XSHG, DE: XETR, DK: XCSE,
+                 ES: XMAD, FI: XHEL, FR: XPAR, GB: XLON, HK: XHKG, IE: XDUB, IN: XBOM, IT: XMIL, JP: XTKS,
+                 KR: XKRX, MX: XMEX, NL: XAMS, "NO": XOSL, SE: XSTO, SG: XSES, TW: XTAI, US: XNYS, ZA: XJSE}

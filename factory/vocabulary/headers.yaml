@@ -14,10 +14,19 @@ tables:
 
 # Stand-ins for columns that a table can do without.
 optional:
+  attributes:
+    date: [as of, as of date, effective date, valid from]
   members:
     end: &ends [end date, ending, date removed, removed, removed on, removal date, date deleted, deleted,
                 to, to date, date to, thru, thru date, through, until, valid to, effective to, exit,
                 exit date, out, date out, left, mbrenddt, last date]
+
+# Columns of a price file in no publisher's layout that say what its closes leave out.
+beside_closes:
+  dividend: [dividend, dividends, div, dividend amount, ex dividend, cash dividend, div cash]
+  split: [split, splits, split ratio, split factor, stock splits, split coefficient]
+  adjusted_close: [adjusted close, adj close, close adjusted, close adj, adjusted price, adj price,
+                   price adjusted, adjusted]
 
 # Columns of membership files.
 members:
@@ -28,8 +37,8 @@ members:
           begin, begin date, mbrstartdt, first date]
   end: *ends
   date: [date, effective date, effective, as of date, as of, change date]
-  added: [add, added, adds, additions, addition, added ticker, ticker added, added tickers, in, joiners]
-  removed: [remove, removed, removes, removals, removed ticker, ticker removed, removed tickers, deleted,
+  added: [add, added, adds, additions, addition, added ticker, added symbol, ticker added, added tickers, in, joiners]
+  removed: [remove, removed, removes, removals, removed ticker, removed symbol, ticker removed, removed tickers, deleted,
             deletions, deletion, out, leavers, drop, dropped, drops, dropped ticker, dropped tickers]
   action: [action, change, event, type, variable, status, flag, member, is member, in index]
   list: [tickers, symbols, members, constituents, components]
@@ -42,7 +51,7 @@ leaving_words: [remove, removed, removal, removed ticker, delete, deleted, delet
 # Columns of funds' holdings files: iShares (English, German, Italian, French), SPDR, Vanguard,
 # Invesco, Xtrackers and Schwab.
 holdings:
-  isin: [constituent isin, code isin, codice isin]
+  isin: [isin code, constituent isin, code isin, codice isin]
   ticker: [issuer ticker, holding ticker, emittententicker, ticker dell'emittente, ticker de l'émetteur,
            code de l'émetteur, symbol, symbole, simbolo, mnémonique]
   cusip: [identifier, security identifier]
@@ -80,3 +89,7 @@ position: [notional value, nominalwert, valore nozionale, valeur notionnelle, sh
 
 # What a row that adds up others is called, as a regular expression.
 totals: (sub|grand)?-?total[es]?|totaux|sum|(zwischen|gesamt)?summe|(ins)?gesamt(ergebnis)?|ergebnis|net assets
+
+# Headers, in small letters with no spaces, that look like a payout or an adjustment.
+payouts: div|dvd|split|adj|distrib|payout|special|bonus|capitalgain|spinoff|factor|^c?facpr|^(total)?ret(urn)?$
+not_payouts: open|high|low|vol|yield|vwap|date|ratio(ttm|ltm)|payoutratio|growth|score|individ|divis|divers

@@ -42,6 +42,7 @@ nasdaq_data_link:
   name: Nasdaq Data Link
   closes: raw
   columns: {close: close, dividend: [ex-dividend, dividend], split: [split ratio, split]}
+  optional: {adjusted_close: adj. close}
   marks: [adj. close]
   file_names: ["WIKI?{id}", "EOD?{id}"]
 
@@ -49,6 +50,8 @@ sharadar:
   name: Nasdaq Data Link (Sharadar)
   closes: raw
   columns: {close: closeunadj, adjusted_close: closeadj}
+  optional: {split_adjusted_close: close}
+  adjusted_volumes: true
 
 alpha_vantage:
   name: Alpha Vantage
@@ -62,13 +65,20 @@ tiingo:
   name: Tiingo
   closes: raw
   columns: {close: close, dividend: divCash, split: splitFactor}
+  optional: {adjusted_close: adjClose}
 
 eodhd:
   name: EODHD
   closes: raw
   columns: {close: close, adjusted_close: adjusted close}
   adjusted_by: previous close
+  adjusted_volumes: true
   file_names: ["{id}.US"]
+
+polygon:
+  name: Polygon's flat files
+  closes: raw
+  columns: {date: window start, close: close}
 
 stooq:
   name: Stooq
@@ -101,11 +111,14 @@ crsp:
     total_return: [ret, dlyret, mthret]
     price_return: [retx, dlyretx, mthretx]
     delisting_return: [dlret, delret]
+    delisting_flag: [dlydelflg, mthdelflg]
     shares: shrout
     volume: dlyvol
   shares_in: 1000
   signed_closes: true
   blanks: [A, B, C, D, E, P, S, T, "."]
+  exit_flags: [Y, A, P]
+  unknown_exits: [S, T, P, "-55", "-66", "-99"]
 
 bloomberg:
   name: Bloomberg
@@ -113,14 +126,12 @@ bloomberg:
   assumed: true  # the terminal's default, which each user can change
   columns: {close: [px last, last price]}
   optional: {adjusted_close: tot return index gross dvds, volume: [px volume, volume]}
-  header_rows: true
 
 bloomberg_total_return:
   name: Bloomberg total returns
   closes: total-return
   columns: {close: tot return index gross dvds}
   unless: [px last]
-  header_rows: true
 
 # Every source has this form, and they all mean something else by it.
 bars:

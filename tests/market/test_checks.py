@@ -124,7 +124,7 @@ def test_a_long_stale_price_is_a_warning(desk):
     desk.data(**MARKET | {"prices": MARKET["prices"] + " | 2026-01-20,A,11"})
     assert "warning" not in desk.cli(command).stderr
     desk.data(prices=MARKET["prices"] + " | 2026-01-16,A,11 | 2026-01-21,A,11")
-    assert "(B: last close on 2026-01-06)" in desk.cli(command).stderr
+    assert "(B: last close on 2026-01-06 [47.62% of the index])" in desk.cli(command).stderr
 
 
 def test_a_misnamed_file_or_column_is_not_passed_over_in_silence(desk):

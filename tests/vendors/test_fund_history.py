@@ -128,7 +128,7 @@ def test_many_files_are_imported_and_run_the_same(desk):
         write(desk, day.date(), 1 + n / 10, A={"Price": 100 + n})
     desk.cli("import --parent fund --out kept")
     assert read_csv("kept/shares.csv")["relative_shares"].tolist() == near([1000] * 8, 1e-9)
-    result = factory.calculate(desk.spec("filter: market_cap > 0"), data="kept")
+    result = factory.calculate(desk.spec("filter: market_cap > 10"), data="kept")
     assert level(result) == near(100 * 869 / 800, 1e-9)
     assert "in proportion" in said(result)
 
@@ -143,3 +143,61 @@ def test_files_that_do_not_belong(desk):
     write(desk, DAYS[1], **dict.fromkeys("ABCDEFGH"), **others)
     with refusal("little in common"):
         factory.calculate("all_country", parent="fund")
+
+
+MONTHS = ("2024-01-31", "2024-02-29", "2024-03-28")
+
+
+def test_a_crash_with_a_share_issue_is_no_split(desk):
+    result = history(desk, {"A": {"Shares": 1120, "Price": 46}}, days=MONTHS)
+    assert level(result) == near(746 / 8, 1e-9)
+
+
+def test_a_doubtful_split_gives_the_row_that_settles_it(desk):
+    second = {"A": {"Shares": 1230, "Price": 78}}
+    result = history(desk, second, days=MONTHS)
+    assert level(result) == near(778 / 8, 1e-9)
+    # A quarter more shares at 78 are 19.5% of an eighth of the fund.
+    row = f"2024-02-29,split,{isin('A')},,1.25"
+    assert f"{row} [244 bp]" in said(result)
+    result = history(
+        desk, second, days=MONTHS, events=f"date,type,security_id,new_id,ratio | {row}"
+    )
+    assert level(result) == near(797.5 / 8, 1e-9)
+    assert "hint" not in said(result)
+
+
+def test_an_addition_that_matches_a_loss_is_only_put_to_the_user(desk):
+    second = {"A": {"Price": 90}, "N": {"Name": "Nutmeg", "Shares": 1000 / 17, "Price": 170}}
+    result = history(desk, second)
+    assert level(result) == near(790 / 8, 1e-9)
+    assert "may have spun off N Nutmeg" in said(result)
+
+
+def test_a_line_that_is_missing_for_a_day_is_named(desk):
+    assert "or remove it. A on 2024-03-06" in said(history(desk, {"A": None}, {"A": {"Price": 99}}))
+
+
+def test_files_that_change_from_yesterdays_closes_to_todays(desk):
+    repeats = ("2024-06-20", "2024-07-04")  # the day after one holiday, and the next itself
+    price = 100
+    for day in pd.bdate_range("2024-06-17", "2024-07-08").astype(str):
+        price += day not in repeats
+        write(desk, day, **{name[0]: {"Price": price} for name in NAMES})
+    result = factory.calculate("all_country", parent="fund")
+    assert result.levels["date"].astype(str).iloc[[0, -1]].tolist() == ["2024-06-14", "2024-07-08"]
+    assert "up to 2024-06-20, and its own date's closes from 2024-07-04" in said(result)
+
+
+def test_imported_tables_join_and_read_as_the_downloads_do(desk):
+    dividends = {"dividends": desk.table("paid", "ex_date,ticker,amount | 2024-03-07,A,8")}
+    history(desk, {"A": {"Ticker": "Z"}})
+    desk.cli("import --parent fund --out data")
+    for inputs in ({"parent": "fund"}, {"data": "data"}):
+        result = factory.calculate("all_country", **inputs, tables=dividends)
+        assert result.levels["gross"].iloc[-1] == near(101, 1e-9)
+    pages = []
+    for inputs in ("--parent fund", "--data data"):
+        desk.cli(f"calculate all_country {inputs} --out out{len(pages)}")
+        pages.append((desk.folder / f"out{len(pages)}/all_country/factsheet.html").read_text())
+    assert all("Price returns" in page and "Gross" not in page for page in pages)

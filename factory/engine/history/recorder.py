@@ -48,6 +48,7 @@ class History:
     traded: tuple[float, float] | None  # for a comparison: all its turnover, and the parent's
     priced_share: float | None  # of its members' days, where those with no price were left out
     notices: list[Notice]
+    has_dividends: bool = True
 
     @property
     def published_levels(self) -> Columns:
@@ -129,7 +130,8 @@ class Recorder:
             self._traded[each] += stretch.traded(each) if self._compares else 0.0
         self._anomalies.see_untaxed(growth[index].untaxed)
         for close, before, after in stretch.days():
-            self._anomalies.see(close.day, before.as_last_woken(index).held)
+            if self._anomalies.has_any(close.day):
+                self._anomalies.see(close.day, before[index].held, before[index].holdings)
             self._renames += renamed(index, close, before, after)
             if not index.keeps_factors:
                 self._passed += passed_through(index, close, before, after)
@@ -206,6 +208,7 @@ class Recorder:
             self.definition,
             benchmark_name(index, self._market),
             self._period.currency,
+            has_dividends=self._market.coverage.has_dividends,
             levels=self._levels(index),
             parent_levels=self._levels(index.benchmark),
             reviews=self._review_table(),

@@ -128,15 +128,13 @@ def pro_forma(
         level = float(in_currency(levels, days, settings.currency, market.rates)[1, 0])
     is_known = market.valuation.daily and not market.current
     announcement = Close.on(market, dates.announced, journal, cache.fields(market))
-    return run_ahead(
-        definition,
-        index,
-        dates,
-        announcement,
-        before,
-        notices,
-        (settings.currency, level if is_known else math.nan),
-    )
+    in_points = settings.currency, level if is_known else math.nan
+    result = run_ahead(definition, index, dates, announcement, before, notices, in_points)
+    if index in before:
+        return result
+    # A first construction rests on recent prices too.
+    recent = notices_on_the_day(index, result.states, Journal(), as_traded, today, cache)
+    return replace(result, engine_notices=[*result.engine_notices, *recent])
 
 
 def run_ahead(
@@ -271,7 +269,7 @@ def notices_on_the_day(
     shown = (index, index.benchmark) if index in states else chain
     held = np.logical_or.reduce([states[each].held for each in shown])
     for day in sorted(recent):
-        anomalies.see(day, held)
+        anomalies.see(day, held, states[index].holdings if index in states else None)
     todays = (
         notice
         for each in chain

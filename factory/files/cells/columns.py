@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 
@@ -154,6 +155,21 @@ class CellReader:
         bad[bad] = [not numbers.is_blank(name) for name in labels.names[bad]]
         self.complain_of(column, labels, bad, lambda cell: _no_number(cell, mark))
         return read[labels.codes]
+
+    def ratios(self, column: int) -> Floats:
+        """Numbers, or fractions such as 15/19."""
+        labels = labels_of(self.block.columns[column])
+        divided = np.array([numbers.fraction(name) for name in labels.names])
+        if np.isnan(divided).all():
+            return self.numbers(column)
+        is_fraction = ~np.isnan(divided)
+        columns = list(self.block.columns)
+        columns[column] = text_cells(np.where(is_fraction, "", labels.names)[labels.codes])
+        others = CellReader(replace(self.block, columns=columns), self._options, self._numeric)
+        values = others.numbers(column)
+        self.problems += others.problems
+        self.faulty |= others.faulty
+        return np.where(is_fraction[labels.codes], divided[labels.codes], values)
 
     def need_one_currency(self, column: int) -> None:
         if self._plain_numbers(self.block.columns[column]) is not None:

@@ -33,6 +33,11 @@ def readings(text: str) -> Mapping[str, date]:
         return _either(_date(bare[:4], bare[4:6], bare[6:]))
     if re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", bare, re.ASCII):
         return _either(_EXCEL_EPOCH + timedelta(int(bare[:5])))
+    if re.fullmatch(r"\d{9,10}(000){1,3}", bare, re.ASCII):
+        # Since 1970, in UTC. A later hour may be the next day's midnight further east.
+        days, seconds = divmod(int(bare[: 9 + len(bare) % 3]), 24 * 3600)
+        day = date(1970, 1, 1) + timedelta(days)
+        return _either(day if seconds < 11 * 3600 and day <= LATEST else None)
     return _either(_with_month_name(bare))
 
 

@@ -18,7 +18,8 @@ BLANKS = frozenset(
      "nan", "null", "none", "no data", "#n/a n/a")
 )  # fmt: skip
 
-_NOT_A_NUMBER = re.compile(r"[-+]?nan(\(\w*\))?")  # as C programs print a missing value
+# As C programs print a missing value, and as Bloomberg gives the reason for one.
+_NOT_A_NUMBER = re.compile(r"[-+]?nan(\(\w*\))?|#n/a (?!requesting)[a-z /]+")
 _WORTH_BULK = 100  # texts
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩]|\b[A-Z]{3}\b)"
@@ -46,6 +47,12 @@ _FORMS = {"point": (_pattern(",", "."), ","), "comma": (_pattern(".", ","), ".")
 def is_blank(text: str) -> bool:
     text = text.lower()
     return text in BLANKS or bool(_NOT_A_NUMBER.fullmatch(text))
+
+
+def fraction(text: str) -> float:
+    """Of a text such as 15/19; NaN for any other."""
+    found = re.fullmatch(r"(\d+(?:\.\d+)?) ?/ ?(\d+(?:\.\d+)?)", text, re.ASCII)
+    return float(found[1]) / float(found[2]) if found and float(found[2]) else math.nan
 
 
 def currency_sign(text: str) -> str:

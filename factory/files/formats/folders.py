@@ -29,6 +29,10 @@ class Parts:
         self._read: list[tuple[str, Hashing]] = []
         self._open_file = None if self._folder else opening(source, role, options)
 
+    @property
+    def is_folder(self) -> bool:
+        return self._folder is not None
+
     def __iter__(self) -> Iterator[Opened]:
         if not self._folder:
             assert self._open_file

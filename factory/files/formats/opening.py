@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -17,6 +17,8 @@ from factory.processes import meanwhile
 from factory.text_files import decode, read_bytes
 
 _MARKUP = re.compile(rb"\s*<(!doctype|html|head|body|table|meta|div|\?xml|!--)", re.IGNORECASE)
+_XML = re.compile(rb"\s*<[\w:.-]+(\s[^>]*=[^>]*>|>\s*<[\w/])")
+_JSON = re.compile(rb'\s*(\[\s*)*(\{\s*("[^"]*"\s*:|\}\s*$)|\[\s*(\[|\]\s*$))')
 
 
 Hashing = Callable[[], Fingerprint]  # waits for a file's fingerprint
@@ -28,6 +30,20 @@ class Opened:
     sheets: list[Sheet]  # every way to see a table in the file; the reader picks by the header
     role: str
     notices: list[Notice]
+
+    @property
+    def is_empty(self) -> bool:
+        return not any(any(row) for sheet in self.sheets for row in sheet.head)
+
+    def members(self) -> list["Opened"]:
+        """The files of a zip, unless one of them is named as the table."""
+        files = dict.fromkeys(sheet.file for sheet in self.sheets)
+        if len(files) < 2 or any(Path(file).stem.lower() == self.role for file in files):
+            return [self]
+        return [
+            replace(self, file=file, sheets=[each for each in self.sheets if each.file == file])
+            for file in files
+        ]
 
 
 def open_source(source: Source, role: str, options: ReadOptions) -> tuple[Opened, Hashing]:
@@ -97,7 +113,9 @@ def _text_sheets(
         notices += assumed
     if _MARKUP.match(content) and NAMESPACE in content[:2000]:
         return xml_sheets(content.decode(), file)
-    if _MARKUP.match(content):
+    if _JSON.match(content):
+        raise FactoryError("is JSON, not a table. Download it again as CSV.", Place(file))
+    if _MARKUP.match(content) or _XML.match(content):
         message = "is a web page or XML, not a table. Download it again as CSV, or save it as xlsx."
         raise FactoryError(message, Place(file))
     declared = re.match(rb'"?sep=([ -~\t])', content, re.IGNORECASE)

@@ -1,6 +1,6 @@
 """Warnings on market data that looks wrong: stale, jumping with no event, or in other units."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from functools import partial
 
@@ -9,13 +9,18 @@ import numpy as np
 from factory.arrays import in_order
 from factory.market.checks.anomaly import Anomaly
 from factory.market.checks.jumps import price_jumps, rate_jumps, share_jumps
+from factory.market.checks.repeats import repeated_days, standing_closes
 from factory.market.market import Market
 from factory.market.prices.closes import Prices
 from factory.market.prices.panel import spacing_of
+from factory.vendors.fund_history.history import GAIN
 from factory.weekdays import from_weekday_number, iso, next_weekday, weekday_number
 
 _LARGE_DIVIDEND = 0.25  # of the last close
 _REPEATED_WITHIN = 4  # days, so that a weekend may lie between
+
+
+_Search = Callable[[Market, Prices], Iterator[Anomaly]]
 
 
 def anomalies_by_day(
@@ -25,7 +30,15 @@ def anomalies_by_day(
     found: dict[date, list[Anomaly]] = {}
     if prices := market.valuation.daily:
         jumps = partial(price_jumps, first=first, last=last)
-        of_prices = (jumps, _stale, _stand_ins, _large_dividends, _paid_twice)
+        of_prices: tuple[_Search, ...] = (
+            jumps,
+            _stale,
+            _stand_ins,
+            _large_dividends,
+            _paid_twice,
+            _doubts,
+        )
+        of_prices += (standing_closes, repeated_days)
         for search in (*of_prices, share_jumps, rate_jumps, _stale_rates):
             for anomaly in (each for each in search(market, prices) if first <= each.day <= last):
                 found.setdefault(anomaly.day, []).append(anomaly)
@@ -49,15 +62,30 @@ def _stale(market: Market, prices: Prices) -> Iterator[Anomaly]:
             has_resumed = prices.quoted[max(row - 2 * patience, last) + 1 : row + 1, security].any()
             if has_resumed or not market.lineage.is_listed(grid.day(row - 1))[security]:
                 break
-            detail = f"{market.ids.id_on(security, grid.day(row))}: last close on {grid.day(last)}"
+            detail = (
+                f"{market.ids.title_on(security, grid.day(row))}: last close on {grid.day(last)}"
+            )
             yield Anomaly(grid.day(row), [security], "stale", detail)
 
 
 def _stand_ins(market: Market, prices: Prices) -> Iterator[Anomaly]:
     for day, security, kind, event in prices.stand_ins:
         why = event.type if event else "first close" if kind == "ratio assumed" else "dividend"
-        detail = f"{market.ids.id_on(security, day)}: {why} on {day}"
+        detail = f"{market.ids.title_on(security, day)}: {why} on {day}"
         yield Anomaly(day, [event.security if event else security], kind, detail)
+
+
+def _doubts(market: Market, prices: Prices) -> Iterator[Anomaly]:
+    doubts = market.doubts
+    for n, day in enumerate(map(date.fromordinal, doubts.days("date").tolist())):
+        kind, own, new = (doubts.labels(c).name_at(n) for c in ("type", "security_id", "new_id"))
+        security = market.ids.holder(own, day)
+        what = "split"
+        if new:
+            what = f"spun off {market.ids.title_on(market.ids.holder(new, day), day)}"
+        row = f"{day},{kind},{own},{new},{doubts.numbers('ratio')[n]:.6g}"
+        detail = f"{market.ids.title_on(security, day)} may have {what}: {row}"
+        yield Anomaly(day, [security], "doubt", detail, float(doubts.numbers(GAIN)[n]))
 
 
 def _paid_twice(market: Market, prices: Prices) -> Iterator[Anomaly]:
@@ -83,7 +111,7 @@ def _paid_twice(market: Market, prices: Prices) -> Iterator[Anomaly]:
     is_repeat &= np.diff(days) <= _REPEATED_WITHIN
     for n in np.flatnonzero(is_repeat).tolist():
         dates = " and ".join(dict.fromkeys((iso(days[n]), iso(days[n + 1]))))
-        detail = f"{market.ids.id_on(payers[n], date.fromordinal(days[n]))} on {dates}"
+        detail = f"{market.ids.title_on(payers[n], date.fromordinal(days[n]))} on {dates}"
         yield Anomaly(
             date.fromordinal(next_weekday(int(days[n + 1]))), [payers[n]], "paid twice", detail
         )
@@ -98,8 +126,8 @@ def _large_dividends(market: Market, prices: Prices) -> Iterator[Anomaly]:
         day = grid.day(rows[n])
         payer = int(paid.securities[n])
         share = paid.amounts[n] / closes[n]
-        detail = f"{market.ids.id_on(payer, day)} on {day}: {share:.0%} of its last close"
-        yield Anomaly(day, [payer], "dividend", detail)
+        detail = f"{market.ids.title_on(payer, day)} on {day}: {share:.0%} of its last close"
+        yield Anomaly(day, [payer], "dividend", detail, float(share))
 
 
 def _stale_rates(market: Market, prices: Prices) -> Iterator[Anomaly]:

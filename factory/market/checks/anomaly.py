@@ -12,3 +12,4 @@ class Anomaly:
     securities: list[int]
     kind: str
     detail: str
+    size: float | None = None  # the share of their value that may be wrong, if that is known

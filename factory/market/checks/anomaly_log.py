@@ -3,19 +3,28 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Ints, Mask
-from factory.errors import Notice, note, warning
+from factory.arrays import Floats, Ints, Mask
+from factory.errors import BASIS_POINT, Notice, note
 from factory.files.cells.countries import country_name
 from factory.market.checks.anomalies import anomalies_by_day
 from factory.market.checks.anomaly import Anomaly
 from factory.market.market import Market
 from factory.market.prices.panel import STALE_DAYS
+from factory.weekdays import weekday_before
 
 _MESSAGES = {
     "jump": "Prices jump with no event to explain it. Check the closes and the events.",
+    "long move": "Prices move far with no event, though they can between closes so far apart.",
+    "doubt": "The holdings hint at events, which were not applied. If one happened, add its row to "
+    "an events table under the header date,type,security_id,new_id,ratio.",
+    "repeated day": "Closes repeat those of the day before on a trading day, as in a stale "
+    "download. Get that day again.",
+    "standing": "Closes stand still for weeks, and so look free of risk. If they were filled in, "
+    "leave them blank.",
     "stale": f"Prices were carried forward for over {STALE_DAYS} weekdays. "
     "Check for a missing delisting.",
     "adjusted": "Securities with no close on an ex-date had their last close adjusted for it.",
@@ -38,34 +47,69 @@ _MESSAGES = {
 }
 
 
+_USUAL_MOVE = 0.01  # by which a weight is ranked beside a move of the level
 _FALLBACKS = ("adjusted", "spun off", "succeeded")  # sound, and so only noted
+
+
+class _Effect(NamedTuple):
+    share: float  # of the index
+    is_weight: bool  # and not a move of the level
+
+    def __str__(self) -> str:
+        if self.is_weight:
+            return f"{self.share:.2%} of the index"
+        return f"{self.share / BASIS_POINT:,.{0 if self.share >= 10 * BASIS_POINT else 1}f} bp"
+
+    @property
+    def on_level(self) -> float:
+        return self.share * (_USUAL_MOVE if self.is_weight else 1)
 
 
 class AnomalyLog:
     def __init__(self, market: Market, anomalies: Mapping[date, list[Anomaly]]) -> None:
         self._market = market
         self._anomalies = anomalies
-        self._seen: dict[str, dict[str, None]] = defaultdict(dict)
+        self._seen: dict[str, dict[str, _Effect | None]] = defaultdict(dict)
         self._paid_untaxed = np.zeros(len(market.securities), dtype=bool)
 
-    def see(self, day: date, held: Mask) -> None:
-        for anomaly in self._anomalies.get(day, ()):
-            if held[anomaly.securities].any():
-                self._seen[anomaly.kind][anomaly.detail] = None
+    def has_any(self, day: date) -> bool:
+        return day in self._anomalies
+
+    def see(self, day: date, held: Mask, holdings: Floats | None = None) -> None:
+        """Both are as they were going into the day. Without holdings, no effect is known."""
+        found = [each for each in self._anomalies.get(day, ()) if held[each.securities].any()]
+        weights = self._weights(day, holdings) if found and holdings is not None else None
+        for anomaly in found:
+            effect = None
+            if weights is not None and (weight := float(weights[anomaly.securities].sum())):
+                is_weight = anomaly.size is None
+                effect = _Effect(weight * abs(anomaly.size or 1.0), is_weight)
+            self._seen[anomaly.kind].setdefault(anomaly.detail, effect)
+
+    def _weights(self, day: date, holdings: Floats) -> Floats:
+        values = np.nan_to_num(holdings * self._market.valuation.closes(weekday_before(day)))
+        return values / (values.sum() or 1.0)
 
     def see_untaxed(self, payers: Ints) -> None:
         self._paid_untaxed[payers] = True
 
     def notices(self) -> list[Notice]:
-        found = [
-            (note if kind in _FALLBACKS else warning)(_MESSAGES[kind], details)
-            for kind, details in self._seen.items()
-        ]
+        found = [_notice(kind, cases) for kind, cases in self._seen.items()]
         untaxed = self._market.securities.countries[self._paid_untaxed].compacted().names
         if len(untaxed):
             message = "Countries with no withholding rate are taxed at zero in the net level."
             found.append(note(message, sorted(map(country_name, untaxed))))
         return found
+
+
+def _notice(kind: str, cases: Mapping[str, _Effect | None]) -> Notice:
+    effects = {detail: effect.on_level for detail, effect in cases.items() if effect}
+    order = sorted(cases, key=lambda detail: -effects.get(detail, 0.0))
+    details = tuple(f"{each} [{cases[each]}]" if cases[each] else each for each in order)
+    largest = max(effects.values(), default=None)
+    is_slight = kind == "long move" and len(effects) == len(cases) and (largest or 0) < BASIS_POINT
+    is_note = kind in _FALLBACKS or is_slight
+    return Notice("note" if is_note else "warning", _MESSAGES[kind], details, effect=largest)
 
 
 def member_anomalies(market: Market) -> list[Notice]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from factory.errors import Notice, Problem, warning
 from factory.market.checks import contradictions, table_warnings
+from factory.market.checks.joins import across_markets
 from factory.market.input_tables import InputTables
 from factory.market.market import Market
 
@@ -21,13 +22,16 @@ def cross_check(market: Market, tables: InputTables) -> Findings:
     notices: list[Notice] = []
     for table in (tables["fundamentals"], tables["segments"], *tables.attributes):
         notices += table_warnings.unjoined(table, securities, is_whole)
+        notices += across_markets(table, securities)
     notices += market.current.warnings() if market.current else ()
     notices += table_warnings.inverted_rates(tables["fx"])
+    notices += table_warnings.far_forwards(tables["forwards"], market.rates)
+    notices += table_warnings.weekend_rows(market, tables["prices"])
     notices += market.segments.unused_parts()
-    for name in ("members", "fx", "dividends", "events", "segments"):
+    for name in ("members", "fx", "forwards", "rates", "dividends", "events", "segments"):
         notices += table_warnings.unread_columns(tables[name])
     mixed = list(contradictions.mixed_reports(tables["segments"]))
-    if not is_whole:  # the other tables may well know securities that it does not
+    if tables.snapshot or tables.fund:  # the other tables may well know securities that it does not
         return Findings(mixed, notices, [])
 
     orphans = [

@@ -20,6 +20,7 @@ _RATE_JUMP, _EXIT_JUMP, _COUNT_JUMP = 1.2, 5, 100
 _AROUND_A_SPLIT = timedelta(45)
 # A move is unusual at this many times the median of the days before, which is at least the calmest.
 _UNUSUAL, _USUAL_DAYS, _CALMEST_DAY = 5, 60, 0.003
+_WILD_DAY, _LONGEST_GAP = 0.1, 30  # so that a 2-for-1 split is a jump after any gap
 _ROWS_AT_A_TIME = 16
 _DAY = timedelta(1)
 _LIKE_A_SPLIT = "like a split that is not in the events"
@@ -77,12 +78,19 @@ def price_jumps(market: Market, prices: Prices, first: date, last: date) -> Iter
                 looks = "as if its exit price were in other units"
             elif looks == _LIKE_A_SPLIT and _count_stays(market, security, day, move):
                 looks = "while its share count stays as it was"
-            securities = market.ids.on(day - _DAY)  # a fund's ISINs say little without a name
-            name = (
-                securities.describe(security) if securities.by_alias else securities.ids[security]
-            )
-            detail = f"{name} on {day}: {move - 1:+.0%}, {looks}"
-            yield Anomaly(day, [security], "jump", detail)
+            detail = f"{market.ids.title_on(security, day)} on {day}: {move - 1:+.0%}"
+            is_plain = not (split or paid or (day, security) in exits)
+            if is_plain and move and abs(math.log(move)) < _usual_reach(prices, row, security):
+                yield Anomaly(day, [security], "long move", detail, move - 1)
+            else:
+                yield Anomaly(day, [security], "jump", f"{detail}, {looks}", move - 1)
+
+
+def _usual_reach(prices: Prices, row: int, security: int) -> float:
+    """How far a price can move with no event, as a logarithm. It grows with the gap."""
+    earlier = prices.quoted[max(row - _LONGEST_GAP, 0) : row, security][::-1]
+    days_without = int(earlier.argmax()) if earlier.any() else len(earlier)
+    return math.hypot(math.log(JUMP), _WILD_DAY * math.sqrt(days_without))
 
 
 def _is_calm(move: float, split: float | None) -> bool:
@@ -160,7 +168,7 @@ def share_jumps(market: Market, prices: Prices) -> Iterator[Anomaly]:
         security = int(shares.securities[row])
         move = float(moves[row - 1])
         day = date.fromordinal(days[row])
-        detail = f"{market.ids.id_on(security, day)} on {day}: times {move:,.4g}"
+        detail = f"{market.ids.title_on(security, day)} on {day}: times {move:,.4g}"
         if max(move, 1 / move) > _COUNT_JUMP:
             yield Anomaly(day, [security], "shares", f"{detail}, like a change of unit")
         for split in splits.get(security, ()):
@@ -176,4 +184,5 @@ def rate_jumps(market: Market, prices: Prices) -> Iterator[Anomaly]:
         (currency, securities) = groups[column]
         day = prices.grid.day(int(row) + 1)
         detail = f"{currency} on {day}: from {rates[row, column]:g} to {rates[row + 1, column]:g}"
-        yield Anomaly(day, securities.tolist(), "rate jump", detail)
+        move = float(rates[row, column] / rates[row + 1, column])
+        yield Anomaly(day, securities.tolist(), "rate jump", detail, move - 1)

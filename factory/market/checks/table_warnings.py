@@ -7,11 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from factory.arrays import sums
+from factory.arrays import sums, texts
 from factory.errors import Notice, note, some, warning
 from factory.files.table import Table, blanks
 from factory.files.table_reader import names_a_currency
+from factory.files.unused import is_like_a_payout, unused_columns
 from factory.market.market import Market
+from factory.market.prices.fx import Rates
 from factory.market.securities.master import AMBIGUOUS, Securities
 from factory.vendors.funds.identifiers import alias_key
 from factory.vocabulary import vocabulary
@@ -19,6 +21,7 @@ from factory.weekdays import iso, weekday_before
 from factory.words import counted
 
 _LONG_WEEKEND = 4  # days
+_FAR_FORWARD = 0.05  # for one month, which takes interest rates 60 points apart
 
 
 def unjoined(table: Table, securities: Securities, whole_market: bool) -> Iterator[Notice]:
@@ -117,8 +120,35 @@ def broken_spells(market: Market) -> Iterator[Notice]:
 def unread_columns(table: Table) -> Iterator[Notice]:
     """For the tables whose further columns no spec can read."""
     names = [name for name in table.own_columns() if not blanks(table.columns[name]).all()]
-    if names := [name for name in names if not names_a_currency(name)]:
-        yield note(f"{table.name}: columns that the product does not know were not used.", names)
+    names = [name for name in names if not names_a_currency(name)]
+    may_pay = table.layout.name in ("dividends", "events")
+    paying = [n for n in names if may_pay and is_like_a_payout(n, table.columns[n])]
+    return iter(unused_columns(table.name, names, paying))
+
+
+def far_forwards(forwards: Table, spots: Rates) -> Iterator[Notice]:
+    details = []
+    for currency, rows in forwards.labels("currency").members():
+        days, rates = forwards.days("date")[rows], forwards.numbers("per_usd")[rows]
+        spot = spots.on_days(texts([currency]), days)[:, 0]
+        for n in np.flatnonzero(np.abs(np.log(rates / spot)) > _FAR_FORWARD)[:1].tolist():
+            details.append(f"{currency} on {iso(days[n])}: {rates[n]:g}, at a spot of {spot[n]:g}")
+    if details:
+        message = (
+            f"{forwards.name}: forward rates are far from their spot rates. Give each as an "
+            "outright rate for one month, in units for one US dollar."
+        )
+        yield warning(message, details)
+
+
+def weekend_rows(market: Market, prices: Table) -> Iterator[Notice]:
+    dates = market.prices.dates if market.prices else np.zeros(0, dtype=np.int64)
+    if len(weekends := dates[(dates - 1) % 7 > FRIDAY]):
+        message = (
+            f"{prices.name}: levels are for weekdays, so a weekend's close counts on Monday, and "
+            "only where Monday has none."
+        )
+        yield note(message, map(iso, weekends))
 
 
 def inverted_rates(fx: Table) -> Iterator[Notice]:

@@ -120,8 +120,14 @@ class DatedIds:
 
     def id_on(self, security: int | np.integer, day: date) -> str:
         """The id under which it trades on a day."""
+        return str(self.listed.ids[self._row_on(security, day)])
+
+    def title_on(self, security: int | np.integer, day: date) -> str:
+        return self.listed.title(self._row_on(security, day))
+
+    def _row_on(self, security: int | np.integer, day: date) -> int:
         own = (each.new for each in self.renames if each.security == security and each.day < day)
-        return str(self.listed.ids[[self._first_ids[security], *own][-1]])
+        return int([self._first_ids[security], *own][-1])
 
     def resolved(
         self, table: Table, dated: str, columns: Sequence[str] = ("security_id",)

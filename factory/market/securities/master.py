@@ -9,7 +9,7 @@ from factory.arrays import Columns, Ints, Labels, Texts, Values
 from factory.files.cells.currencies import major
 from factory.files.table import Table, blanks
 from factory.tables import SECURITY_COLUMNS
-from factory.vendors.funds.identifiers import alias_key, listing_ids
+from factory.vendors.funds.identifiers import IDENTIFIERS, alias_key, listing_ids
 
 UNKNOWN, AMBIGUOUS = -1, -2
 ABOUT = ("security_id", "name", "issuer_id", "country", "sector")
@@ -75,6 +75,12 @@ class Securities:
         name = self.columns["name"][position]
         return f"{self.ids[position]} {name}" if name else str(self.ids[position])
 
+    def title(self, position: int | np.integer) -> str:
+        """As an analyst knows it: the ticker and name first, and then any other id."""
+        own, name = str(self.ids[position]), self.columns["name"][position]
+        ticker = self.table.labels("ticker").name_at(int(position)) or own
+        return " ".join(filter(None, (ticker, name, f"({own})" * (ticker != own))))
+
     def position(self, identifier: str) -> int:
         """Or UNKNOWN, or AMBIGUOUS."""
         if identifier in self._position or not (self.by_alias and identifier):
@@ -124,10 +130,7 @@ class Securities:
     def _aliases(self) -> tuple[dict[str, set[int]], dict[str, set[int]]]:
         exact: dict[str, set[int]] = defaultdict(set)
         loose: dict[str, set[int]] = defaultdict(set)
-        columns = [
-            list(self.table.text(name))
-            for name in ("security_id", "ticker", "isin", "sedol", "cusip")
-        ]
+        columns = [list(self.table.text(name)) for name in IDENTIFIERS]
         for column in (*columns, listing_ids(self.table)):
             for position, identifier in enumerate(column):
                 if key := alias_key(identifier):

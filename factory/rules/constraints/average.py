@@ -6,6 +6,7 @@ import numpy as np
 
 from factory.errors import FactoryError, note, some
 from factory.rules.bounds import AverageBounds
+from factory.rules.expressions.relative_caps import warn_of_scale
 from factory.rules.registry import Constraint
 from factory.rules.worksheet import Worksheet
 from factory.spec.expression import Expression
@@ -23,6 +24,8 @@ class Average(Constraint):
 
     def limit(self, sheet: Worksheet) -> AverageBounds:
         values = sheet.numbers_here(self.average)
+        is_fixed = any(not isinstance(each, str | None) for each in (self.floor, self.cap))
+        warn_of_scale(self.average, sheet, is_a_level=is_fixed)
         if (blank := np.isnan(values)).any():
             raise FactoryError(
                 f"{counted(int(blank.sum()), 'security')} with no {self.average}: "

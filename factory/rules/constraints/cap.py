@@ -6,6 +6,7 @@ from factory.arrays import Floats, Ints, Labels, Mask, Values, is_missing
 from factory.errors import FactoryError, some, suggest, warning
 from factory.rules.bounds import Bounds
 from factory.rules.expressions.amounts import is_amount
+from factory.rules.expressions.relative_caps import warn_of_scale
 from factory.rules.names import UNITS
 from factory.rules.registry import Constraint
 from factory.rules.worksheet import Worksheet, group_code, group_names
@@ -49,6 +50,7 @@ class Cap(Constraint):
             bound = parse_expression(f"{float(bound[:-1])} * parent_weight")
         if not isinstance(bound, Expression):
             return np.full(len(groups.names), default if bound is None else bound)
+        warn_of_scale(bound, sheet, is_a_level=True)
         firsts = np.unique(groups.codes, return_index=True)[1]
         totals = {name: self._of_groups(name, sheet, groups, firsts) for name in bound.names}
         # One security stands for each group, in the order of the securities.

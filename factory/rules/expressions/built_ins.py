@@ -31,7 +31,7 @@ class BuiltIn:
 
 def _cap(sheet: Worksheet, name: str) -> Values:
     coverage = sheet.market.coverage
-    if not coverage.has_caps:
+    if name == "full_market_cap" and not (coverage.has_caps or coverage.has_floats):
         message = (
             f"{name} here is each line's weight or market value in {coverage.source}, "
             "which is in proportion to float cap but is not the company's market cap."

@@ -20,6 +20,7 @@ from factory.rules.evidence import Evidence, Outcome, Stage
 from factory.rules.expressions.built_ins import BUILT_INS
 from factory.rules.expressions.data_columns import OTHER_TABLES, Given, about_the_security
 from factory.rules.expressions.interpreter import evaluate
+from factory.rules.expressions.relative_caps import warn_of_scale
 from factory.rules.names import UnknownName, how_to_define
 from factory.rules.registry import field_rule
 from factory.rules.worksheet import Worksheet
@@ -59,6 +60,7 @@ class SpecLookup:
         return name not in self.fields and name not in columns_in(sheet.market)
 
     def evaluate(self, sheet: Worksheet, expression: Expression) -> Values:
+        warn_of_scale(expression, sheet)
         return evaluate(expression, sheet)
 
     def fixed_labels(self, sheet: Worksheet, name: str) -> Labels | None:

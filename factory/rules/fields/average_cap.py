@@ -3,7 +3,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from factory.arrays import divide
-from factory.errors import warning
 from factory.rules.evidence import Outcome
 from factory.rules.fields.price_windows import PriceField, Window
 from factory.rules.worksheet import Worksheet
@@ -29,8 +28,7 @@ class AverageCap(PriceField):
         def explain(row: int) -> list[str]:
             return [f"{figure(values[row])} USD, over {counted(int(days[row]), 'close')} {window}"]
 
-        message = f"The share counts of {coverage.source}, and so its caps, are only in proportion."
-        return Outcome(values, explain, [] if coverage.has_caps else [warning(message)])
+        return Outcome(values, explain)
 
     def describe(self) -> str:
         return (

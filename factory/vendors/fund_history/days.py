@@ -9,6 +9,7 @@ from datetime import date, timedelta
 from functools import cached_property, partial
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -66,16 +67,16 @@ def read_days(
         message = f"{name}: {counted(len(skipped), 'file')} with no equity holdings were skipped."
         notices.append(warning(message, skipped))
     days = [by_day[day] for day in sorted(by_day)]
-    if is_late := _is_dated_a_day_late(days):
-        message = (
-            f"{name}: each file holds the closes of the business day before its date, as the "
-            "holidays show, and was dated on that day."
-        )
-        notices.append(note(message))
+    lateness = _lateness(days)
+    notices += _of_lateness(lateness, name)
     on_weekdays: dict[date, FundDay] = {}
-    for each in days:
+    for each, is_late in zip(days, lateness.by_file, strict=True):
         close = weekday_before(each.day + timedelta(0 if is_late else 1))
         on_weekdays.setdefault(close, replace(each, day=close))
+    kept = {each.lines.file for each in on_weekdays.values()}
+    if repeats := [each.lines.name for each in days if each.lines.file not in kept]:
+        message = f"{name}: files for a weekday's close that an earlier file gives were not used."
+        notices.append(note(message, repeats))
     return list(on_weekdays.values()), notices
 
 
@@ -132,20 +133,47 @@ def _summed_up(said: Sequence[tuple[str, Notice]], folder: str) -> list[Notice]:
     return [replace(notice, details=tuple(details[key])) for key, notice in found.items()]
 
 
-def _is_dated_a_day_late(days: Sequence[FundDay]) -> bool:
+class _Lateness(NamedTuple):
+    by_file: list[bool]  # whether it holds the closes of the business day before its date
+    unsure: list[date]  # the two holidays between which that changes, if it does
+
+
+def _lateness(days: Sequence[FundDay]) -> _Lateness:
     """A holiday repeats the closes before it. Where the day after does so, the dates run late."""
     repeats = [later.day for earlier, later in pairwise(days) if _repeats(earlier, later)]
     venues = Counter(name.partition("@")[2] for name in listing_ids(days[-1].lines))
     exchange = venues.most_common(1)[0][0] or "XNYS"
     try:
-        votes = sum(
-            is_session(exchange, day) - is_session(exchange, weekday_before(day))
+        votes = {
+            day: is_session(exchange, day)
             for day in repeats
             if day.weekday() < 5
-        )
+            if is_session(exchange, day) != is_session(exchange, weekday_before(day))
+        }
     except FactoryError:  # an exchange or a year that the library does not know
-        return False
-    return votes > 0
+        votes = {}
+    changes = [[old, new] for old, new in pairwise(votes) if votes[old] != votes[new]]
+    if len(changes) != 1:
+        return _Lateness([2 * sum(votes.values()) > len(votes)] * len(days), [])
+    [[old, new]] = changes
+    return _Lateness([votes[old if each.day < new else new] for each in days], [old, new])
+
+
+def _of_lateness(lateness: _Lateness, name: str) -> list[Notice]:
+    if lateness.unsure:
+        old, new = lateness.unsure
+        habits = ["its own date's closes", "the closes of the business day before"]
+        message = (
+            f"{name}: as the holidays show, each file holds {habits[lateness.by_file[0]]} up to "
+            f"{old}, and {habits[lateness.by_file[-1]]} from {new}. Files in between were read as "
+            "the earlier ones, so their levels may be a day off."
+        )
+        return [warning(message)]
+    message = (
+        f"{name}: each file holds the closes of the business day before its date, as the "
+        "holidays show, and was dated on that day."
+    )
+    return [note(message)] if lateness.by_file[0] else []
 
 
 def _repeats(earlier: FundDay, later: FundDay) -> bool:

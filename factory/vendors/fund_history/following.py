@@ -10,7 +10,8 @@ import numpy as np
 from factory.arrays import Floats, Ints, Mask
 from factory.errors import FactoryError, Place
 from factory.vendors.fund_history.days import FundDay
-from factory.vendors.fund_history.inference import spin_offs, splits
+from factory.vendors.fund_history.spin_offs import spin_offs
+from factory.vendors.fund_history.splits import splits
 from factory.vendors.fund_history.steps import Step
 from factory.vendors.funds.issuers import company_name
 
@@ -27,6 +28,7 @@ class FundEvent(NamedTuple):
     security: int
     ratio: float
     new: int
+    gain: float  # what it adds to the security's return
 
 
 @dataclass
@@ -37,6 +39,7 @@ class Trail:
     counts: list[Floats] = field(default_factory=list)  # without the fund's flows
     is_restated: list[Mask] = field(default_factory=list)  # whether the count is a new one
     events: list[FundEvent] = field(default_factory=list)
+    doubts: list[FundEvent] = field(default_factory=list)  # events that may have happened
     renamed: list[str] = field(default_factory=list)
     size: int = 0
 
@@ -55,15 +58,15 @@ def follow(days: Sequence[FundDay]) -> Trail:
             departed[_identity(before, line)] = int(old[line])
         newcomers = _number_newcomers(step, securities, departed, trail)
         inferred = list(splits(step))
-        inferred += spin_offs(step, newcomers, {each.line for each in inferred})
+        inferred += spin_offs(step, newcomers, {each.line for each in inferred if each.is_sure})
         ratios = np.ones(len(securities))
-        for kind, line, ratio, new_line in inferred:
-            if securities[line] != IGNORED:
-                new = int(securities[new_line]) if new_line >= 0 else -1
-                trail.events.append(
-                    FundEvent(kind, number, line, int(securities[line]), ratio, new)
-                )
-                ratios[line] = ratio if kind == "split" else 1.0
+        for each in (each for each in inferred if securities[each.line] != IGNORED):
+            new = int(securities[each.new_line]) if each.new_line >= 0 else -1
+            security, gain = int(securities[each.line]), step.gain_from(each)
+            event = FundEvent(each.type, number, each.line, security, each.ratio, new, gain)
+            (trail.events if each.is_sure else trail.doubts).append(event)
+            if each.is_sure and each.type == "split":
+                ratios[each.line] = each.ratio
         trail.securities.append(securities)
         trail.renamed += _renamed(step)
         _add_counts(step, ratios, trail)

@@ -16,13 +16,16 @@ from factory.tables import ROOT, TABLES
 from factory.vendors.fund_history.currencies import FundRates
 from factory.vendors.fund_history.days import FundDay, read_days
 from factory.vendors.fund_history.following import IGNORED, FundEvent, Trail, follow
-from factory.vendors.funds.identifiers import alias_key
+from factory.vendors.funds.identifiers import BETWEEN_IDS, FORMER_IDS, IDENTIFIERS
+from factory.vendors.funds.marks import as_held
 from factory.vendors.snapshots import Snapshot
 from factory.weekdays import NO_DAY, iso
 from factory.words import counted
 
 _SAME_EVENT = 5  # days
 _OVERRULING = ("split", "spin_off", "rights", "special_dividend")
+_SINCE, GAIN = "since the file of", "gain in return"  # columns of inferred events
+_BACK_WITHIN = 5  # days
 _MANY_GONE = 0.25  # of a file's lines
 
 
@@ -30,32 +33,13 @@ _MANY_GONE = 0.25  # of a file's lines
 class FundHistory:
     lines: Snapshot  # each security as the last file that has it describes it
     tables: dict[str, Table]
-    aliases: dict[str, str]  # every ticker and identifier that stands for one security
+    doubts: Table  # events that may have happened, and that are not applied
     notices: list[Notice]
-    spans: Ints  # for each event, the day of the file before it
-
-    def with_own_ids(self, table: Table) -> Table:
-        """A user's table may name a security by any ticker or identifier that it has had."""
-        for name in ("security_id", "other_id", "new_id"):
-            if name in table:
-                ids = table.labels(name)
-                known = [self.aliases.get(alias_key(each), each) for each in ids.names]
-                table = table.with_columns(**{name: ids.renamed(known)})
-        return table
 
     def events_beside(self, listed: Table) -> tuple[Table, list[Notice]]:
         """The inferred events that the user's own do not overrule."""
         events = self.tables["events"]
-        days, ids = events.days("date"), events.text("security_id")
-        is_capital = np.isin(listed.text("type"), _OVERRULING)
-        is_overruled = np.zeros(len(events), dtype=bool)
-        for n in range(len(events)):
-            is_near = (listed.days("date") > self.spans[n] - _SAME_EVENT) & (
-                listed.days("date") <= days[n] + _SAME_EVENT
-            )
-            is_own = listed.text("security_id") == ids[n]
-            is_exit = events.labels("type").name_at(n) == "delisting"
-            is_overruled[n] = (is_near & is_own & (is_capital != is_exit)).any()
+        is_overruled = overruled(events, listed)
         tickers = dict(zip(*map(self.lines.table.text, ("security_id", "ticker")), strict=True))
         described = texts(_described(events, n, tickers) for n in range(len(events)))
         name = self.lines.name
@@ -68,7 +52,21 @@ class FundHistory:
             for rows, how in said
             if rows.any()
         ]
-        return events.where(~is_overruled), notices
+        columns = {n: cells for n, cells in events.columns.items() if n not in (_SINCE, GAIN)}
+        return replace(events, columns=columns).where(~is_overruled), notices
+
+
+def overruled(inferred: Table, listed: Table) -> Mask:
+    """By a row of the user's for the same security, between the same two files or nearly."""
+    days, ids = listed.days("date"), listed.text("security_id")
+    is_capital = np.isin(listed.text("type"), _OVERRULING)
+    found = np.zeros(len(inferred), dtype=bool)
+    for n, security in enumerate(inferred.text("security_id")):
+        is_near = days > inferred.days(_SINCE)[n] - _SAME_EVENT
+        is_near &= days <= inferred.days("date")[n] + _SAME_EVENT
+        is_exit = inferred.labels("type").name_at(n) == "delisting"
+        found[n] = (is_near & (ids == security) & (is_capital != is_exit)).any()
+    return found
 
 
 def _described(events: Table, n: int, tickers: dict[str, str]) -> str:
@@ -91,13 +89,12 @@ def read_fund_history(files: Iterable[Opened], folder: str, options: ReadOptions
     name = Path(folder).name
     rates = FundRates.of(days)
     described = lines.described(rates)
-    events, spans = lines.events(trail.events)
     tables = {
         "members": lines.members(),
         "prices": lines.prices(rates, described.text("currency")),
         "shares": lines.shares(trail),
         "fx": rates.table(days, folder),
-        "events": events,
+        "events": stacked_tables([lines.events(trail.events), lines.write_offs()], folder),
         "attributes": lines.sectors(),
     }
     message = (
@@ -106,12 +103,13 @@ def read_fund_history(files: Iterable[Opened], folder: str, options: ReadOptions
         "counts are the fund's without its flows, and so right only in proportion."
     )
     notices = [note(message), *rates.notices(name), *notices, *_shrunk(days, name)]
+    notices += lines.absences(name)
     if trail.renamed:
         notices.append(
             note(f"{name}: securities were followed to a new ticker or ISIN.", trail.renamed)
         )
     snapshot = Snapshot(described, days[-1].day, is_fund=True)
-    return FundHistory(snapshot, tables, lines.aliases(), notices, spans)
+    return FundHistory(snapshot, tables, lines.events(trail.doubts), notices)
 
 
 def _shrunk(days: Sequence[FundDay], name: str) -> list[Notice]:
@@ -168,18 +166,32 @@ class _Lines:
         columns = {n: c for n, c in table.columns.items() if " " not in n and n not in dropped}
         currencies = [c if c in rates.rates else rates.base for c in table.text("currency")]
         columns |= {"security_id": Labels.of(self._ids), "currency": Labels.of(currencies)}
-        return replace(table, layout=TABLES["securities"], columns=columns, notices=[])
+        columns[FORMER_IDS] = self._former_ids()
+        return as_held(replace(table, layout=TABLES["securities"], columns=columns, notices=[]))
 
-    def aliases(self) -> dict[str, str]:
-        found: dict[str, set[int]] = {}
-        for name in ("security_id", "ticker", "isin", "sedol", "cusip"):
-            cells = self._all.labels(name)
-            pairs = np.unique(
-                cells.codes[self._order].astype(np.int64) * len(self._ids) + self._securities
-            )
-            for code, security in zip(*np.divmod(pairs, len(self._ids)), strict=True):
-                found.setdefault(alias_key(cells.names[code]), set()).add(int(security))
-        return {key: self._ids[min(each)] for key, each in found.items() if key and len(each) == 1}
+    def _former_ids(self) -> Labels:
+        former: list[set[str]] = [set() for _ in self._ids]
+        for name in IDENTIFIERS:
+            cells = self._all.labels(name)[self._order]
+            changes = np.flatnonzero((np.diff(cells.codes) != 0) & ~self._is_last[:-1])
+            for row in changes.tolist():
+                former[self._securities[row]].add(cells.name_at(row))
+        return Labels.of([BETWEEN_IDS.join(sorted(each - {""})) for each in former])
+
+    def absences(self, folder: str) -> list[Notice]:
+        days = self._days[self._files]
+        is_back = ~self._is_last[:-1] & ~self._follows[1:] & (np.diff(days) <= _BACK_WITHIN)
+        tickers = self._all.labels("ticker")[self._order]
+        details = [
+            f"{tickers.name_at(row) or self._ids[self._securities[row]]} on "
+            f"{iso(self._days[self._files[row] + 1])}"
+            for row in np.flatnonzero(is_back).tolist()
+        ]
+        message = (
+            f"{folder}: lines are missing from a file and back within days. They are out of the "
+            "parent meanwhile, so their moves are lost. Download that file again, or remove it."
+        )
+        return [warning(message, details)] if details else []
 
     def members(self) -> Table:
         """A line that is gone leaves at its last close. One that is written off takes the loss."""
@@ -221,26 +233,26 @@ class _Lines:
             date=np.where(is_first[rows], table.days("date") - 366, table.days("date"))
         )
 
-    def events(self, inferred: Sequence[FundEvent]) -> tuple[Table, Ints]:
+    def events(self, inferred: Sequence[FundEvent]) -> Table:
         position = np.zeros(self._starts[-1], dtype=np.int64)
         position[self._order] = np.arange(len(self._order))
-        rows = [int(position[self._starts[each.file] + each.line]) for each in inferred]
+        rows = position[[self._starts[each.file] + each.line for each in inferred]]
+        return self._events(
+            rows,
+            type=Labels.of([each.type for each in inferred]),
+            new_id=Labels.of([self._ids[each.new] if each.new >= 0 else "" for each in inferred]),
+            ratio=np.array([each.ratio for each in inferred], dtype=np.float64),
+        ).with_columns(**{GAIN: np.array([each.gain for each in inferred], dtype=np.float64)})
+
+    def write_offs(self) -> Table:
         was_held = self._follows & np.append(False, self._is_held[:-1])
-        priced_later = np.zeros(len(self._ids), dtype=np.int64)
-        np.maximum.at(
-            priced_later, self._securities[self._prices > 0], self._files[self._prices > 0]
+        last_priced = np.zeros(len(self._ids), dtype=np.int64)
+        is_priced = self._prices > 0
+        np.maximum.at(last_priced, self._securities[is_priced], self._files[is_priced])
+        rows = np.flatnonzero(was_held & (last_priced[self._securities] < self._files))
+        return self._events(
+            rows, type=constant_labels("delisting", len(rows)), amount=np.zeros(len(rows))
         )
-        worthless = np.flatnonzero(was_held & (priced_later[self._securities] < self._files))
-        blanks = [np.nan] * len(worthless)
-        every = np.array([*rows, *worthless.tolist()], dtype=np.int64)
-        table = self._table(
-            "events",
-            every,
-            type=Labels.of([each.type for each in inferred] + ["delisting"] * len(worthless)),
-            new_id=Labels.of(
-                [self._ids[e.new] if e.new >= 0 else "" for e in inferred] + [""] * len(worthless)
-            ),
-            ratio=np.array([each.ratio for each in inferred] + blanks),
-            amount=np.array([np.nan] * len(inferred) + [0.0] * len(worthless)),
-        )
-        return table, self._days[self._files[every] - 1]
+
+    def _events(self, rows: Ints, **columns: Stored) -> Table:
+        return self._table("events", rows, **columns, **{_SINCE: self._days[self._files[rows] - 1]})

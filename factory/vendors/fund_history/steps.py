@@ -5,15 +5,15 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from factory.arrays import Floats, Ints
 from factory.vendors.fund_history.days import FundDay
 from factory.vendors.funds.identifiers import alias_key, listing_ids
-from factory.vendors.funds.issuers import company_name
+from factory.vendors.funds.issuers import is_namesake
 from factory.vendors.ratios import SMALLEST_SPLIT, round_ratio
-from factory.vocabulary import words
 
 _DAILY = 5  # days between two files, at the most
 _REMNANT = 0.05  # of its count: what is left of a line that has moved to a new one
@@ -41,6 +41,16 @@ _KEPT: tuple[Callable[[FundDay], Sequence[str]], ...] = (
     _in_its_country("ticker", alias_key),
     _in_its_country("name", str.upper),
 )
+
+
+class Inferred(NamedTuple):
+    """An event between two files. One that is not sure is only put to the user."""
+
+    type: str
+    line: int  # of the later file
+    ratio: float
+    new_line: int = -1
+    is_sure: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +104,27 @@ class Step:
     def price_moves(self) -> Floats:
         """Likewise, without the market's."""
         return self._moves[1] / self.market
+
+    def count_noise(self, quantile: float) -> float:
+        """How far the counts of the calm lines moved, apart from the flow."""
+        moves = np.abs(np.log(self.count_moves[self.is_calm]))
+        return float(np.quantile(moves, quantile, method="lower")) if len(moves) else 0.0
+
+    @cached_property
+    def price_noise(self) -> float:
+        """How far the median line's price moved, apart from the market."""
+        moves = np.abs(np.log(self.price_moves))
+        return float(np.nanmedian(moves)) if not np.isnan(moves).all() else 0.0
+
+    def gain_from(self, event: Inferred) -> float:
+        """What an event adds to its line's return."""
+        before = self.before.prices[self.sources[event.line]]
+        if event.type == "split":
+            return float((event.ratio - 1) * self.after.prices[event.line] / before)
+        return float(event.ratio * self.after.prices[event.new_line] / before)
+
+    def is_renamed(self, line: int) -> bool:
+        return self.before.ids[int(self.sources[line])] != self.after.ids[line]
 
     def _relinked(self) -> Ints:
         sources = self.sources.copy()
@@ -175,7 +206,3 @@ class Step:
                 ):
                     pairs.append((old, new))
         return pairs
-
-
-def is_namesake(old: str, new: str) -> bool:
-    return bool(company_name(old)) and words(old)[:1] == words(new)[:1]

@@ -20,6 +20,7 @@ from factory.files.source import ReadOptions
 from factory.files.table import Stored, Table, blanks
 from factory.files.table_reader import typed
 from factory.files.totals import without_totals
+from factory.files.unused import unused_columns
 from factory.tables import COUNTRY, ID, PARENT, TEXT
 from factory.vendors.funds.equity_lines import (
     equity_lines,
@@ -33,6 +34,7 @@ from factory.vocabulary import squashed, vocabulary
 from factory.words import counted, percent
 
 _NEXT_TO_NOTHING = 1e-4  # of a fund
+_LARGEST, _SAME_WEIGHT = 21, 0.05  # lines that set the scale, and how far a weight may be off it
 _TEXTS = ("isin", "cusip", "sedol", "name", "exchange", "sector", "currency", "market_currency")
 _LINES = Layout(
     "holdings",
@@ -84,10 +86,12 @@ def read_fund(
     _refuse_stacked(reader, at, held)
 
     limit = f"under {percent(options.written_off)} of the fund; --written-off sets that limit"
+    is_rounded = equity & (values == 0) & ("market_value" not in at)
     reasons: tuple[tuple[Literal["note", "warning"], Mask, str], ...] = (
         ("note", ~equity & ~unknown, "not equity (cash, derivatives, funds)"),
         ("warning", unknown, "of an asset class that is not known to be equity"),
-        ("note", equity & ~held, f"written off ({limit})"),
+        ("note", equity & ~held & ~is_rounded, f"written off ({limit})"),
+        ("warning", is_rounded, "weighing 0 after rounding, since the file has no market values"),
     )
     for level, lines, why in reasons:
         if lines.any():
@@ -109,12 +113,37 @@ def read_fund(
         for n in ("price", "fx_rate")
         if n in at
     }
+    if "market_value" in at and "weight" in at:
+        notices += _against_weights(block, at, values, lenient.numbers(at["weight"]), held)
     if with_positions:
         columns |= _positions(reader, at, held)
         held = equity & (reader.numbers(at["shares"]) > 0)
     columns = {name: cells[held] for name, cells in columns.items()}
     table = _as_parent(block.take(np.flatnonzero(held)), at, columns, options)
     return replace(table, notices=[*opened.notices, *notices, *table.notices]), block.titles
+
+
+def _against_weights(
+    block: Block, at: dict[str, int], values: Floats, weights: Floats, held: Mask
+) -> Iterator[Notice]:
+    """The stated weights check the values, whatever unit either is in."""
+    lines = np.flatnonzero(held & (weights > 0))
+    if len(lines) < 2:
+        return
+    largest = lines[np.argsort(-weights[lines])[:_LARGEST]]
+    implied = values[lines] * np.quantile(weights[largest] / values[largest], 0.5, method="lower")
+    gaps = np.abs(implied - weights[lines])
+    point = 1 if weights[lines].sum() > 2 else 0.01  # weights are in per cent, or are fractions
+    hundredths = np.round(100 * weights[lines] / point).astype(np.int64)
+    last_digit = np.gcd.reduce([100, *hundredths]) * point / 100
+    is_apart = gaps > last_digit + _SAME_WEIGHT * weights[lines]
+    if is_apart.any():
+        apart = lines[is_apart][np.argsort(-gaps[is_apart], kind="stable")]
+        message = (
+            f"{Path(block.file).name}: market values do not agree with the file's own weights, "
+            "and were used. Check that they are all in one currency."
+        )
+        yield warning(message, (name for name, *_ in _naming_cells(block, at, apart)))
 
 
 def _is_placeholder(reader: CellReader, at: dict[str, int]) -> Mask:
@@ -186,6 +215,7 @@ def _as_parent(
         "" if n in unused or squashed(h) in position else h for n, h in enumerate(block.headers)
     ]
     read = {name: n for name, n in at.items() if name in _LINES.columns}
+    left = [h for n, h in enumerate(block.headers) if h and not headers[n] and n not in unused]
     block, notices = with_known_countries(block, at)
     table = typed(replace(block, headers=headers), _LINES, read, options)
     refuse(table.problems)
@@ -197,6 +227,7 @@ def _as_parent(
         currency=currencies.renamed([_reporting_currency(name) for name in currencies.names]),
     )
     table.columns.pop("market_currency", None)
+    notices += unused_columns(table.name, left, ())
     return with_stable_ids(replace(table, layout=PARENT, notices=[*table.notices, *notices]))
 
 

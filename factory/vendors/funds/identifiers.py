@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,8 @@ from factory.errors import FactoryError, note
 from factory.files.table import Table
 from factory.vocabulary import meanings, squashed, words
 
+IDENTIFIERS = ("security_id", "ticker", "isin", "sedol", "cusip")
+FORMER_IDS, BETWEEN_IDS = "former_ids", "; "  # a column of a fund's securities
 _ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
 
 
@@ -76,3 +79,23 @@ def _added_up(table: Table) -> Table:
     summed = table.with_columns(**{n: ids.totals(table.numbers(n))[ids.codes] for n in amounts})
     largest = summed.take(np.array([rows[0] for rows in groups]))
     return replace(largest, notices=[*table.notices, note(message, details)])
+
+
+def with_own_ids(table: Table, aliases: Mapping[str, str]) -> Table:
+    """A user's table may name a security by any ticker or identifier that it has had."""
+    for name in ("security_id", "other_id", "new_id"):
+        if name in table:
+            ids = table.labels(name)
+            known = [aliases.get(alias_key(each), each) for each in ids.names]
+            table = table.with_columns(**{name: ids.renamed(known)})
+    return table
+
+
+def aliases_of(lines: Table) -> dict[str, str]:
+    """Every ticker and identifier, present or former, that stands for one security only."""
+    found: dict[str, set[str]] = {}
+    for name in (*IDENTIFIERS, FORMER_IDS):
+        for cell, security in zip(lines.text(name), lines.text("security_id"), strict=True):
+            for identifier in cell.split(BETWEEN_IDS):
+                found.setdefault(alias_key(identifier), set()).add(security)
+    return {key: min(each) for key, each in found.items() if key and len(each) == 1}

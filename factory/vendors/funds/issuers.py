@@ -75,3 +75,7 @@ def _cusip_issuer(isin: str, cusip: str) -> str:
     """The first six characters of a CUSIP name the issuer; US and Canadian ISINs hold a CUSIP."""
     code = isin[2:11] if isin.startswith(("US", "CA")) else cusip
     return f"#{code[:6]}" if re.fullmatch(r"[0-9A-Z]\d\d[0-9A-Z]{5}\d", code) else ""
+
+
+def is_namesake(old: str, new: str) -> bool:
+    return bool(company_name(old)) and words(old)[:1] == words(new)[:1]

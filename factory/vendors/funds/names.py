@@ -11,7 +11,6 @@ from factory.errors import Notice, note
 from factory.files.cells.columns import labels_of
 from factory.files.cells.countries import country_code, country_name, resembles
 from factory.files.formats.sheets import Block
-from factory.files.table import Table
 from factory.vocabulary import vocabulary, words
 
 
@@ -40,8 +39,3 @@ def with_known_countries(block: Block, at: dict[str, int]) -> tuple[Block, list[
     message = f"{Path(block.file).name}: names of countries were recognised by their lines' ISINs."
     details = (f"{name}: {country_name(code)}" for name, code in found.items())
     return replace(block, columns=columns), [note(message, details)]
-
-
-def has_listing_markets(table: Table) -> bool:
-    """Vanguard's Region is where a line is listed. In French it is the company's country."""
-    return table.headers.get("country") == "region" and table.headers.get("name", "") != "nom"

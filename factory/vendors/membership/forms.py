@@ -23,7 +23,7 @@ from factory.files.table_reader import first_of, read_layout, typed
 from factory.tables import ROOT, TABLES, TEXT
 from factory.vendors.membership.spells import Change, Roll, as_table, of_rolls
 from factory.vocabulary import squashed, vocabulary
-from factory.weekdays import EARLIEST, NO_DAY
+from factory.weekdays import EARLIEST, NO_DAY, iso
 
 MEMBERS = TABLES["members"]
 DESCRIBING = ("name", "sector")
@@ -49,7 +49,7 @@ def read_members_file(opened: Opened, options: ReadOptions) -> MembersFile:
         else:
             return MembersFile(_indexed(table))
     found = find_header(opened, lambda row: bool(_form(row)))
-    block, notices = tidy(found[0].block(found[1]) if found else _headless(opened))
+    block, notices = tidy(_joined_header(found[0].block(found[1])) if found else _headless(opened))
     if not len(block.rows):
         raise FactoryError("lists no member. Add rows below the header.", Place(block.file))
     form = _form(block.headers)
@@ -57,6 +57,19 @@ def read_members_file(opened: Opened, options: ReadOptions) -> MembersFile:
     file = read(block, _columns(block.headers), options)
     table = replace(file.table, notices=[*opened.notices, *notices, *file.table.notices])
     return replace(file, table=table)
+
+
+def _joined_header(block: Block) -> Block:
+    """Wikipedia's table of changes has Added and Removed over a row of Ticker and Security."""
+    below = block.row(0) if len(block.rows) else []
+    if sum(squashed(cell) in ("ticker", "symbol") for cell in below) < 2:
+        return block
+    headers = []
+    above = ""
+    for header, cell in zip(block.headers, below, strict=True):
+        above = re.sub(r"\.\d+$", "", header.strip()) or above  # pandas numbers a repeated header
+        headers.append(above if cell in ("", above) else f"{above} {cell}")
+    return replace(block.take(np.arange(1, len(block.rows))), headers=headers)
 
 
 def _has_start(row: Row) -> bool:
@@ -198,13 +211,29 @@ def _lists(
             rolls[days[row]] = set(), block.place(row)
         if is_in is None or is_in[row]:
             rolls[days[row]][0].update(_ids(cell) if "list" in at else [cell] if cell else [])
-    return _of_rolls(
+    file = _of_rolls(
         block,
         {
             index: {day: Roll(frozenset(ids), place) for day, (ids, place) in rolls.items()}
             for index, rolls in found.items()
         },
     )
+    if "list" in at and (twice := _listed_twice(days, indexes, cells)):
+        message = (
+            f"{Path(block.file).name}: dates have two different lists, and everyone on either was "
+            "taken for a member. Keep one list for each."
+        )
+        notices = [*file.table.notices, warning(message, map(iso, twice))]
+        return replace(file, table=replace(file.table, notices=notices))
+    return file
+
+
+def _listed_twice(days: Sequence[int], indexes: Sequence[str], cells: Sequence[str]) -> list[int]:
+    """A file with one id on each row repeats its dates by design."""
+    lists: dict[tuple[int, str], set[frozenset[str]]] = {}
+    for day, index, cell in zip(days, indexes, cells, strict=True):
+        lists.setdefault((day, index), set()).add(frozenset(_ids(cell)))
+    return [day for (day, _), each in lists.items() if len(each) > 1 and max(map(len, each)) > 1]
 
 
 def _of_rolls(block: Block, by_index: dict[str, dict[int, Roll]]) -> MembersFile:

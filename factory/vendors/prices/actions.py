@@ -1,7 +1,7 @@
 """One security's dividends and splits: as its file states them, or as its other columns imply."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from factory.vendors.ratios import RARE, SMALLEST_SPLIT, is_large, round_ratio
 _LEAST_NOISE = 1e-5  # of a close; single precision, and vendors' own rounding, stay under it
 _DIVIDEND_BESIDE_A_SPLIT = 0.03
 _COUNT_TOLERANCE = 0.01
+_SAME_RETURN = 5e-4
+_REINVESTING = 0.25  # of a dividend's yield
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,9 @@ class Actions:
 
 
 def actions_of(series: Series) -> Actions:
-    figures = series.figures
+    figures = dict(series.figures)
+    if "split_adjusted_close" in figures and "split" not in figures:
+        figures["split"] = _stated_splits(series)
     size = len(series.days)
     dividends = np.nan_to_num(figures["dividend"]) if "dividend" in figures else np.zeros(size)
     splits = (
@@ -73,6 +77,45 @@ def actions_of(series: Series) -> Actions:
         (specials if has_returns or rest >= SMALLEST_SPLIT else dividends)[row] = amount
     only_prices = "price_return" in figures and "total_return" not in figures
     return Actions(dividends, splits, specials, knows_dividends or not only_prices, is_implied=True)
+
+
+def unexplained(series: Series, actions: Actions, *, shows_splits: bool) -> Floats:
+    """For each row, the file's own total return over the one that we derive, less 1.
+
+    It is 0 within rounding, and within what the ways of reinvesting a dividend differ by.
+    """
+    stated = {name: each for name, each in series.figures.items() if name != "price_return"}
+    if (gain := _gain(replace(series, figures=stated))) is None:
+        return np.zeros(len(series.days))
+    growth, noise = gain
+    paid = (actions.dividends + actions.specials) / series.closes
+    misses = growth / (1 + paid) / (actions.splits if shows_splits else 1.0) - 1
+    return np.where(np.abs(misses) > noise + _SAME_RETURN + _REINVESTING * paid, misses, 0.0)
+
+
+def later_splits(series: Series) -> float:
+    """The ratio of the splits between the last row and the download, as far as the file shows it.
+
+    An adjusted close also has the dividends since then, so the whole part of its ratio is taken.
+    """
+    figures, close = series.figures, series.closes[-1]
+    if "split_adjusted_close" in figures:
+        ratio = close / figures["split_adjusted_close"][-1]
+        return round_ratio(ratio, _COUNT_TOLERANCE, RARE) or 1.0
+    ratio = close / figures["adjusted_close"][-1] if "adjusted_close" in figures else 1.0
+    if not 0 < ratio < np.inf or 1 / SMALLEST_SPLIT < ratio < 2 - _COUNT_TOLERANCE:
+        return 1.0
+    return float(np.floor(ratio + _COUNT_TOLERANCE) or 1 / np.ceil(1 / ratio - _COUNT_TOLERANCE))
+
+
+def _stated_splits(series: Series) -> Floats:
+    """From a close that is adjusted for splits and for nothing else."""
+    figures = {"adjusted_close": series.figures["split_adjusted_close"]}
+    growth, noise = _gain(replace(series, figures=figures)) or (np.ones(0), np.ones(0))
+    splits = np.ones(len(growth))
+    for row in np.flatnonzero(np.abs(growth - 1) > noise + _SAME_RETURN).tolist():
+        splits[row] = round_ratio(growth[row], noise[row], RARE) or growth[row]
+    return splits
 
 
 def _gain(series: Series) -> tuple[Floats, Floats] | None:

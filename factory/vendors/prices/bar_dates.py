@@ -1,6 +1,7 @@
 """The day whose close a row holds, where its stamp is a time, a week or a month."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +13,7 @@ from factory.errors import FactoryError, note
 from factory.files.cells.columns import labels_of
 from factory.files.formats.sheets import Block
 from factory.files.table import Table
-from factory.weekdays import UNIX_EPOCH, distinct_days, next_weekday
+from factory.weekdays import UNIX_EPOCH, distinct_days, next_weekday, weekday_before
 
 _EVENING_IN_UTC = r"[ T](1[1-9]|2[0-3]):[03]0:00(\+00:?00|Z)$"
 _MONTH = 26  # days between two month ends, at the least
@@ -81,7 +82,8 @@ def at_period_ends(table: Table, *, is_dated_by_start: bool) -> Table:
         return table
     moved = np.where(next_weekday(moved) == moved, moved, next_weekday(moved) - 3)
     if is_dated_by_start and moved[-2] >= distinct[-1]:
-        moved[-2] = distinct[-2]  # a last row for the day of the download, in an unfinished period
+        # The last row is for the day of the download, and the one before runs up to its eve.
+        moved[-2] = max(distinct[-2], weekday_before(date.fromordinal(distinct[-1])).toordinal())
     if (moved == distinct).all():
         return table
     message = f"{table.name}: each close was dated on the last weekday of its week or month."

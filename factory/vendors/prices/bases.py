@@ -15,6 +15,7 @@ from factory.files.table import Stored, Table, constant_labels
 from factory.tables import BASIS
 from factory.vendors.prices.sources import PriceSource, Quoted, derived, falls_at_splits
 from factory.vendors.ratios import round_ratio
+from factory.weekdays import iso
 
 _SAME_EVENT = 5  # days
 _SAME_AMOUNT = 0.05
@@ -27,6 +28,10 @@ _WARNINGS = {
     "dividends differ": "the dividends table is not on the basis of these split-adjusted closes, "
     "so the file's own dividends were used in its place.",
     "dividends lacking": "it has dividends that the dividends table lacks. The table was used.",
+    "returns differ": "its adjusted closes or returns do not agree with its closes, dividends and "
+    "splits, which were used. If an event is missing, add it to an events table.",
+    "volumes": "volumes are adjusted for splits after the last row, and were taken back by the "
+    "ratio that the adjusted close suggests. List those splits in an events table.",
     "splits unknown": "closes are split-adjusted, and share counts and amounts are taken to be so "
     "too. List every split up to the day of the download in an events table.",
 }
@@ -63,12 +68,14 @@ class _Conversion:
     """Filled in security by security. Arrays have an entry for each row of the prices."""
 
     factors: Floats
+    volume_factors: Floats
     dividends: Floats
     splits: Floats
     specials: Floats
     paid_factors: Floats  # for each row of the user's dividends; NaN to leave it out
     unused_events: list[int] = field(default_factory=list)
     bases: dict[str, str] = field(default_factory=dict)
+    misses: dict[str, float] = field(default_factory=dict)
     findings: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
 
 
@@ -84,7 +91,12 @@ def settle(source: PriceSource, beside: Beside) -> Settled:
     table = source.table
     size = len(table)
     found = _Conversion(
-        np.ones(size), np.zeros(size), np.ones(size), np.zeros(size), np.ones(len(beside.dividends))
+        factors=np.ones(size),
+        volume_factors=np.ones(size),
+        dividends=np.zeros(size),
+        splits=np.ones(size),
+        specials=np.zeros(size),
+        paid_factors=np.ones(len(beside.dividends)),
     )
     by_id = [dict(each.labels("security_id").members()) for each in beside]
     nothing = np.zeros(0, dtype=np.int64)
@@ -159,14 +171,23 @@ def _as_traded(
     at = np.searchsorted(days, listed.days("date"))
     np.multiply.at(splits, at[at < len(days)], listed.numbers("ratio")[at < len(days)])
 
+    _compare_returns(quoted, days, beside, rows, found)
+
+    later = float(np.prod(listed.numbers("ratio")[at == len(days)]))
+    to_the_end = np.append(np.cumprod(splits[:0:-1])[::-1], 1.0)
     factors = np.ones(len(days))
     uses_own = not len(rows.dividends)
     if quoted.basis == SPLIT_ADJUSTED and not falls_at_splits(
         table.numbers("price")[quoted.rows], splits
     ):
-        factors = np.append(np.cumprod(splits[:0:-1])[::-1], 1.0)
-        later = float(np.prod(listed.numbers("ratio")[at == len(days)]))
-        factors, uses_own = _unadjusted(quoted, days, factors, later, beside, rows, found)
+        factors, uses_own = _unadjusted(quoted, days, to_the_end, later, beside, rows, found)
+    found.volume_factors[quoted.rows] = factors
+    if quoted.later_splits is not None and "volume" in table:
+        found.volume_factors[quoted.rows] = to_the_end * (
+            quoted.later_splits if later == 1 else later
+        )
+        if later == 1 != quoted.later_splits:
+            found.findings["volumes"].append(f"{quoted.security}: {quoted.later_splits:g} for 1")
     if uses_own:
         found.dividends[quoted.rows] = own * factors
         found.paid_factors[rows.dividends] = np.nan
@@ -176,6 +197,19 @@ def _as_traded(
             found.findings["dividends lacking"].append(quoted.security)
     found.factors[quoted.rows] = factors
     found.specials[quoted.rows] = specials * factors
+
+
+def _compare_returns(
+    quoted: Quoted, days: Ints, beside: Beside, rows: _Rows, found: _Conversion
+) -> None:
+    """Where the user lists an event or a dividend, that explains the day."""
+    listed = (
+        beside.events.days("date")[rows.events],
+        beside.dividends.days("ex_date")[rows.dividends],
+    )
+    for row in np.flatnonzero((quoted.misses != 0) & ~_near(days, np.concatenate(listed))).tolist():
+        said = f"{quoted.security} on {iso(days[row])}: {quoted.misses[row]:+.2%}"
+        found.misses[said] = abs(quoted.misses[row])
 
 
 def _unadjusted(
@@ -245,10 +279,12 @@ def _near(days: Ints, others: Ints) -> np.ndarray:
 def _prices(table: Table, found: _Conversion) -> Table:
     table = table.with_columns(price=table.numbers("price") * found.factors)
     if "volume" in table:
-        table = table.with_columns(volume=table.numbers("volume") / found.factors)
+        table = table.with_columns(volume=table.numbers("volume") / found.volume_factors)
     if found.bases:
         table = table.with_columns(**{BASIS: _bases(table.labels("security_id"), found.bases)})
     said = found.findings
+    if found.misses:
+        said["returns differ"] = sorted(found.misses, key=lambda each: -found.misses[each])
     notices = [
         warning(f"{table.name}: {text}", said[k]) for k, text in _WARNINGS.items() if k in said
     ]

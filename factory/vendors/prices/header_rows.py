@@ -9,17 +9,27 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.arrays import Mask
+from factory.arrays import Mask, group_numbers
 from factory.arrow_arrays import Cells, number_cells, text_cell, text_cells, values_of
 from factory.errors import FactoryError, Place
 from factory.files.cells import dates
+from factory.files.cells.columns import labels_of
+from factory.files.formats.opening import Opened
 from factory.files.formats.sheets import Block, Row, Sheet, TypedSheet
+from factory.files.headers import find_header
+from factory.files.table_reader import first_of
 from factory.vocabulary import squashed
 
 _DATES = ("date", "dates", "datetime")
 _PAIR = re.compile(r"""\(['"](.*)['"], ['"](.*)['"]\)""")  # a MultiIndex, as pandas names it
 _LONGEST_DATE = 100  # characters
 _NEARBY = (1, -1, -2)
+_LONG_FORM = {
+    "date": _DATES,
+    "security_id": ("security id", "security", "ticker", "id", "symbol"),
+    "field": ("field", "variable"),
+    "value": ("value",),
+}
 
 
 class _Header(NamedTuple):
@@ -141,3 +151,30 @@ def _stacked(block: Block, columns: dict[str, dict[str, int]]) -> Block:
     # Where securities have dates of their own, the shorter columns end in blanks.
     has_figures = [is_filled(cells) for cells in stacked[1:]]
     return long.take(np.flatnonzero(np.logical_or.reduce(has_figures))) if has_figures else long
+
+
+def pivoted(opened: Opened, closes: Collection[str]) -> Block | None:
+    """A file with a row for each date, security and field, as Bloomberg's API gives it."""
+
+    def columns_of(row: Row) -> dict[str, int]:
+        return first_of([squashed(cell) for cell in row], _LONG_FORM)
+
+    if not (found := find_header(opened, lambda row: len(columns_of(row)) == len(_LONG_FORM))):
+        return None
+    block = found[0].block(found[1])
+    at = columns_of(block.headers)
+    days, ids, fields = (labels_of(block.columns[at[n]]) for n in ("date", "security_id", "field"))
+    if not any(squashed(field) in closes for field in fields.names):
+        return None
+    keys = group_numbers(ids.codes, days.codes)
+    firsts = np.unique(keys, return_index=True)[1]
+    wide = block.take(firsts)
+    columns = {name: wide.columns[at[name]] for name in ("date", "security_id")}
+    for field, rows in fields.members():
+        source = np.full(len(firsts), -1)
+        source[keys[rows]] = rows
+        if len(repeats := rows[source[keys[rows]] != rows]) and field:
+            message = f"has {field} twice for this security and date. Keep one."
+            raise FactoryError(message, block.place(int(repeats[0])))
+        columns[field] = block.columns[at["value"]].take(pa.array(source, mask=source < 0))
+    return replace(wide, headers=list(columns), columns=list(columns.values()), errors=())

@@ -18,7 +18,7 @@ from factory.vocabulary import squashed
 LAYOUTS_FILE = "layouts.yaml"
 FIGURES = (
     "adjusted_close", "dividend", "capital_gain", "split", "total_return", "price_return",
-    "delisting_return", "shares",
+    "delisting_return", "shares", "split_adjusted_close", "delisting_flag",
 )  # fmt: skip
 ROLES = ("security_id", "date", "close", "volume", *FIGURES)
 _ALWAYS_NEEDED = {"date": ("date", "dates", "datetime")}
@@ -54,6 +54,9 @@ class PriceLayout:
     shares_in: float = 1
     signed_closes: bool = False  # a minus marks the middle of bid and ask, and 0 no price
     blanks: Sequence[str] = ()
+    adjusted_volumes: bool = False  # for every split up to the download, beside raw closes
+    exit_flags: Sequence[str] = ()  # say that a row's return already has its delisting return
+    unknown_exits: Sequence[str] = ()  # in place of a delisting return
     is_own: bool = False
 
     @cached_property

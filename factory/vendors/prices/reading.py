@@ -1,36 +1,38 @@
 """One file of prices in any layout, as rows that still carry what the file says of them."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.arrow_arrays import text_cell, text_cells
-from factory.errors import FactoryError, Place
+from factory.arrays import Floats
+from factory.arrow_arrays import number_cells, text_cell, text_cells
+from factory.errors import FactoryError, Notice, Place, warning
+from factory.files.cells import numbers
+from factory.files.cells.columns import labels_of
 from factory.files.footers import tidy
 from factory.files.formats.folders import stem
 from factory.files.formats.opening import Opened
 from factory.files.formats.sheets import Block, Row
 from factory.files.headers import find_header, no_header
 from factory.files.layout import Column
-from factory.files.source import RAW, ReadOptions
-from factory.files.table import Table
-from factory.files.table_reader import fits, read_by_file_name, read_layout, typed
+from factory.files.source import RAW, TOTAL_RETURN, ReadOptions
+from factory.files.table import Stored, Table
+from factory.files.table_reader import first_of, fits, read_by_file_name, read_layout, typed
+from factory.files.unused import is_like_a_payout, names_a_payout
 from factory.tables import NUMBER, SIZE, TABLES
 from factory.vendors.prices.bar_dates import need_daily, with_local_dates
-from factory.vendors.prices.header_rows import unstacked
+from factory.vendors.prices.header_rows import pivoted, unstacked
 from factory.vendors.prices.layouts import FIGURES, PriceLayout, closest, layout_of
 from factory.vendors.wide import read_wide_prices
-from factory.vocabulary import squashed, words
+from factory.vocabulary import squashed, vocabulary, words
 
 PRICES = TABLES["prices"]
 PLAIN = PriceLayout("plain prices", {"close": ["price"]}, closes=RAW)
-_PAID = {
-    "dividend": ("dividend", "dividends", "div", "dividend_amount", "ex_dividend", "cash_dividend"),
-    "split": ("split", "splits", "split_ratio", "split_factor", "stock_splits"),
-}
+_ID_TITLES = ("security", "ticker", "symbol")
 
 
 def figure(role: str) -> str:
@@ -43,6 +45,7 @@ class PriceFile:
     table: Table
     layout: PriceLayout
     was_plain: bool  # whether it also fits the product's own layout, which has always been read
+    unused: Mapping[str, bool]  # its other columns, and whether each looks like a payout
 
 
 def read_price_file(
@@ -50,7 +53,7 @@ def read_price_file(
 ) -> PriceFile:
     """`known` are the ids of the other tables, among which a file's name may be."""
     closes = {squashed(header) for layout in layouts for header in layout.columns["close"]}
-    block = unstacked(opened.sheets, closes)
+    block = unstacked(opened.sheets, closes) or pivoted(opened, closes)
     if block and (layout := layout_of(block.headers, opened.file, layouts, has_header_rows=True)):
         return _read(opened, block, layout, options, known)
 
@@ -76,15 +79,63 @@ def read_price_file(
         rows = [row for sheet in opened.sheets for row in sheet.head[:10]]
         advice = " Or make it wide: date first, then a column for each security or currency."
         raise no_header(opened, PRICES.needs, advice + closest(rows, layouts))
-    return PriceFile(_with_payments(table), PLAIN, was_plain=True)
+    return _with_payments(table)
 
 
-def _with_payments(table: Table) -> Table:
-    for role, names in _PAID.items():
-        for name in names:
-            if isinstance(values := table.columns.get(name), np.ndarray):
-                table = table.with_columns(**{figure(role): np.nan_to_num(values)})
-    return table
+def _with_payments(table: Table) -> PriceFile:
+    """The other columns stay as fields that a spec can read."""
+    figures = {name: _as_figures(table.columns[name]) for name in table.own_columns()}
+    own = {name: values for name, values in figures.items() if values is not None}
+    found = first_of(list(map(squashed, own)), vocabulary("headers")["beside_closes"])
+    used = {list(own)[n]: role for role, n in found.items()}
+    paying = [
+        name
+        for name in table.own_columns()
+        if name not in used and is_like_a_payout(name, table.columns[name])
+    ]
+    table = table.with_columns(**{figure(role): own[name] for name, role in used.items()})
+    return PriceFile(_in_plain_units(table, PLAIN), PLAIN, True, dict.fromkeys(paying, True))
+
+
+def _as_figures(cells: Stored) -> Floats | None:
+    """A column with a ratio such as 3/2 in it was read as text. None for any other text."""
+    if isinstance(cells, np.ndarray):
+        return cells
+    values = [numbers.readings(name).get("point", numbers.fraction(name)) for name in cells.names]
+    is_read = all(numbers.is_blank(name) for name in cells.names[np.isnan(values)])
+    return np.array(values)[cells.codes] if is_read else None
+
+
+def _unused(
+    block: Block, layout: PriceLayout, at: dict[str, int], are_kept: bool
+) -> dict[str, bool]:
+    """The closes or the returns of some layouts have every payout in them already."""
+    left = {
+        header: block.columns[n]
+        for n, header in enumerate(block.headers[: block.width])
+        if n not in at.values() and squashed(header) not in ("", "currency")
+    }
+    is_complete = layout.closes == TOTAL_RETURN or "total_return" in at
+    paying = [
+        header
+        for header, cells in left.items()
+        if not is_complete and names_a_payout(header)
+        if is_like_a_payout(header, labels_of(cells))
+    ]
+    return {header: header in paying for header in (paying if are_kept else left)}
+
+
+def _unknown_exits(block: Block, layout: PriceLayout, at: dict[str, int]) -> list[Notice]:
+    if "delisting_return" not in at:
+        return []
+    codes = labels_of(block.columns[at["delisting_return"]])
+    is_code = [name.removesuffix(".0") in layout.unknown_exits for name in codes.names]
+    ids = labels_of(block.columns[at["security_id"]])[np.array(is_code, dtype=bool)[codes.codes]]
+    message = (
+        f"{Path(block.file).name}: delisting returns are unknown, so these exits are at the last "
+        "close, which flatters an index. Give each an exit price in an events table."
+    )
+    return [warning(message, ids.compacted().names)] if len(ids) else []
 
 
 def _read(
@@ -101,13 +152,18 @@ def _read(
     at = layout.positions([squashed(header) for header in block.headers])
     if "security_id" not in at:
         at["security_id"] = len(block.headers)
-        block = block.with_constant("file name", _id(stem(block.file), layout, known))
+        titled = (r[1].strip() for r in block.titles if len(r) > 1 and squashed(r[0]) in _ID_TITLES)
+        name = next(titled, "") or _id(stem(block.file), layout, known)
+        block = block.with_constant("file name", name)
+    unused = _unused(block, layout, at, was_plain)
+    notices += _unknown_exits(block, layout, at)
     block = _cleaned(block, layout, at, keeps_own=was_plain)
     if layout.dated_by == "start":
         block = with_local_dates(block, at["date"])
 
     kinds: dict[str, Column] = {figure(role): NUMBER for role in FIGURES}
-    kinds |= {figure(role): SIZE for role in ("dividend", "split", "shares")}
+    kinds |= {figure(role): SIZE for role in ("dividend", "shares")}
+    kinds[figure("split")] = replace(SIZE, is_ratio=True)
     kinds |= {"price": NUMBER, "volume": NUMBER} if layout.signed_closes else {}
     names = {role: figure(role) if role in FIGURES else role for role in at} | {"close": "price"}
     table = typed(
@@ -131,7 +187,7 @@ def _read(
         table = table.with_columns(
             security_id=ids.renamed([_id(n, layout, known) for n in ids.names])
         )
-    return PriceFile(table, layout, was_plain)
+    return PriceFile(table, layout, was_plain, unused)
 
 
 def _id(name: str, layout: PriceLayout, known: Container[str]) -> str:
@@ -142,7 +198,11 @@ def _cleaned(block: Block, layout: PriceLayout, at: dict[str, int], keeps_own: b
     """Without the layout's codes for a blank, and the columns that no spec has ever read."""
     columns = list(block.columns)
     for role, n in at.items():
-        if role not in ("security_id", "date") and pa.types.is_string(columns[n].type):
+        if role == "delisting_flag":
+            flags = labels_of(columns[n])
+            is_exit = np.isin(flags.names, layout.exit_flags)[flags.codes]
+            columns[n] = number_cells(is_exit.astype(np.float64))
+        elif role not in ("security_id", "date") and pa.types.is_string(columns[n].type):
             if layout.blanks:
                 is_blank = pc.is_in(columns[n], text_cells(layout.blanks))
                 columns[n] = pc.if_else(is_blank, text_cell(""), columns[n])

@@ -11,12 +11,14 @@ from factory.errors import FactoryError, Notice, note, some, warning
 from factory.files.merging import stacked_tables
 from factory.files.source import BASES, RAW, SPLIT_ADJUSTED, TOTAL_RETURN, ReadOptions
 from factory.files.table import Stored, Table, constant_labels
+from factory.files.unused import unused_columns
 from factory.tables import BASIS, TABLES
-from factory.vendors.prices.actions import Actions, Series, actions_of
+from factory.vendors.prices.actions import Actions, Series, actions_of, later_splits, unexplained
 from factory.vendors.prices.bar_dates import at_period_ends
 from factory.vendors.prices.layouts import FIGURES
 from factory.vendors.prices.looks import adjusted_looks
 from factory.vendors.prices.reading import PLAIN, PriceFile, figure
+from factory.vendors.prices.unpriced import counted_blanks, with_exits, with_payouts_carried
 from factory.vendors.ratios import is_large, shows_in_price
 from factory.weekdays import iso
 from factory.words import counted
@@ -34,6 +36,8 @@ class Quoted:
     actions: Actions
     lists_splits: bool
     was_plain: bool
+    misses: Floats  # for each row, by how much the file's own total return differs from ours
+    later_splits: float | None  # where volumes are adjusted: for this ratio after the last row
 
 
 @dataclass(frozen=True)
@@ -54,19 +58,28 @@ def price_source(files: Sequence[PriceFile], label: str, options: ReadOptions) -
     # Together if they can be, since a new listing's few rows do not show their period.
     table = at_period_ends(stacked_tables(tables, label), is_dated_by_start=all(by_start))
     name = table.name
+    unused = list(dict.fromkeys(header for each in files for header in each.unused))
+    paying = [header for header in unused if any(each.unused.get(header) for each in files)]
+    table = replace(table, notices=[*table.notices, *unused_columns(name, unused, paying)])
     is_plain = all(each.layout is PLAIN for each in files)
     if is_plain and not options.closes and BASIS not in table:
         table = replace(table, notices=[*table.notices, *adjusted_looks(table)])
     has_figures = BASIS in table or any(figure(role) in table for role in FIGURES)
     if is_plain and not has_figures and options.closes in (None, RAW):
-        return PriceSource(table)
+        return PriceSource(replace(table, notices=[*table.notices, *counted_blanks(table)]))
 
     origins = np.repeat(np.arange(len(files)), [len(each) for each in tables])
     order = _in_order(table)
+    repeats = counted(len(table) - len(order), "row")
+    if len(order) < len(table):
+        message = f"{name}: {repeats} repeated a day's close for another payment, and counted once."
+        table = replace(table, notices=[*table.notices, note(message)])
     table, origins = table.take(order), origins[order]
     table, of_repeats = _without_yearly_dividends(table)
-    is_priced = table.numbers("price") > 0
     bases = _bases(table, files, origins, options)
+    blank_rows = counted_blanks(table)
+    table = with_payouts_carried(with_exits(table), bases == BASES.index(RAW))
+    is_priced = table.numbers("price") > 0
     quoted = []
     seams = []
     for security, all_rows in table.labels("security_id").members():
@@ -74,8 +87,9 @@ def price_source(files: Sequence[PriceFile], label: str, options: ReadOptions) -
             quoted.append(_quoted(security, rows, table, files, origins[rows], bases[rows]))
             is_adjusted = quoted[-1].basis != RAW or figure("adjusted_close") in table
             seams += [security] if is_adjusted and np.ptp(origins[rows]) else []
-    notices = [*_understood(files, quoted, name, options), *of_repeats]
+    notices = [*_understood(files, quoted, name, options), *of_repeats, *blank_rows]
     notices += _implied(quoted, table, name)
+    notices += _without_adjusted_closes(table, quoted)
     if seams:
         message = (
             f"{name}: adjusted closes of one security come from several files. They fit together "
@@ -146,12 +160,14 @@ def _quoted(
     file = files[origins[0]]
     closes = table.numbers("price")[rows]
     is_new_file = np.append(True, np.diff(origins) != 0)
-    actions = actions_of(
-        Series(file.layout, table.days("date")[rows], closes, figures, is_new_file)
-    )
+    series = Series(file.layout, table.days("date")[rows], closes, figures, is_new_file)
+    actions = actions_of(series)
     if basis == SPLIT_ADJUSTED and falls_at_splits(closes, actions.splits):
         basis = RAW  # as Yahoo's were until 2017, under the same headers
-    return Quoted(security, rows, basis, actions, "split" in figures, file.was_plain)
+    misses = unexplained(series, actions, shows_splits=basis == RAW)
+    later = later_splits(series) if file.layout.adjusted_volumes and basis == RAW else None
+    lists_splits = "split" in figures
+    return Quoted(security, rows, basis, actions, lists_splits, file.was_plain, misses, later)
 
 
 def falls_at_splits(closes: Floats, splits: Floats) -> bool:
@@ -193,6 +209,21 @@ def _implied(quoted: Sequence[Quoted], table: Table, name: str) -> Iterator[Noti
             "worked out from adjusted closes or returns."
         )
         yield note(message, details)
+
+
+def _without_adjusted_closes(table: Table, quoted: Sequence[Quoted]) -> Iterator[Notice]:
+    adjusted = table.numbers(figure("adjusted_close"))
+    named = [
+        each.security
+        for each in quoted
+        if each.actions.is_implied and (adjusted[each.rows] <= 0).any()
+    ]
+    if named:
+        message = (
+            f"{table.name}: adjusted closes of 0 or less show no dividends or splits, so any on "
+            "those days are missing. Add dividends and events tables."
+        )
+        yield warning(message, named)
 
 
 def derived(table: Table, name: str, rows: Ints | Mask, **columns: Stored) -> Table:
