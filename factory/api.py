@@ -9,7 +9,8 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from factory.arrays import LongColumns, spelled_out
+from factory.basics.arrays import LongColumns, spelled_out
+from factory.basics.weekdays import UNIX_EPOCH
 from factory.engine.calendar.reviews import calendar_notices, reviews_in
 from factory.engine.families import member_named
 from factory.engine.history import calculation
@@ -33,7 +34,6 @@ from factory.runs.outputs import Output, announcement_output, history_output
 from factory.spec.library import Library
 from factory.spec.model import Definition
 from factory.storage import folders
-from factory.weekdays import UNIX_EPOCH
 
 StrPath: TypeAlias = str | PathLike[str]
 Table: TypeAlias = StrPath | pd.DataFrame

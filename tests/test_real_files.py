@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import factory
-from factory.shipped_files import SPECS
+from factory.basics.shipped_files import SPECS
 from tests.support import YEARLY, by_id, caps, near, read_csv, said
 
 CASES = (

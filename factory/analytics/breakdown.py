@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from factory.arrays import Columns, Labels
+from factory.basics.arrays import Columns, Labels
 from factory.files.cells.countries import country_name
 
 

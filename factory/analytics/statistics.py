@@ -5,9 +5,9 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Floats, Ints
+from factory.basics.arrays import Floats, Ints
+from factory.basics.weekdays import UNIX_EPOCH, next_weekday
 from factory.engine.history.recorder import History
-from factory.weekdays import UNIX_EPOCH, next_weekday
 
 _DAYS_A_YEAR = 365.25
 _HOLIDAY_SLACK = 4  # days by which a month's last level may fall short of its end

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from factory.documents import KeyPath, dotted
+from factory.basics.documents import KeyPath, dotted
+from factory.basics.words import listed
 from factory.rules.describe import describe, shown
 from factory.spec.model import Definition, Rule, Spec
 from factory.spec.schema import load_schema
-from factory.words import listed
 
 Kind = Literal["rules", "upstream", "wording", "added", "removed"]
 

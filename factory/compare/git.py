@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
-from factory import limits
+from factory.basics import limits
+from factory.basics.shipped_files import SPECS
 from factory.errors import FactoryError
-from factory.shipped_files import SPECS
 from factory.spec.library import Library
 
 _LINK, _SUBMODULE = "120000", "160000"  # git's modes

@@ -6,8 +6,8 @@ from typing import Any
 
 import yaml
 
+from factory.basics.documents import KeyPath, dotted
 from factory.compare.classify import ABSENT, differences, rules_of
-from factory.documents import KeyPath, dotted
 from factory.engine.calendar.reviews import reviews_from, upcoming
 from factory.spec.canonical import plain
 from factory.spec.model import Definition, Spec

@@ -8,7 +8,7 @@ import numpy as np
 
 from factory.analytics import statistics
 from factory.analytics.breakdown import by_group
-from factory.arrays import Columns
+from factory.basics.arrays import Columns
 from factory.engine.cache import RunCache
 from factory.engine.calendar.reviews import review_dates
 from factory.engine.calendar.schedule import parse_review

@@ -8,7 +8,8 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels, Mask
+from factory.basics.arrays import Floats, Ints, Labels, Mask
+from factory.basics.weekdays import weekdays
 from factory.engine.journal import Journal
 from factory.errors import Notice
 from factory.market.market import Market
@@ -16,7 +17,6 @@ from factory.market.securities.events import Event
 from factory.rules.cache import FieldCache
 from factory.rules.cross_section import AsOf
 from factory.rules.treatments import Case
-from factory.weekdays import weekdays
 
 T = TypeVar("T")
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from factory.documents import Document
+from factory.basics.documents import Document
 from factory.errors import FactoryError, some, suggest_or_list
 from factory.files.cells.countries import country_name
 from factory.market.market import Market

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from factory.basics.weekdays import next_weekday, weekdays
 from factory.engine.cache import RunCache
 from factory.engine.calendar.schedule import Schedule
 from factory.engine.graph import with_ancestors
@@ -19,7 +20,6 @@ from factory.market.market import Market
 from factory.rules.fields.price_windows import months_before
 from factory.rules.registry import field_rule, strategy
 from factory.spec.model import Definition, Rule, Spec
-from factory.weekdays import next_weekday, weekdays
 
 BASE_LEVEL = 100.0
 LOCAL = "local"  # as a currency: each security's own

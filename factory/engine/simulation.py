@@ -13,6 +13,7 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
+from factory.basics.weekdays import weekdays
 from factory.engine.cache import RunCache
 from factory.engine.close import Close
 from factory.engine.graph import reviewer, with_ancestors
@@ -22,7 +23,6 @@ from factory.engine.period import Starts
 from factory.errors import FactoryError
 from factory.market.market import Market
 from factory.market.securities.events import Event
-from factory.weekdays import weekdays
 
 
 class Standing(NamedTuple):

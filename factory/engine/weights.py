@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, divide, normalised
+from factory.basics.arrays import Floats, divide, normalised
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, States
 

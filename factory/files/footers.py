@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.arrays import Mask
-from factory.arrow_arrays import text_cell, values_of
+from factory.basics.arrays import Mask
+from factory.basics.arrow_arrays import text_cell, values_of
 from factory.errors import Notice, note, warning
 from factory.files.cells.columns import labels_of
 from factory.files.formats.sheets import Block, Row, is_prose

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from factory.arrays import Labels
+from factory.basics.arrays import Labels
+from factory.basics.words import counted
 from factory.errors import Problem, note, some
 from factory.files.table import Stored, Table, blanks, constant_labels, is_days
-from factory.words import counted
 
 _FILES_SHOWN = 3
 

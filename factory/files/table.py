@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from factory.arrays import (
+from factory.basics.arrays import (
     Floats,
     Ints,
     Labels,
@@ -17,10 +17,10 @@ from factory.arrays import (
     is_missing,
     sorted_keys,
 )
+from factory.basics.weekdays import NO_DAY, iso
+from factory.basics.words import figure
 from factory.errors import Notice, Place, Problem, likewise
 from factory.files.layout import Layout
-from factory.weekdays import NO_DAY, iso
-from factory.words import figure
 
 Stored = Labels | Values  # text, numbers (float) or dates (int)
 

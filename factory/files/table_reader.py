@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from factory.arrays import all_between
+from factory.basics.arrays import all_between
+from factory.basics.weekdays import EARLIEST, LATEST, NO_DAY
 from factory.errors import FactoryError, Notice, Place, suggest, warning
 from factory.files.cells.columns import CellReader
 from factory.files.footers import tidy
@@ -21,7 +22,6 @@ from factory.files.source import ReadOptions
 from factory.files.table import Stored, Table, blanks, is_days
 from factory.files.totals import without_totals
 from factory.vocabulary import squashed, vocabulary, words
-from factory.weekdays import EARLIEST, LATEST, NO_DAY
 
 _TYPES = {"id": pa.dictionary(pa.int32(), pa.string()), "date": pa.date32(), "number": pa.float64()}
 _ID_HEADERS = ("security_id", "issuer_id", "ticker", "symbol")

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.arrays import Floats, Mask
-from factory.arrow_arrays import number_cells, text_cell
+from factory.basics.arrays import Floats, Mask
+from factory.basics.arrow_arrays import number_cells, text_cell
 from factory.errors import Notice, note, warning
 from factory.files.cells.columns import CellReader, labels_of
 from factory.files.cells.numbers import is_blank, readings

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from factory.arrays import Labels
+from factory.basics.arrays import Labels
 from factory.errors import Notice, note, warning
 from factory.files.cells.numbers import readings
 from factory.files.formats.opening import Opened

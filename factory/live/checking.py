@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 
+from factory.basics.words import counted
 from factory.errors import FactoryError
 from factory.live import input_digests
 from factory.live.checkpoints import Checkpoint, read
@@ -17,7 +18,6 @@ from factory.market.assembly import completed_tables, market_of
 from factory.market.inputs import Inputs
 from factory.runs.verification import Verdict
 from factory.storage.record import Record, opened_record
-from factory.words import counted
 
 
 def verify_record(folder: Path, inputs: Inputs) -> Iterator[Verdict]:

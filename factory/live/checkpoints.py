@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from factory.arrays import Floats, Texts
+from factory.basics.arrays import Floats, Texts
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State, States
 from factory.engine.overlays.step import StepState

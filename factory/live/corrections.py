@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Columns
+from factory.basics.arrays import Columns
 from factory.engine.overlays.chain import LEVELS
 from factory.live.edition import Edition
 from factory.reports.context import heading, records

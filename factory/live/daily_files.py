@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from factory.basics.weekdays import weekdays
 from factory.engine.calendar.schedule import ReviewDates
 from factory.engine.close import Close
 from factory.engine.graph import reviewer, with_ancestors
@@ -15,7 +16,6 @@ from factory.reports.csv_files import csv_bytes
 from factory.reports.trading.actions import actions
 from factory.reports.trading.positions import Basket
 from factory.rules.treatments import Case, case_of
-from factory.weekdays import weekdays
 
 _ACTION_DAYS = 10
 

@@ -12,7 +12,7 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Mask, Values
+from factory.basics.arrays import Mask, Values
 from factory.engine.calendar.schedule import ReviewDates
 from factory.engine.graph import with_ancestors
 from factory.engine.indexes.base import Index, State

@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from factory.basics.weekdays import weekday_before
 from factory.engine.cache import RunCache
 from factory.engine.calendar.reviews import upcoming
 from factory.engine.close import Close
@@ -27,7 +28,6 @@ from factory.runs.job import Job
 from factory.runs.outputs import announcement_output
 from factory.spec.model import Definition
 from factory.storage.record import Record
-from factory.weekdays import weekday_before
 
 Levels = tuple[float, float, float]
 

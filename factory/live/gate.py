@@ -5,10 +5,10 @@ from datetime import timedelta
 
 import numpy as np
 
-from factory.arrays import Floats, normalised
+from factory.basics.arrays import Floats, normalised
+from factory.basics.words import percent
 from factory.engine.close import Close
 from factory.errors import FactoryError, some
-from factory.words import percent
 
 
 @dataclass(frozen=True)

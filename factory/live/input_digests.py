@@ -7,14 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from factory.arrays import Ints, Labels, Texts
+from factory.basics.arrays import Ints, Labels, Texts
+from factory.basics.weekdays import NO_DAY, from_weekday_number, iso
 from factory.errors import Notice, warning
 from factory.files.table import Table, blanks
 from factory.market.companies.reports import KNOWN_AFTER_DAYS
 from factory.market.input_tables import InputTables
 from factory.market.market import Market
 from factory.storage.record import Record
-from factory.weekdays import NO_DAY, from_weekday_number, iso
 
 Digests = dict[tuple[str, int], int]  # by table and day
 Hashes = np.ndarray

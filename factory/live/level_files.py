@@ -9,13 +9,13 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from factory.arrays import Columns, texts
-from factory.arrow_arrays import values_of
+from factory.basics.arrays import Columns, texts
+from factory.basics.arrow_arrays import values_of
+from factory.basics.weekdays import UNIX_EPOCH
 from factory.engine.overlays.chain import LEVELS
 from factory.files.formats.sheets import arrow_stream
 from factory.reports.csv_files import csv_bytes
 from factory.storage.record import Record
-from factory.weekdays import UNIX_EPOCH
 
 LevelRows = Sequence[tuple[str, float, float, float, str, int]]
 

@@ -10,7 +10,8 @@ import pyarrow as pa
 from pyarrow import csv
 
 from factory.analytics import statistics
-from factory.arrays import Columns, Floats, Ints
+from factory.basics.arrays import Columns, Floats, Ints
+from factory.basics.weekdays import iso
 from factory.engine.calendar.reviews import upcoming
 from factory.files.formats.sheets import arrow_stream
 from factory.live.level_files import level_columns, read_levels
@@ -20,7 +21,6 @@ from factory.runs.job import Job
 from factory.spec.model import Definition
 from factory.storage.manifest import stored_definition
 from factory.storage.record import Record
-from factory.weekdays import iso
 
 _CONSTITUENTS_SHOWN = 100
 _DAYS_SHOWN = 20

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
+from factory.basics.exchanges import UnknownYear
 from factory.compare.history import as_amendment, first_restated
 from factory.engine.calendar.reviews import reviews_from, upcoming
 from factory.engine.graph import Graph, need_weights
@@ -22,7 +23,6 @@ from factory.engine.period import (
     starts_of,
 )
 from factory.errors import FactoryError, note
-from factory.exchanges import UnknownYear
 from factory.live.checkpoints import Checkpoint, read
 from factory.live.edition import Edition, Press
 from factory.market.checks.anomaly_log import AnomalyLog

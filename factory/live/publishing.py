@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime
 from itertools import chain
 from pathlib import Path
 
+from factory.basics.words import counted
 from factory.engine.cache import RunCache
 from factory.engine.families import expand
 from factory.errors import FactoryError, Notice, Place, note, warning
@@ -28,7 +29,6 @@ from factory.spec.model import Definition
 from factory.storage.folders import locked
 from factory.storage.record import Damaged, Record, opened_record
 from factory.version import __version__
-from factory.words import counted
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
+from factory.basics.text_files import possible_digests
 from factory.errors import FactoryError, Place
 from factory.live.level_files import brought_up_to_date
 from factory.live.pages import home_page, index_page
 from factory.runs.job import Job
 from factory.storage.record import Record
-from factory.text_files import possible_digests
 
 # The last run whose files are all there, and then a line with the digest of each levels.csv.
 _WRITTEN = ".written"

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from factory.basics.weekdays import FOREVER
 from factory.errors import FactoryError, note, refuse
 from factory.files.source import BASES, RAW, TOTAL_RETURN, ReadOptions
 from factory.files.table import Table
@@ -40,7 +41,6 @@ from factory.market.valuation import DailyCloses, FixedSizes, NoPrices
 from factory.tables import BASIS, ROOT, TABLES
 from factory.vendors.funds.marks import fund_name, has_listing_markets
 from factory.vendors.snapshots import Snapshot, sizes
-from factory.weekdays import FOREVER
 
 T = TypeVar("T")
 _WEEKLY = 5

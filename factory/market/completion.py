@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from factory.basics.words import counted
 from factory.errors import FactoryError, Place, Problem, note, some, warning
 from factory.files.merging import fill_gaps, stacked_tables
 from factory.files.source import RAW, TOTAL_RETURN, ReadOptions
@@ -16,7 +17,6 @@ from factory.tables import BASIS
 from factory.vendors.fund_history.history import FundHistory, overruled
 from factory.vendors.funds.identifiers import alias_key, aliases_of, with_own_ids
 from factory.vendors.prices.bases import Beside, settle
-from factory.words import counted
 
 
 def complete(tables: InputTables, options: ReadOptions) -> None:

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from factory.arrays import Floats, Ints
+from factory.basics.arrays import Floats, Ints
+from factory.basics.weekdays import FOREVER
 from factory.errors import FactoryError, Notice, Place, some, warning
 from factory.files.table import Table
 from factory.market.securities.dated_ids import DatedIds
 from factory.market.securities.master import AMBIGUOUS
 from factory.vendors.funds.identifiers import listing_ids
-from factory.weekdays import FOREVER
 
 if TYPE_CHECKING:  # it would bring in Arrow, which checking a spec does not need
     from factory.vendors.snapshots import Snapshot

@@ -6,12 +6,12 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Ints
+from factory.basics.arrays import Ints
+from factory.basics.weekdays import next_weekday
 from factory.market.market import Market
 from factory.market.securities.events import by_day
 from factory.market.valuation import DailyCloses
 from factory.tables import ROOT
-from factory.weekdays import next_weekday
 
 
 def with_holidays(market: Market, reopens: Mapping[date, date]) -> Market:

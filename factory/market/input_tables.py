@@ -8,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from factory.basics.text_files import read_bytes
+from factory.basics.weekdays import EARLIEST, NO_DAY
 from factory.errors import FactoryError, Notice, Place, Problem, note, refuse, warning
 from factory.files.formats.folders import Parts, is_folder, stem
 from factory.files.formats.opening import Hashing, Opened, fingerprint_of, open_source
@@ -21,7 +23,6 @@ from factory.files.unused import other_sheets
 from factory.market.inputs import Inputs
 from factory.market.table_files import TableFiles, open_tables
 from factory.tables import CURRENT, PARENT, TABLES, UNIVERSE
-from factory.text_files import read_bytes
 from factory.vendors.fund_history.history import FundHistory, read_fund_history
 from factory.vendors.gdp import read_gdp, unit_mismatches
 from factory.vendors.interest import read_published_rates
@@ -32,7 +33,6 @@ from factory.vendors.prices.reading import PriceFile, read_price_file
 from factory.vendors.prices.sources import PriceSource, price_source
 from factory.vendors.snapshots import Snapshot, read_snapshot
 from factory.vendors.wide import read_wide_fx, read_wide_shares
-from factory.weekdays import EARLIEST, NO_DAY
 
 _WIDE: dict[str, Callable[[Opened, ReadOptions], Table | None]] = {
     "fx": read_wide_fx,

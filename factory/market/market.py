@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Ints, Values, pick
+from factory.basics.arrays import Ints, Values, pick
 from factory.errors import MissingData, Notice, Problem
 from factory.files.source import RAW, TOTAL_RETURN, Fingerprint
 from factory.files.table import Table

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from factory.arrays import Labels
+from factory.basics.arrays import Labels
 from factory.errors import FactoryError, Notice, note, refuse, some, warning
 from factory.files.cells.countries import country_code, unknown_country
 from factory.files.merging import fill_gaps, stacked_tables

@@ -5,8 +5,8 @@ from itertools import pairwise, starmap
 
 import numpy as np
 
-from factory.arrays import Ints, in_order
-from factory.weekdays import FOREVER
+from factory.basics.arrays import Ints, in_order
+from factory.basics.weekdays import FOREVER
 
 
 class Timeline:

@@ -9,11 +9,11 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask
+from factory.basics.arrays import Floats, Ints, Mask
+from factory.basics.weekdays import weekday_before
 from factory.errors import FactoryError, Notice, warning
 from factory.market.prices.closes import Prices
 from factory.market.securities.lineage import passed_on
-from factory.weekdays import weekday_before
 
 _USUAL_SNAPSHOT_AGE = range(-35, 120)  # days before the effective day
 

@@ -7,8 +7,8 @@ from threading import Lock
 
 from markupsafe import Markup
 
-from factory.arrays import Floats, Ints
-from factory.weekdays import UNIX_EPOCH
+from factory.basics.arrays import Floats, Ints
+from factory.basics.weekdays import UNIX_EPOCH
 
 _COLOURS = ("#14304f", "#9aa7b4")
 _STYLE = {

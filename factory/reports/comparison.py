@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from factory.analytics import statistics
-from factory.arrays import Columns, Floats, Ints, texts
+from factory.basics.arrays import Columns, Floats, Ints, texts
 from factory.engine.history.recorder import History
 from factory.reports.context import records
 from factory.reports.csv_files import csv_bytes

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
-from factory.arrays import Values
+from factory.basics.arrays import Values
 from factory.errors import Notice, grouped
 from factory.spec.model import Spec
 

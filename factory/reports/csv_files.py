@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.arrays import Labels, LongColumns, Values, is_text, texts
-from factory.arrow_arrays import Cells, number_cells, text_cell, text_cells
+from factory.basics.arrays import Labels, LongColumns, Values, is_text, texts
+from factory.basics.arrow_arrays import Cells, number_cells, text_cell, text_cells
+from factory.basics.weekdays import NO_DAY, UNIX_EPOCH
 from factory.errors import Notice, grouped
-from factory.weekdays import NO_DAY, UNIX_EPOCH
 
 NOTICES = "notices.csv"
 _SAMPLE = 2000  # rows

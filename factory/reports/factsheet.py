@@ -9,7 +9,7 @@ import numpy as np
 
 from factory.analytics import statistics
 from factory.analytics.breakdown import by_group
-from factory.arrays import Floats, Ints, rows_of
+from factory.basics.arrays import Floats, Ints, rows_of
 from factory.engine.history.recorder import History
 from factory.engine.overlays.chain import described
 from factory.reports.charts import line_chart

@@ -20,9 +20,9 @@ from jinja2 import (
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
 
-from factory import words
+from factory.basics import words
+from factory.basics.shipped_files import TEMPLATES
 from factory.errors import FactoryError, Place
-from factory.shipped_files import TEMPLATES
 from factory.version import __version__
 
 _MARKDOWN = re.compile(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])|^[-+=](?=\s|$)|(?<=\w):(?=//)")

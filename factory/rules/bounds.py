@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Labels, Mask, dot
+from factory.basics.arrays import Floats, Labels, Mask, dot
 from factory.errors import some
 
 TOLERANCE = 1e-13

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Labels, Mask, divide
+from factory.basics.arrays import Floats, Labels, Mask, divide
+from factory.basics.words import MONTHS, counted, day_phrase, listed, percent
 from factory.errors import FactoryError
 from factory.spec.capping import DAILY, EVERY_MONTH, Capping, CappingStep
-from factory.words import MONTHS, counted, day_phrase, listed, percent
 
 _SLACK = 1e-12  # a weight that a step has set to its trigger does not fire it again
 

@@ -2,13 +2,13 @@
 
 import ast
 
+from factory.basics.words import dollars, listed
 from factory.rules.expressions.amounts import is_amount
 from factory.rules.expressions.relative_caps import CAPS, cap_power
 from factory.rules.registry import field_rule
 from factory.rules.worksheet import Worksheet
 from factory.spec.expression import Expression
 from factory.spec.model import Rule
-from factory.words import dollars, listed
 
 _BUILT_IN = {
     "market_cap": "free-float market cap",

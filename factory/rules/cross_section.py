@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask
+from factory.basics.arrays import Floats, Ints, Mask
 from factory.market.market import Market
 from factory.market.securities.shares import ShareTable
 from factory.rules.incumbency import Incumbency

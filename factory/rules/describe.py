@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
-from factory.documents import KeyPath
+from factory.basics.documents import KeyPath
+from factory.basics.words import MONTHS, day_phrase, listed, percent
 from factory.rules.registry import field_rule
 from factory.rules.review import steps_of
 from factory.rules.steps.contract import Topic
@@ -14,7 +15,6 @@ from factory.rules.treatments import ACTIONS
 from factory.spec.construction import Construction
 from factory.spec.model import Calendar, Definition, Rule, Spec
 from factory.spec.schema import load_schema
-from factory.words import MONTHS, day_phrase, listed, percent
 
 
 def describe(definition: Definition) -> list[Topic]:

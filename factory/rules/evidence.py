@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from factory.arrays import Columns, Ints, Values
+from factory.basics.arrays import Columns, Ints, Values
 from factory.errors import Notice
 
 Explain = Callable[[int], Sequence[str]]

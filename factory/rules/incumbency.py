@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from math import nan
 from typing import Annotated
 
-from factory.arrays import Floats, Mask, Values
-from factory.state_fields import Blank
+from factory.basics.arrays import Floats, Mask, Values
+from factory.basics.state_fields import Blank
 
 
 @dataclass(frozen=True, eq=False)

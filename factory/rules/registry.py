@@ -6,7 +6,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any, ClassVar
 
-from factory.arrays import Floats
+from factory.basics.arrays import Floats
 from factory.errors import Notice
 from factory.rules.bounds import Bounds, Concentrated, Linear, Trading
 from factory.rules.evidence import Outcome

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from factory.arrays import Columns, Floats, Ints, Mask, Values, normalised, spread
+from factory.basics.arrays import Columns, Floats, Ints, Mask, Values, normalised, spread
 from factory.errors import Emptied, FactoryError, note
 from factory.rules.evidence import Evidence
 from factory.rules.names import how_to_supply

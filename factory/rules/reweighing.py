@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from factory.arrays import Mask, Values, spread
+from factory.basics.arrays import Mask, Values, spread
 from factory.errors import FactoryError
 from factory.rules.expressions.built_ins import BUILT_INS
 from factory.rules.expressions.data_columns import about_the_security

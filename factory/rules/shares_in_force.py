@@ -7,8 +7,8 @@ from typing import Annotated
 
 import numpy as np
 
-from factory.arrays import Ints
-from factory.state_fields import POSITIONS, SHARE_ROWS
+from factory.basics.arrays import Ints
+from factory.basics.state_fields import POSITIONS, SHARE_ROWS
 
 SEGMENTS = np.array(["", "small", "mid", "large"], dtype=object)
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Labels, Mask, divide, normalised
+from factory.basics.arrays import Floats, Labels, Mask, divide, normalised
+from factory.basics.words import counted, figure, listed, percent
 from factory.errors import FactoryError, MissingData, note
 from factory.rules.evidence import Outcome
 from factory.rules.expressions.functions import BY_ROW
 from factory.rules.worksheet import Worksheet
 from factory.spec.style import Style, Zone
-from factory.words import counted, figure, listed, percent
 
 _HALF = 0.5
 _SLACK = 1e-12

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from factory.arrays import Floats, Mask
+from factory.basics.arrays import Floats, Mask
 from factory.market.securities.events import SUCCESSIONS, Event
 
 ACTIONS = {

@@ -13,7 +13,8 @@ from typing import Protocol
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels, Mask, Values, is_missing, is_text, texts
+from factory.basics.arrays import Floats, Ints, Labels, Mask, Values, is_missing, is_text, texts
+from factory.basics.words import counted, figure
 from factory.errors import FactoryError, Place, some, warning
 from factory.files.cells.countries import country_code, country_name
 from factory.files.cells.numbers import readings
@@ -23,7 +24,6 @@ from factory.rules.evidence import Evidence, Finding, Outcome, Stage
 from factory.rules.names import UNITS, how_to_supply
 from factory.spec.expression import FUNCTIONS, Expression
 from factory.spec.model import Rule
-from factory.words import counted, figure
 
 
 class Lookup(Protocol):

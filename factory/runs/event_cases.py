@@ -8,6 +8,7 @@ from datetime import date
 
 import numpy as np
 
+from factory.basics.weekdays import next_weekday
 from factory.errors import FactoryError, Place, refuse
 from factory.files.formats.opening import open_source
 from factory.files.merging import fill_gaps
@@ -19,7 +20,6 @@ from factory.market.securities.events import PAYOUTS
 from factory.spec.model import Definition
 from factory.tables import PARENT, TABLES
 from factory.vendors.snapshots import read_snapshot, sizes
-from factory.weekdays import next_weekday
 
 _UNDATED_EVENTS = replace(TABLES["events"], needs=("type", "security_id"))
 

@@ -6,7 +6,9 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Columns, Labels, is_missing
+from factory.basics.arrays import Columns, Labels, is_missing
+from factory.basics.weekdays import iso
+from factory.basics.words import counted
 from factory.errors import FactoryError, Notice, grouped, refuse, warning
 from factory.files.table import Table, blanks, is_days
 from factory.market.assembly import completed_tables, market_of
@@ -22,8 +24,6 @@ from factory.storage.folders import MANIFEST
 from factory.storage.manifest import import_manifest
 from factory.tables import ROOT, TABLES
 from factory.vendors.funds.marks import is_held
-from factory.weekdays import iso
-from factory.words import counted
 
 REPORT = "report.md"
 

@@ -7,11 +7,11 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from factory.basics.text_files import decode, read_bytes
 from factory.engine.history.calculation import Progress
 from factory.engine.period import Period
 from factory.errors import FactoryError, Place
 from factory.files.source import Fingerprint, ReadOptions
-from factory.text_files import decode, read_bytes
 
 PAGES = ("announcement.html", "announcement.md", "factsheet.html")
 

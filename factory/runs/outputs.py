@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from factory.basics.words import counted
 from factory.engine.cache import RunCache
 from factory.engine.history.calculation import Progress, calculate, silently
 from factory.engine.history.recorder import History
@@ -20,7 +21,6 @@ from factory.runs.job import PAGES, Job
 from factory.spec.model import Definition
 from factory.storage.folders import MANIFEST, publish
 from factory.storage.manifest import manifest_bytes
-from factory.words import counted
 
 if TYPE_CHECKING:
     from factory.reports.review.announcement import Announcement

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
+from factory.basics.words import percent
 from factory.engine.calendar.schedule import Schedule
 from factory.errors import Place, Problem, suggest, suggest_or_list
 from factory.files.cells.countries import country_code, unknown_country
@@ -13,7 +14,6 @@ from factory.rules.names import OF_A_BUFFER, OF_THE_INDEX, UNITS, how_to_define
 from factory.spec.expression import Expression
 from factory.spec.model import Definition, Rule, Spec, expressions_in
 from factory.spec.reference import MARKET_CLASSES, UNCLASSIFIED, Reference
-from factory.words import percent
 
 _LOOKS_MISSPELT = 0.8
 

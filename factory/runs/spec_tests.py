@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from factory.documents import Document, read_document
+from factory.basics.documents import Document, read_document
 from factory.engine.calendar.reviews import review_dates
 from factory.engine.families import member_named
 from factory.engine.history.calculation import calculate

@@ -5,11 +5,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from factory.documents import Document, read_document
+from factory.basics.documents import Document, read_document
+from factory.basics.shipped_files import SPECS
 from factory.errors import FactoryError, Notice, Problem, refuse
 from factory.market.inputs import Inputs
 from factory.runs.spec_checks import Supplied, check_spec
-from factory.shipped_files import SPECS
 from factory.spec.files import case_files, is_test
 from factory.spec.library import Library
 from factory.spec.schema import load_schema

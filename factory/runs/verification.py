@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from factory.basics.text_files import possible_digests, read_bytes
+from factory.basics.words import counted
 from factory.engine.families import expand
 from factory.errors import FactoryError, Place, some
 from factory.files.source import Fingerprint, ReadOptions
@@ -22,9 +24,7 @@ from factory.spec.model import Definition
 from factory.storage.folders import MANIFEST
 from factory.storage.manifest import MANIFEST_VERSION, definition_of_result, other_versions
 from factory.storage.record import RECORD
-from factory.text_files import possible_digests, read_bytes
 from factory.version import __version__
-from factory.words import counted
 
 _TOLERANCE = 1e-12  # another processor or library may round the last bits otherwise
 _OF_THE_SOLVER = 1e-6

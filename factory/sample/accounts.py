@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Columns, stacked, texts
+from factory.basics.arrays import Columns, stacked, texts
 from factory.sample.companies import Companies
 from factory.sample.world import SEGMENT_LABELS
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from factory.arrays import Columns, Floats, texts
+from factory.basics.arrays import Columns, Floats, texts
+from factory.basics.weekdays import weekdays
 from factory.sample.world import COUNTRIES, SECTORS, SYLLABLES
-from factory.weekdays import weekdays
 
 _KINDS = (
     *("split", "special_dividend", "rights", "spin_off", "ipo"),

@@ -3,6 +3,7 @@
 from datetime import date
 from pathlib import Path
 
+from factory.basics.shipped_files import SPECS
 from factory.engine.history.calculation import Progress
 from factory.errors import FactoryError, Place
 from factory.market.assembly import load_market
@@ -14,7 +15,6 @@ from factory.runs.outputs import run_batch
 from factory.sample.live_demo import publish_site
 from factory.sample.market import invented_market
 from factory.sample.starter import write_new_files
-from factory.shipped_files import SPECS
 from factory.spec.library import Library
 
 BANNER = "Invented data: no company, price or GDP figure on this page is real."

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from factory.arrays import Columns, Ints, texts
+from factory.basics.arrays import Columns, Ints, texts
 from factory.sample.companies import Companies
 from factory.sample.world import COUNTRIES
 

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from factory.arrays import Columns
+from factory.basics.arrays import Columns
 from factory.sample.accounts import company_reports
 from factory.sample.companies import Companies
 from factory.sample.economies import country_tables

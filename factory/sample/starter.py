@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 
+from factory.basics.shipped_files import SCHEMAS, TEMPLATES
 from factory.errors import Place, Problem, refuse
 from factory.reports.csv_files import csv_bytes
 from factory.sample.market import invented_market
-from factory.shipped_files import SCHEMAS, TEMPLATES
 
 
 def write_starter(folder: Path) -> list[str]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from factory.arrays import Columns, Floats, texts
+from factory.basics.arrays import Columns, Floats, texts
 from factory.sample.companies import Companies
 
 _QUARTER = 65  # weekdays

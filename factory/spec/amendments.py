@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from factory.documents import Document
+from factory.basics.documents import Document
 from factory.errors import Problem, refuse
 from factory.spec.contradictions import OWN_METHODS
 from factory.spec.extends import extend

@@ -11,11 +11,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from factory.documents import Document, KeyPath
+from factory.basics.documents import Document, KeyPath
+from factory.basics.words import MONTHS, listed, percent
 from factory.errors import FactoryError, Problem, suggest_or_list
 from factory.spec.expression import Expression, parse_expression
 from factory.spec.schema import Node, Schema, missing_key
-from factory.words import MONTHS, listed, percent
 
 _WEIGHT_OR_MULTIPLE = re.compile(r"[0-9]*\.?[0-9]+ ?[%x]")
 

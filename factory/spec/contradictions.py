@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from factory.documents import Document
+from factory.basics.documents import Document
+from factory.basics.words import MONTHS
 from factory.errors import Problem
 from factory.spec.expression import Expression
 from factory.spec.model import expressions_in, limit_key
 from factory.spec.selection import stages_in
-from factory.words import MONTHS
 
 OWN_METHODS = ("construction", "blend", "style")  # each sets the weights all by itself
 _SOME_MONTHS = ("select_in", "weight_in")

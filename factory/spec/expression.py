@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
-from factory import limits
+from factory.basics import limits
 from factory.errors import NOWHERE, FactoryError, Place, suggest_or_list
 
 ARITHMETIC: dict[type[ast.AST], Callable[[Any, Any], Any]] = {

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import permutations
 from typing import Any
 
-from factory.documents import Document
+from factory.basics.documents import Document
 from factory.errors import Problem, suggest_or_list
 from factory.spec.canonical import rule_keys, rule_kind
 from factory.spec.schema import Node, Schema

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from factory import limits
-from factory.documents import Document, read_document
+from factory.basics import limits
+from factory.basics.documents import Document, read_document
+from factory.basics.shipped_files import SPECS
 from factory.errors import NOWHERE, FactoryError, Place, Problem, refuse, suggest
-from factory.shipped_files import SPECS
 from factory.spec.extends import extend
 from factory.spec.files import SUFFIXES, is_test, spec_files
 from factory.spec.model import Definition, Spec

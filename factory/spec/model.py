@@ -6,7 +6,8 @@ from datetime import date
 from functools import cached_property
 from typing import Any, Literal
 
-from factory.documents import Document
+from factory.basics.documents import Document
+from factory.basics.words import MONTHS
 from factory.errors import Place, Problem
 from factory.spec.canonical import plain, rule_kind
 from factory.spec.capping import Capping
@@ -16,7 +17,6 @@ from factory.spec.reference import Reference
 from factory.spec.schema import load_schema
 from factory.spec.selection import Selection, stages_of
 from factory.spec.style import Style
-from factory.words import MONTHS
 
 
 @dataclass(frozen=True)

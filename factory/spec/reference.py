@@ -7,7 +7,7 @@ from datetime import date
 from functools import cached_property, lru_cache
 from typing import Any
 
-from factory.documents import Document
+from factory.basics.documents import Document
 from factory.errors import FactoryError, refuse, suggest
 from factory.spec.canonical import canonical, plain
 from factory.spec.schema import load_schema

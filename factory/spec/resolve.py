@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from factory import limits
-from factory.documents import Document
+from factory.basics import limits
+from factory.basics.documents import Document
 from factory.errors import Problem, refuse
 from factory.spec.amendments import with_amendments
 from factory.spec.canonical import canonical

@@ -7,9 +7,9 @@ from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError
 
-from factory.documents import Document, KeyPath
+from factory.basics.documents import Document, KeyPath
+from factory.basics.shipped_files import SCHEMAS
 from factory.errors import Problem, suggest, suggest_or_list
-from factory.shipped_files import SCHEMAS
 
 Node = dict[str, Any]
 

@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from importlib import metadata
 from typing import Any
 
-from factory.documents import Document
+from factory.basics.documents import Document
 from factory.errors import Notice, Problem
 from factory.files.source import Fingerprint, ReadOptions
 from factory.spec.model import Definition

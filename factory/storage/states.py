@@ -10,10 +10,10 @@ from typing import Any, get_origin, get_type_hints
 import numpy as np
 from cattrs.preconf.json import JsonConverter, make_converter
 
-from factory.arrays import Ints, Labels, Mask, Values, is_text
+from factory.basics.arrays import Ints, Labels, Mask, Values, is_text
+from factory.basics.state_fields import POSITIONS, SHARE_ROWS, UNALIGNED, Blank
 from factory.engine.indexes.base import Index, State
 from factory.market.market import Market
-from factory.state_fields import POSITIONS, SHARE_ROWS, UNALIGNED, Blank
 
 
 def saved_state(index: Index, state: State, market: Market) -> bytes:

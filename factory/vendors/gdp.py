@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from factory.arrays import Floats, Labels, Mask
+from factory.basics.arrays import Floats, Labels, Mask
 from factory.errors import FactoryError, Place, Problem, warning
 from factory.files.cells.columns import CellReader, labels_of
 from factory.files.cells.countries import country_code, unknown_country

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.arrays import Labels
-from factory.arrow_arrays import Cells
+from factory.basics.arrays import Labels
+from factory.basics.arrow_arrays import Cells
 from factory.errors import FactoryError, Place, note, some
 from factory.files.cells.columns import CellReader, no_per_cent_sign
 from factory.files.footers import tidy

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from factory.arrays import Labels
+from factory.basics.arrays import Labels
+from factory.basics.words import counted
 from factory.errors import FactoryError, LeftOut, Notice, Place, note, refuse, warning
 from factory.files.cells import dates
 from factory.files.formats.opening import Opened
@@ -22,7 +23,6 @@ from factory.tables import CURRENT, PARENT, UNIVERSE
 from factory.vendors.funds.holdings import read_fund
 from factory.vendors.funds.marks import as_held, is_held
 from factory.vocabulary import squashed, words
-from factory.words import counted
 
 _AS_OF = re.compile(
     r"(?:\bas (?:of|at)|position per|\bstand|\bal|\bau|\ben date du)\b[ :,]*(.+)", re.I

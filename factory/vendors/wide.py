@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from factory.arrays import Floats, Labels
+from factory.basics.arrays import Floats, Labels
 from factory.errors import FactoryError, Place, note
 from factory.files.cells.columns import CellReader
 from factory.files.cells.currencies import currency_code

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from factory.shipped_files import SPECS
+from factory.basics.shipped_files import SPECS
 from factory.spec.files import spec_files
 from tests.support import PROGRAM, YEARLY, caps, read_csv
 

@@ -14,7 +14,7 @@ import xlsxwriter
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from factory.arrays import texts
+from factory.basics.arrays import texts
 from factory.errors import refuse
 from factory.files.cells import dates, numbers
 from factory.files.cells.countries import country_code

@@ -3,9 +3,9 @@ from datetime import date
 import numpy as np
 import pytest
 
-from factory.arrays import Labels, texts
+from factory.basics.arrays import Labels, texts
+from factory.basics.weekdays import NO_DAY
 from factory.reports.csv_files import csv_bytes
-from factory.weekdays import NO_DAY
 
 COLUMNS = {
     "day": (np.array([date(2026, 5, 29).toordinal(), NO_DAY]), ["2026-05-29", ""]),

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import minimize
 
 import factory
-from factory.arrays import Labels
+from factory.basics.arrays import Labels
 from factory.rules.bounds import AverageBounds, Bounds, Trading
 from factory.rules.optimiser import programme, working_set
 from factory.rules.optimiser.programme import Objective

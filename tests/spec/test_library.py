@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from factory.documents import parse_document
+from factory.basics.documents import parse_document
+from factory.basics.shipped_files import SCHEMAS, SPECS
 from factory.errors import FactoryError
-from factory.shipped_files import SCHEMAS, SPECS
 from factory.spec.files import case_files, spec_files
 from factory.spec.library import Library
 from tests.support import YEARLY, refusal

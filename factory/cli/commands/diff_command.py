@@ -2,6 +2,7 @@ from datetime import date
 
 import click
 
+from factory.basics.words import percent
 from factory.cli.console import refuse_warnings, say, show_error, show_notices
 from factory.cli.options import (
     fraction,
@@ -12,7 +13,6 @@ from factory.cli.options import (
     with_inputs,
 )
 from factory.market.inputs import Inputs
-from factory.words import percent
 
 
 @click.command("diff")

@@ -6,9 +6,9 @@ from factory.cli.console import say
 @click.command("list")
 def command() -> None:
     """List the specs in ./index_specs and the shipped ones."""
+    from factory.basics.words import MONTHS
     from factory.errors import FactoryError
     from factory.spec.library import Library
-    from factory.words import MONTHS
 
     library = Library()
     rows = [("ID", "NAME", "PARENT", "REVIEWS")]

@@ -1,10 +1,10 @@
 import click
 
+from factory.basics.words import counted
 from factory.cli.console import refuse_warnings, say, show_notices
 from factory.cli.options import strict_option, with_inputs
 from factory.errors import Problem
 from factory.market.inputs import Inputs
-from factory.words import counted
 
 
 @click.command("validate")

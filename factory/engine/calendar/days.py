@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache
 
+from factory.basics.words import MONTHS, WEEKDAYS
 from factory.errors import FactoryError
-from factory.words import MONTHS, WEEKDAYS
 
 IsOpen = Callable[[date], bool]
 

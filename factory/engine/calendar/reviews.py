@@ -6,9 +6,9 @@ from contextlib import suppress
 from datetime import date, timedelta
 from itertools import pairwise
 
+from factory.basics.exchanges import UnknownYear
 from factory.engine.calendar.schedule import ReviewDates, Schedule, parse_review
 from factory.errors import FactoryError, Notice, refuse
-from factory.exchanges import UnknownYear
 from factory.spec.model import Definition, Spec
 
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
 
-from factory import exchanges
+from factory.basics import exchanges
+from factory.basics.weekdays import next_weekday, weekday_before
+from factory.basics.words import MONTHS, WEEKDAYS, listed
 from factory.engine.calendar.days import day_rule, is_weekday, shifted
 from factory.errors import FactoryError, Notice, Problem, note, warning
 from factory.spec.model import Calendar, Spec
-from factory.weekdays import next_weekday, weekday_before
-from factory.words import MONTHS, WEEKDAYS, listed
 
 _DAY = timedelta(1)
 _MOVED_BY_HOLIDAYS = timedelta(30)  # at the most

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from factory.arrays import Columns, Floats, Values, pick, repeated, rows_of, stacked, texts
+from factory.basics.arrays import Columns, Floats, Values, pick, repeated, rows_of, stacked, texts
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, States
 from factory.engine.indexes.parent_changes import cases_at

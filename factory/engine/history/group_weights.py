@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels, LongColumns, divide, texts
+from factory.basics.arrays import Floats, Ints, Labels, LongColumns, divide, texts
 
 
 class GroupWeights:

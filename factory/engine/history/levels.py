@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask, sums
+from factory.basics.arrays import Floats, Ints, Mask, sums
 from factory.engine.close import Close
 from factory.engine.period import LOCAL
 from factory.errors import FactoryError

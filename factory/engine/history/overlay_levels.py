@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Columns, Floats
+from factory.basics.arrays import Columns, Floats
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State
 from factory.engine.overlays.chain import LEVELS, Overlay, deducts_points, warm_up

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from factory.arrays import Columns, Floats, Ints, Labels, LongColumns
+from factory.basics.arrays import Columns, Floats, Ints, Labels, LongColumns
 from factory.engine.close import Close
 from factory.engine.graph import benchmark_name, with_ancestors
 from factory.engine.history import levels

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from factory.arrays import Floats
+from factory.basics.arrays import Floats
 from factory.engine.close import Close
 from factory.engine.history.levels import Earnings, Growth, Returns
 from factory.engine.indexes.base import Index, States

@@ -9,7 +9,7 @@ from typing import ClassVar, Self, TypeVar
 
 import numpy as np
 
-from factory.arrays import Floats, Labels, Mask, same
+from factory.basics.arrays import Floats, Labels, Mask, same
 from factory.engine.close import Close
 from factory.errors import NOWHERE, FactoryError, Notice, warning
 from factory.market.current_index import CurrentIndex

@@ -5,7 +5,9 @@ from typing import Annotated
 
 import numpy as np
 
-from factory.arrays import Floats, dot
+from factory.basics.arrays import Floats, dot
+from factory.basics.state_fields import UNALIGNED
+from factory.basics.words import percent, weight
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State, States
 from factory.engine.indexes.scheduled import Occasion, ScheduledIndex, ScheduledState
@@ -13,8 +15,6 @@ from factory.errors import FactoryError, some, warning
 from factory.market.current_index import CurrentIndex
 from factory.rules.evidence import Decision, Outcome, PlainDecision, Stage
 from factory.rules.incumbency import Incumbency
-from factory.state_fields import UNALIGNED
-from factory.words import percent, weight
 
 
 @dataclass(frozen=True, eq=False)

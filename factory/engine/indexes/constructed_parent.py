@@ -8,13 +8,16 @@ from typing import Annotated
 
 import numpy as np
 
-from factory.arrays import Ints, Mask
+from factory.basics.arrays import Ints, Mask
+from factory.basics.exchanges import UnknownYear
+from factory.basics.state_fields import POSITIONS, SHARE_ROWS
+from factory.basics.weekdays import NO_DAY, next_weekday, weekday_before, weekdays
+from factory.basics.words import counted
 from factory.engine.close import Close
 from factory.engine.indexes.base import State, States
 from factory.engine.indexes.given_parent import admit
 from factory.engine.indexes.scheduled import Occasion, ScheduledIndex, ScheduledState
 from factory.errors import FactoryError, note
-from factory.exchanges import UnknownYear
 from factory.market.current_index import CurrentIndex
 from factory.market.market import Market
 from factory.market.securities.events import Event
@@ -31,9 +34,6 @@ from factory.rules.cross_section import AsOf
 from factory.rules.shares_in_force import SEGMENTS, SharesInForce
 from factory.rules.worksheet import Worksheet
 from factory.spec.model import Definition
-from factory.state_fields import POSITIONS, SHARE_ROWS
-from factory.weekdays import NO_DAY, next_weekday, weekday_before, weekdays
-from factory.words import counted
 
 _LONGEST_IPO_WAIT = timedelta(400)
 _SHARES_LATE_BY = timedelta(7)  # five weekdays, for a row that an event brings about

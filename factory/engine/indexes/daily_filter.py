@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from factory.arrays import Mask
+from factory.basics.arrays import Mask
 from factory.engine.close import Close
 from factory.engine.indexes.base import SpecIndex, State
 from factory.errors import FactoryError

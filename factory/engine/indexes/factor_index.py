@@ -9,7 +9,8 @@ from typing import Annotated, cast
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels, Mask, Values, spread
+from factory.basics.arrays import Floats, Ints, Labels, Mask, Values, spread
+from factory.basics.state_fields import POSITIONS
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State, States
 from factory.engine.indexes.between_reviews.capping_checks import CappingChecks
@@ -33,7 +34,6 @@ from factory.rules.steps.filtering import passing
 from factory.rules.treatments import Case
 from factory.rules.worksheet import Worksheet
 from factory.spec.model import Definition
-from factory.state_fields import POSITIONS
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,10 +6,10 @@ from datetime import date
 from math import nan
 from typing import Annotated
 
-from factory.arrays import Floats, Values
+from factory.basics.arrays import Floats, Values
+from factory.basics.state_fields import Blank
 from factory.engine.indexes.groups import Groups
 from factory.market.securities.events import Event
-from factory.state_fields import Blank
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from factory.arrays import Mask, same
+from factory.basics.arrays import Mask, same
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, SpecIndex, State, States
 from factory.engine.indexes.daily_filter import DailyFilter

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from factory.arrays import Ints, Mask
+from factory.basics.arrays import Ints, Mask
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State, States
 from factory.errors import NOWHERE, Emptied, FactoryError, Place, note, refuse, warning

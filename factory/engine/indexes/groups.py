@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from factory.arrays import Floats, Labels
+from factory.basics.arrays import Floats, Labels
 from factory.market.market import Market
 from factory.rules.names import UNITS
 from factory.rules.worksheet import Worksheet

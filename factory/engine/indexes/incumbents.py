@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Mask
+from factory.basics.arrays import Floats, Mask
 from factory.engine.close import Close
 from factory.engine.indexes.base import State
 from factory.engine.indexes.parent_changes import on_market

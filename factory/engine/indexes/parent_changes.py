@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask, divide, sums
+from factory.basics.arrays import Floats, Ints, Mask, divide, sums
 from factory.engine.close import Close
 from factory.engine.indexes.base import State
 from factory.market.current_index import CurrentIndex

@@ -8,7 +8,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from factory.arrays import Floats, Mask
+from factory.basics.arrays import Floats, Mask
 from factory.engine.calendar.reviews import reviews_between
 from factory.engine.calendar.schedule import ReviewDates, Schedule
 from factory.engine.close import Close

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from factory.arrays import Ints
+from factory.basics.arrays import Ints
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, SpecIndex, State, States
 from factory.errors import Emptied

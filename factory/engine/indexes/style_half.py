@@ -7,7 +7,8 @@ from typing import Annotated
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask, dot, normalised
+from factory.basics.arrays import Floats, Ints, Mask, dot, normalised
+from factory.basics.state_fields import POSITIONS, UNALIGNED, Blank
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State, States
 from factory.engine.indexes.parent_changes import cases_at, current_factors
@@ -20,7 +21,6 @@ from factory.rules.review import Review
 from factory.rules.style import split
 from factory.rules.worksheet import Worksheet
 from factory.spec.model import Definition
-from factory.state_fields import POSITIONS, UNALIGNED, Blank
 
 
 @dataclass(frozen=True, eq=False)

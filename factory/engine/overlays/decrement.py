@@ -1,7 +1,7 @@
 from dataclasses import dataclass
 
+from factory.basics.words import percent
 from factory.engine.overlays.step import Day, OverlayStep, StepState
-from factory.words import percent
 
 
 @dataclass(frozen=True)

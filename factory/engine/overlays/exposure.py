@@ -3,10 +3,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from factory.basics.words import counted, listed, percent
 from factory.engine.overlays.step import STALE, Day, OverlayStep, StepState
 from factory.errors import warning
 from factory.rules.fields.price_windows import PERIODS_A_YEAR
-from factory.words import counted, listed, percent
 
 _HIGH_RATE = 0.2
 

@@ -1,7 +1,7 @@
 from dataclasses import dataclass, replace
 
+from factory.basics.words import percent
 from factory.engine.overlays.step import STALE, Day, OverlayStep, StepState
-from factory.words import percent
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from factory.arrays import Floats, divide, dot, normalised
+from factory.basics.arrays import Floats, divide, dot, normalised
+from factory.basics.weekdays import weekday_before
 from factory.engine.cache import RunCache
 from factory.engine.calendar.reviews import review_dates
 from factory.engine.calendar.schedule import ReviewDates
@@ -36,7 +37,6 @@ from factory.market.market import Market
 from factory.market.securities.master import Securities
 from factory.rules.evidence import Decision
 from factory.spec.model import Definition
-from factory.weekdays import weekday_before
 
 _RECENT_DAYS = 31  # anomalies in older prices no longer bear on a pro forma
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Mask, normalised
+from factory.basics.arrays import Floats, Mask, normalised
 from factory.engine.close import Close
 from factory.engine.graph import reviewer
 from factory.engine.indexes.base import Index, States

@@ -12,15 +12,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.arrays import Floats, Ints, Labels, Mask, all_between, texts
-from factory.arrow_arrays import Cells, number_cells, room_for, text_cells, values_of
+from factory.basics.arrays import Floats, Ints, Labels, Mask, all_between, texts
+from factory.basics.arrow_arrays import Cells, number_cells, room_for, text_cells, values_of
+from factory.basics.weekdays import EARLIEST, LATEST, NO_DAY, UNIX_EPOCH
 from factory.errors import Problem, likewise
 from factory.files.cells import dates, numbers
 from factory.files.cells.countries import country_code, unknown_country
 from factory.files.cells.currencies import currency_code
 from factory.files.formats.sheets import Block
 from factory.files.source import ReadOptions
-from factory.weekdays import EARLIEST, LATEST, NO_DAY, UNIX_EPOCH
 
 _SHOWN_PER_FAULT = 5
 _NO_TEXT = frozenset(("-", "--", "---", "n/a", "#n/a"))

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from datetime import date, timedelta
 from functools import cache, lru_cache
 
+from factory.basics.weekdays import EARLIEST, LATEST
 from factory.files.cells.countries import LANGUAGES
 from factory.vocabulary import words
-from factory.weekdays import EARLIEST, LATEST
 
 _TIME = re.compile(
     r"[T ]\s*\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([AaPp][Mm])?\s*(Z|UTC|[-+]\d\d(:?\d\d)?)?$", re.ASCII

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.arrays import Floats, Texts
-from factory.arrow_arrays import Cells, text_cells, values_of
+from factory.basics.arrays import Floats, Texts
+from factory.basics.arrow_arrays import Cells, text_cells, values_of
 from factory.files.cells.currencies import is_known_currency
 
 BLANKS = frozenset(

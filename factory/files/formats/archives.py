@@ -7,7 +7,7 @@ import tarfile
 import zipfile
 import zlib
 
-from factory import limits
+from factory.basics import limits
 from factory.errors import FactoryError, Place
 
 TAR_SUFFIXES = (".tar", ".tar.gz", ".tgz", ".tar.xz", ".tar.bz2")

@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import unquote
 
+from factory.basics.text_files import read_bytes
 from factory.errors import FactoryError, Place, some
 from factory.files.formats.archives import TAR_SUFFIXES, untar, unzip
 from factory.files.formats.opening import Hashing, Opened, open_content, opening
 from factory.files.formats.sheets import ExtendedSheet
 from factory.files.source import Fingerprint, ReadOptions, Source
-from factory.text_files import read_bytes
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".parquet", ".pq", ".xlsx", ".xls", ".ods")
 _NOT_TABLES = (".", "_", "~$", "readme", "license")

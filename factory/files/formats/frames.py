@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from factory import limits
-from factory.arrow_arrays import Cells
+from factory.basics import limits
+from factory.basics.arrow_arrays import Cells
 from factory.errors import FactoryError, Place
 from factory.files.formats.sheets import Sheet, TypedSheet
 

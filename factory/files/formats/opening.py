@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from factory.basics.processes import meanwhile
+from factory.basics.text_files import decode, read_bytes
 from factory.errors import FactoryError, Notice, Place
 from factory.files.formats.archives import gunzip, is_workbook, unzip
 from factory.files.formats.frames import frame_sheet, parquet_sheet
 from factory.files.formats.sheets import LARGE, DelimitedSheet, Sheet
 from factory.files.formats.xml_workbooks import NAMESPACE, xml_sheets
 from factory.files.source import Fingerprint, Inline, ReadOptions, Source
-from factory.processes import meanwhile
-from factory.text_files import decode, read_bytes
 
 _MARKUP = re.compile(rb"\s*<(!doctype|html|head|body|table|meta|div|\?xml|!--)", re.IGNORECASE)
 _XML = re.compile(rb"\s*<[\w:.-]+(\s[^>]*=[^>]*>|>\s*<[\w/])")

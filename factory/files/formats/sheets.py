@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from factory.arrays import Ints
-from factory.arrow_arrays import Cells, number_cells, text_cells
+from factory.basics.arrays import Ints
+from factory.basics.arrow_arrays import Cells, number_cells, text_cells
 from factory.errors import FactoryError, Place
 
 Row = list[str]

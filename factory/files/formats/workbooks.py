@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook
 
-from factory import limits
+from factory.basics import limits
 from factory.errors import FactoryError, Place
 from factory.files.formats.sheets import ErrorCell, ListedSheet, Sheet
 

@@ -7,7 +7,7 @@ import html
 import re
 from collections.abc import Iterator
 
-from factory import limits
+from factory.basics import limits
 from factory.errors import FactoryError, Place
 from factory.files.formats.sheets import Row, Sheet
 

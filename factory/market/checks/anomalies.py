@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from factory.arrays import in_order
+from factory.basics.arrays import in_order
+from factory.basics.weekdays import from_weekday_number, iso, next_weekday, weekday_number
 from factory.market.checks.anomaly import Anomaly
 from factory.market.checks.jumps import price_jumps, rate_jumps, share_jumps
 from factory.market.checks.repeats import repeated_days, standing_closes
@@ -14,7 +15,6 @@ from factory.market.market import Market
 from factory.market.prices.closes import Prices
 from factory.market.prices.panel import spacing_of
 from factory.vendors.fund_history.history import GAIN
-from factory.weekdays import from_weekday_number, iso, next_weekday, weekday_number
 
 _LARGE_DIVIDEND = 0.25  # of the last close
 _REPEATED_WITHIN = 4  # days, so that a weekend may lie between

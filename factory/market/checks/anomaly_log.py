@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask
+from factory.basics.arrays import Floats, Ints, Mask
+from factory.basics.weekdays import weekday_before
 from factory.errors import BASIS_POINT, Notice, note
 from factory.files.cells.countries import country_name
 from factory.market.checks.anomalies import anomalies_by_day
 from factory.market.checks.anomaly import Anomaly
 from factory.market.market import Market
 from factory.market.prices.panel import STALE_DAYS
-from factory.weekdays import weekday_before
 
 _MESSAGES = {
     "jump": "Prices jump with no event to explain it. Check the closes and the events.",

@@ -6,7 +6,8 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Ints
+from factory.basics.arrays import Ints
+from factory.basics.weekdays import FOREVER, iso
 from factory.errors import Problem, likewise, suggest
 from factory.files.cells.currencies import currency_code, major
 from factory.files.table import Table, blanks
@@ -16,7 +17,6 @@ from factory.market.prices.priced_members import unpriced
 from factory.market.securities.events import Event
 from factory.market.securities.master import Securities
 from factory.market.securities.members import Membership
-from factory.weekdays import FOREVER, iso
 
 _SHOWN = 20
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from factory.arrays import Ints, Texts
+from factory.basics.arrays import Ints, Texts
 from factory.errors import Notice, warning
 from factory.files.cells.countries import country_code
 from factory.files.cells.currencies import major

@@ -6,14 +6,14 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from factory.arrays import Floats
+from factory.basics.arrays import Floats
+from factory.basics.weekdays import next_weekday
 from factory.market.checks.anomaly import Anomaly
 from factory.market.market import Market
 from factory.market.prices.closes import Prices
 from factory.market.prices.panel import next_quoted
 from factory.market.securities.events import Event
 from factory.vendors.ratios import is_large, shows_in_price
-from factory.weekdays import next_weekday
 
 JUMP = 1.4  # a 3-for-2 split, less a day's ordinary move
 _RATE_JUMP, _EXIT_JUMP, _COUNT_JUMP = 1.2, 5, 100

@@ -7,9 +7,9 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Mask
+from factory.basics.arrays import Mask
+from factory.basics.exchanges import is_session
 from factory.errors import FactoryError
-from factory.exchanges import is_session
 from factory.market.checks.anomaly import Anomaly
 from factory.market.market import Market
 from factory.market.prices.closes import Prices

@@ -7,7 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from factory.arrays import sums, texts
+from factory.basics.arrays import sums, texts
+from factory.basics.weekdays import iso, weekday_before
+from factory.basics.words import counted
 from factory.errors import Notice, note, some, warning
 from factory.files.table import Table, blanks
 from factory.files.table_reader import names_a_currency
@@ -17,8 +19,6 @@ from factory.market.prices.fx import Rates
 from factory.market.securities.master import AMBIGUOUS, Securities
 from factory.vendors.funds.identifiers import alias_key
 from factory.vocabulary import vocabulary
-from factory.weekdays import iso, weekday_before
-from factory.words import counted
 
 _LONG_WEEKEND = 4  # days
 _FAR_FORWARD = 0.05  # for one month, which takes interest rates 60 points apart

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask, among, group_numbers
+from factory.basics.arrays import Floats, Ints, Mask, among, group_numbers
 from factory.files.table import blanks
 from factory.market.companies.fiscal_years import (
     DAYS_A_MONTH,

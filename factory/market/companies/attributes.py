@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from factory.arrays import Ints, Values, is_missing, is_text, pick
+from factory.basics.arrays import Ints, Values, is_missing, is_text, pick
 from factory.errors import FactoryError, Place
 from factory.files.table import Table
 from factory.market.securities.master import Securities

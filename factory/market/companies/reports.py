@@ -4,11 +4,11 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Ints, Mask, in_order
+from factory.basics.arrays import Ints, Mask, in_order
+from factory.basics.weekdays import NO_DAY
 from factory.files.table import Table
 from factory.market.securities.master import Securities
 from factory.market.securities.owners import Owners
-from factory.weekdays import NO_DAY
 
 KNOWN_AFTER_DAYS = 90
 

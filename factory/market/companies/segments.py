@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels, Mask, group_numbers, in_order
+from factory.basics.arrays import Floats, Ints, Labels, Mask, group_numbers, in_order
 from factory.errors import Notice, warning
 from factory.market.companies.reports import CompanyReports, ends_a_run
 from factory.tables import FINANCIAL_INCOME

@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from factory import limits
-from factory.arrays import Floats, Ints, Mask
+from factory.basics import limits
+from factory.basics.arrays import Floats, Ints, Mask
+from factory.basics.weekdays import distinct_days, from_weekday_number, iso, next_weekday, weekdays
 from factory.errors import FactoryError
 from factory.files.table import Table
 from factory.market.prices.dividends import Dividends
@@ -21,7 +22,6 @@ from factory.market.securities.events import Event
 from factory.market.securities.lineage import Lineage
 from factory.market.securities.master import Securities
 from factory.market.securities.splits import Splits
-from factory.weekdays import distinct_days, from_weekday_number, iso, next_weekday, weekdays
 
 
 class Prices:

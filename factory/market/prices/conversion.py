@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from factory.basics.weekdays import FOREVER, iso, next_weekday
 from factory.errors import Problem, warning
 from factory.files.cells.currencies import HUNDREDTHS, major
 from factory.files.table import Table
 from factory.market.prices.fx import Rates
 from factory.market.securities.master import Securities
-from factory.weekdays import FOREVER, iso, next_weekday
 
 _STALE_DAYS = 31
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask, in_order
+from factory.basics.arrays import Floats, Ints, Mask, in_order
 from factory.files.table import Table
 from factory.market.securities.master import Securities
 from factory.market.securities.splits import Splits

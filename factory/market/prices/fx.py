@@ -5,12 +5,12 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Texts
+from factory.basics.arrays import Floats, Ints, Texts
+from factory.basics.weekdays import from_weekday_number
 from factory.errors import FactoryError, Place
 from factory.files.cells.currencies import HUNDREDTHS, major
 from factory.files.table import Table
 from factory.market.prices.panel import Grid, carry_forward, scatter
-from factory.weekdays import from_weekday_number
 
 _QUARTER = 95  # days, with a long weekend
 

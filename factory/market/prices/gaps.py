@@ -16,14 +16,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Floats, Mask
+from factory.basics.arrays import Floats, Mask
+from factory.basics.weekdays import next_weekday
 from factory.market.prices.dividends import Dividends
 from factory.market.prices.panel import Grid, next_quoted
 from factory.market.prices.payouts import Payout, cum_price, ex_price, payouts_by_day
 from factory.market.securities.events import Event
 from factory.market.securities.lineage import Lineage
 from factory.market.securities.splits import Splits
-from factory.weekdays import next_weekday
 
 # Units of the second security's currency for one of the first's, on a day.
 CrossRate = Callable[[int, int, date], float]

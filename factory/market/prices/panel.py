@@ -6,12 +6,12 @@ from functools import cache
 
 import numpy as np
 
-from factory import limits
-from factory.arrays import Floats, Ints, Mask
-from factory.arrow_arrays import room_for
+from factory.basics import limits
+from factory.basics.arrays import Floats, Ints, Mask
+from factory.basics.arrow_arrays import room_for
+from factory.basics.weekdays import Days, from_weekday_number, iso, weekday_number
 from factory.errors import FactoryError, refuse
 from factory.files.table import Table
-from factory.weekdays import Days, from_weekday_number, iso, weekday_number
 
 STALE_DAYS = 10
 _SOON = 8  # rows

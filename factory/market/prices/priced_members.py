@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from factory.arrays import Ints
+from factory.basics.arrays import Ints
+from factory.basics.weekdays import FOREVER, from_weekday_number
+from factory.basics.words import counted
 from factory.errors import FactoryError, Notice, Problem, some, warning
 from factory.market.prices.closes import Prices
 from factory.market.securities.events import Event
 from factory.market.securities.master import Securities
 from factory.market.securities.members import Membership
-from factory.weekdays import FOREVER, from_weekday_number
-from factory.words import counted
 
 _ALL_LISTED = 400
 

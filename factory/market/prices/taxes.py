@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, pick
+from factory.basics.arrays import Floats, Ints, pick
 from factory.files.table import Table
 from factory.market.securities.master import Securities
 from factory.market.timeline import Timeline

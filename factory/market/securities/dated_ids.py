@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Ints, Labels, Mask, Texts, texts
+from factory.basics.arrays import Ints, Labels, Mask, Texts, texts
 from factory.files.table import Table
 from factory.market.securities.master import Securities
 

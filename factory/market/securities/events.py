@@ -10,11 +10,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from factory.basics.weekdays import next_weekday, weekday_before
+from factory.basics.words import listed
 from factory.errors import Notice, Place, Problem, suggest_or_list, warning
 from factory.files.table import Table
 from factory.market.securities.master import Securities
-from factory.weekdays import next_weekday, weekday_before
-from factory.words import listed
 
 # A rename that is only a new id is resolved on loading. One that is left joins two securities.
 SUCCESSIONS = ("rename", "conversion", "country_change", "exchange_change")

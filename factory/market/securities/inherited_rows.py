@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Labels
+from factory.basics.arrays import Labels
 from factory.files.merging import fill_gaps
 from factory.files.table import Stored, Table, blanks
 from factory.market.securities.events import SUCCESSIONS

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Mask
+from factory.basics.arrays import Mask
+from factory.basics.weekdays import FOREVER
 from factory.market.securities.events import Event
-from factory.weekdays import FOREVER
 
 
 class Restart(NamedTuple):

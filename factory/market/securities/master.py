@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from factory.arrays import Columns, Ints, Labels, Texts, Values
+from factory.basics.arrays import Columns, Ints, Labels, Texts, Values
 from factory.files.cells.currencies import major
 from factory.files.table import Table, blanks
 from factory.tables import SECURITY_COLUMNS

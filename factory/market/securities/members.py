@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Ints, Mask
+from factory.basics.arrays import Ints, Mask
+from factory.basics.weekdays import FOREVER, NO_DAY, next_weekday
 from factory.errors import Place
 from factory.files.table import Stored, Table
 from factory.market.securities.dated_ids import DatedIds
 from factory.market.securities.events import Event, announcements
 from factory.market.securities.master import Securities
-from factory.weekdays import FOREVER, NO_DAY, next_weekday
 
 _WEEK = 7
 _START_KNOWN, _END_KNOWN = "start known on", "end known on"  # 0 where it always was

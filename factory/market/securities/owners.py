@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Ints
+from factory.basics.arrays import Ints
 from factory.market.securities.dated_ids import DatedIds
 from factory.market.securities.events import Event
 from factory.market.securities.lineage import Lineage

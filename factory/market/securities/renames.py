@@ -12,7 +12,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels, Mask
+from factory.basics.arrays import Floats, Ints, Labels, Mask
+from factory.basics.weekdays import FOREVER, NO_DAY, iso
 from factory.errors import Notice, warning
 from factory.files.table import Stored, Table, blanks
 from factory.market.securities.dated_ids import DatedIds, Handover, Rename
@@ -22,7 +23,6 @@ from factory.market.securities.master import Securities
 from factory.market.securities.members import Membership
 from factory.tables import TABLES
 from factory.vendors.snapshots import sizes
-from factory.weekdays import FOREVER, NO_DAY, iso
 
 T = TypeVar("T")
 

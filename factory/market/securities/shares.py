@@ -7,7 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask, divide, in_order
+from factory.basics.arrays import Floats, Ints, Mask, divide, in_order
+from factory.basics.weekdays import next_weekday
+from factory.basics.words import counted
 from factory.errors import Notice, note
 from factory.files.table import Stored, Table
 from factory.market.securities.events import Event
@@ -16,8 +18,6 @@ from factory.market.securities.owners import Owners
 from factory.market.securities.splits import Splits
 from factory.market.timeline import Timeline, rows_by_day
 from factory.tables import FLOAT_COLUMNS, TABLES
-from factory.weekdays import next_weekday
-from factory.words import counted
 
 _NO_ROWS = np.zeros(0, dtype=np.int64)
 

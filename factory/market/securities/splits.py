@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Floats, Ints
+from factory.basics.arrays import Floats, Ints
 from factory.market.securities.events import Event
 from factory.market.timeline import Timeline
 

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from factory.analytics.breakdown import by_group
-from factory.arrays import Columns, rows_of
+from factory.basics.arrays import Columns, rows_of
+from factory.basics.words import MONTHS, counted, listed, long_date
 from factory.engine.graph import benchmark_name
 from factory.engine.proforma.look_ahead import ProForma
 from factory.errors import Notice, warning
@@ -18,7 +19,6 @@ from factory.reports.review import tables
 from factory.reports.review.timetable import timetable
 from factory.reports.trading.trades import positions, trades
 from factory.rules.describe import describe
-from factory.words import MONTHS, counted, listed, long_date
 
 HIGH_FACTOR = 1000
 _MOVES_SHOWN = 10

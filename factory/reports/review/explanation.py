@@ -6,6 +6,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
+from factory.basics.words import long_date, weight
 from factory.engine.indexes.base import Index
 from factory.engine.proforma.look_ahead import ProForma
 from factory.errors import FactoryError, LeftOut, some, suggest
@@ -13,7 +14,6 @@ from factory.files.cells.countries import country_name
 from factory.market.market import Market
 from factory.market.securities.master import AMBIGUOUS
 from factory.reports.review.reasons import Reasons
-from factory.words import long_date, weight
 
 
 def find_security(market: Market, wanted: str, day: date) -> int:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from factory.arrays import Columns, columns_of, rows_of, stacked, texts
+from factory.basics.arrays import Columns, columns_of, rows_of, stacked, texts
 from factory.engine.graph import reviewer
 from factory.engine.proforma.look_ahead import ProForma
 from factory.engine.weights import turnover

@@ -8,7 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
-from factory.arrays import Columns
+from factory.basics.arrays import Columns
 from factory.reports.context import records
 
 _INK = "#14304f"

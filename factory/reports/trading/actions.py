@@ -6,12 +6,12 @@ from math import nan
 
 import numpy as np
 
-from factory.arrays import Columns, Ints, Mask, pick, rows_of, texts
+from factory.basics.arrays import Columns, Ints, Mask, pick, rows_of, texts
+from factory.basics.weekdays import weekdays
 from factory.engine.close import Close
 from factory.market.market import Market
 from factory.market.securities.events import Event
 from factory.rules.treatments import ACTIONS, Case
-from factory.weekdays import weekdays
 
 _EFFECTS = {
     "split": "Index shares are multiplied by the ratio, and the price is divided by it.",

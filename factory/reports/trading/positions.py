@@ -6,12 +6,12 @@ from itertools import groupby
 
 import numpy as np
 
-from factory.arrays import Columns, Floats, Ints, divide, normalised
+from factory.basics.arrays import Columns, Floats, Ints, divide, normalised
+from factory.basics.weekdays import weekdays
 from factory.errors import FactoryError
 from factory.market.market import Market
 from factory.market.prices.payouts import Payout, ex_price
 from factory.market.securities.master import Securities
-from factory.weekdays import weekdays
 
 _IDENTIFIERS = ("security_id", "name", "isin", "sedol", "ticker", "currency")
 

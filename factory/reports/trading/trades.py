@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from factory.arrays import Columns, Floats, Ints, divide, dot, rows_of
+from factory.basics.arrays import Columns, Floats, Ints, divide, dot, rows_of
 from factory.engine.proforma.look_ahead import ProForma
 from factory.reports.trading.positions import Basket, identifiers, of_snapshot
 from factory.rules.cross_section import AsOf, CrossSection

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from factory.basics.words import counted, figure, listed, percent
 from factory.errors import FactoryError, note, some
 from factory.rules.bounds import AverageBounds
 from factory.rules.expressions.relative_caps import warn_of_scale
 from factory.rules.registry import Constraint
 from factory.rules.worksheet import Worksheet
 from factory.spec.expression import Expression
-from factory.words import counted, figure, listed, percent
 
 Level = float | str | Mapping[str, Any] | None  # a number, a multiple such as '0.5x', or a path
 _DAYS_A_YEAR = 365.25

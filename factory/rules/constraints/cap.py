@@ -2,7 +2,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels, Mask, Values, is_missing
+from factory.basics.arrays import Floats, Ints, Labels, Mask, Values, is_missing
+from factory.basics.words import listed, percent
 from factory.errors import FactoryError, some, suggest, warning
 from factory.rules.bounds import Bounds
 from factory.rules.expressions.amounts import is_amount
@@ -11,7 +12,6 @@ from factory.rules.names import UNITS
 from factory.rules.registry import Constraint
 from factory.rules.worksheet import Worksheet, group_code, group_names
 from factory.spec.expression import Expression, parse_expression
-from factory.words import listed, percent
 
 Bound = float | str | Expression | None  # the text is a multiple of the parent weight, as '3x'
 

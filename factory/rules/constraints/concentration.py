@@ -1,9 +1,9 @@
 from dataclasses import dataclass
 
+from factory.basics.words import percent
 from factory.rules.bounds import Concentrated
 from factory.rules.registry import Constraint
 from factory.rules.worksheet import Worksheet
-from factory.words import percent
 
 # As fund regulations define them: the most for one, what counts as large, the most for all large.
 # Under 20/35, two above 20% would pass 35% together, so only one can be.

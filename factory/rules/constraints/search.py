@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels, texts
+from factory.basics.arrays import Floats, Ints, Labels, texts
+from factory.basics.words import listed, percent
 from factory.rules.bounds import AverageBounds, Bounds, Concentrated, Linear, is_met
 from factory.rules.constraints.solver import Impossible, Solution, solve
-from factory.words import listed, percent
 
 _OPEN, _LARGE, _SMALL = range(3)
 _SLACK = 1e-11

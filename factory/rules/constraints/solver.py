@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, dot
+from factory.basics.arrays import Floats, dot
+from factory.basics.words import figure, listed
 from factory.errors import FactoryError, some
 from factory.rules.bounds import TOLERANCE, AverageBounds, Bounds, Linear, worth
-from factory.words import figure, listed
 
 _MOST_ROUNDS = 5_000
 _CHECK_EVERY = 10

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from factory.arrays import Floats
+from factory.basics.arrays import Floats
+from factory.basics.words import figure, weight
 from factory.errors import note
 from factory.rules.bounds import Bounds, Concentrated, Linear, Trading
 from factory.rules.constraints.search import closest_weights
@@ -12,7 +13,6 @@ from factory.rules.evidence import Outcome
 from factory.rules.registry import Strategy, constraint
 from factory.rules.worksheet import Worksheet
 from factory.spec.model import Rule
-from factory.words import figure, weight
 
 
 def limits_of(rules: Sequence[Rule], sheet: Worksheet) -> list[Linear | Concentrated | Trading]:

@@ -2,11 +2,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from factory.basics.words import percent
 from factory.errors import FactoryError
 from factory.rules.bounds import Trading
 from factory.rules.registry import Constraint
 from factory.rules.worksheet import Worksheet
-from factory.words import percent
 
 
 @dataclass(frozen=True)

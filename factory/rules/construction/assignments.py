@@ -6,10 +6,10 @@ from typing import Annotated
 
 import numpy as np
 
-from factory.arrays import Ints, Mask
+from factory.basics.arrays import Ints, Mask
+from factory.basics.state_fields import Blank
 from factory.market.securities.events import Event
 from factory.rules.construction.tiers import NEW, NONE, Cutoffs
-from factory.state_fields import Blank
 
 
 @dataclass(frozen=True)

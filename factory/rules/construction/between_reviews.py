@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from factory.arrays import Ints, Mask
+from factory.basics.arrays import Ints, Mask
 from factory.rules.construction import tiers as sizing
 from factory.rules.construction.assignments import SizeAssignments
 from factory.rules.construction.screens import screen

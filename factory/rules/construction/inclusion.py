@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from factory.arrays import Floats
+from factory.basics.arrays import Floats
 from factory.spec.construction import InclusionFactor
 
 _SLACK = 1e-9  # so that 55% stays 55%, though 0.55 / 0.05 is a hair over 11

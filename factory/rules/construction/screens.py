@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Mask, divide
+from factory.basics.arrays import Floats, Mask, divide
+from factory.basics.weekdays import NO_DAY, iso
+from factory.basics.words import amount, counted, dollars
 from factory.errors import FactoryError, note
 from factory.rules.construction.universe import Universe, at_least
 from factory.rules.evidence import Outcome
 from factory.rules.fields.price_windows import Window, months_before
 from factory.spec.construction import Construction, Liquidity
-from factory.weekdays import NO_DAY, iso
-from factory.words import amount, counted, dollars
 
 _WEEKDAYS_A_YEAR = 261
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask, Values, spread
+from factory.basics.arrays import Floats, Ints, Mask, Values, spread
+from factory.basics.words import amount, dollars
 from factory.errors import note, warning
 from factory.rules.construction import tiers as sizing
 from factory.rules.construction.assignments import SizeAssignments
@@ -16,7 +17,6 @@ from factory.rules.evidence import Evidence, Outcome, Stage
 from factory.rules.shares_in_force import SEGMENTS
 from factory.rules.worksheet import Worksheet
 from factory.spec.construction import Construction
-from factory.words import amount, dollars
 
 
 @dataclass(frozen=True, eq=False)

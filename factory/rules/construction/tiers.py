@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask
+from factory.basics.arrays import Floats, Ints, Mask
+from factory.basics.words import amount
 from factory.errors import FactoryError
 from factory.rules.construction.universe import Universe, above, at_least
 from factory.spec.construction import Buffers, Construction
-from factory.words import amount
 
 # A company's tier, and a security's segment, which is its company's tier or none.
 NEW, NONE, SMALL, MID, LARGE = range(-1, 4)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Labels, Mask, Texts, texts
+from factory.basics.arrays import Floats, Labels, Mask, Texts, texts
+from factory.basics.words import counted
 from factory.errors import FactoryError, Notice, note, suggest_or_list, warning
 from factory.files.cells.countries import country_name
 from factory.rules.evidence import Outcome, Stage
@@ -13,7 +14,6 @@ from factory.rules.worksheet import Worksheet
 from factory.spec.construction import Construction, MarketClass
 from factory.spec.reference import UNCLASSIFIED
 from factory.vocabulary import squashed
-from factory.words import counted
 
 SLACK = 1e-9
 

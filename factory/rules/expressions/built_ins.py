@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Values, pick, texts
+from factory.basics.arrays import Values, pick, texts
 from factory.errors import warning
 from factory.files.source import RAW
 from factory.rules.evidence import Stage

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Values, is_missing, pick
+from factory.basics.arrays import Values, is_missing, pick
 from factory.files.table import Table
 from factory.market.market import Market
 from factory.rules.cross_section import CrossSection

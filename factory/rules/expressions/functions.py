@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from factory.arrays import Floats, Labels, Values, divide, is_missing
+from factory.basics.arrays import Floats, Labels, Values, divide, is_missing
 from factory.errors import FactoryError
 
 _DIGITS = 12

@@ -10,7 +10,7 @@ from functools import reduce
 
 import numpy as np
 
-from factory.arrays import Floats, Values, blanks_like, is_missing, is_text, repeated
+from factory.basics.arrays import Floats, Values, blanks_like, is_missing, is_text, repeated
 from factory.errors import FactoryError, suggest, suggest_or_list, warning
 from factory.files.cells.countries import country_code, unknown_country
 from factory.rules.expressions import functions

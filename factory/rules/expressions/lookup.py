@@ -11,7 +11,8 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from factory.arrays import Labels, Values
+from factory.basics.arrays import Labels, Values
+from factory.basics.words import figure
 from factory.errors import FactoryError, note, suggest
 from factory.market.market import Market
 from factory.rules.cache import FieldCache
@@ -26,7 +27,6 @@ from factory.rules.registry import field_rule
 from factory.rules.worksheet import Worksheet
 from factory.spec.expression import Expression
 from factory.spec.model import Rule, Spec
-from factory.words import figure
 
 
 def open_worksheet(section: CrossSection, spec: Spec, cache: FieldCache) -> Worksheet:

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, among, divide, is_text, sums
+from factory.basics.arrays import Floats, Ints, among, divide, is_text, sums
+from factory.basics.weekdays import iso
+from factory.basics.words import counted, figure, listed
 from factory.errors import FactoryError, MissingData, Notice, Place, note, suggest_or_list
 from factory.files.cells.currencies import HUNDREDTHS, major
 from factory.market.companies.accounts import FLOWS, Figures
@@ -14,8 +16,6 @@ from factory.rules.fields.accounts_sharing import AccountsSources, Listed
 from factory.rules.registry import Field
 from factory.rules.worksheet import Worksheet
 from factory.tables import ACCOUNTS
-from factory.weekdays import iso
-from factory.words import counted, figure, listed
 
 
 @dataclass(frozen=True)

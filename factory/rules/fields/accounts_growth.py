@@ -2,13 +2,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Labels, divide, sums
+from factory.basics.arrays import Labels, divide, sums
+from factory.basics.words import counted
 from factory.rules.evidence import Outcome
 from factory.rules.fields import accounts_warnings
 from factory.rules.fields.accounts import Accounts
 from factory.rules.registry import Field
 from factory.rules.worksheet import Worksheet
-from factory.words import counted
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, among, divide, group_numbers, sums
+from factory.basics.arrays import Floats, Ints, among, divide, group_numbers, sums
 from factory.market.companies.accounts import Figures
 from factory.rules.cross_section import CrossSection
 

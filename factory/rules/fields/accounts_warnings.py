@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, divide, sums
+from factory.basics.arrays import Floats, Ints, divide, sums
 from factory.errors import Notice, note, warning
 from factory.market.companies.accounts import Figures
 from factory.rules.worksheet import Worksheet

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from factory.basics.words import counted, figure, listed
 from factory.errors import FactoryError, MissingData, Notice, Place, note, some, warning
 from factory.files.cells.countries import country_name
 from factory.market.companies.gdp import GdpFigure
@@ -12,7 +13,6 @@ from factory.rules.evidence import Outcome
 from factory.rules.registry import Field
 from factory.rules.worksheet import Worksheet
 from factory.spec.schema import load_schema
-from factory.words import counted, figure, listed
 
 
 @dataclass(frozen=True)

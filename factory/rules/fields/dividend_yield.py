@@ -3,12 +3,12 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from factory.arrays import Floats, divide
+from factory.basics.arrays import Floats, divide
+from factory.basics.words import counted
 from factory.errors import MissingData, note
 from factory.rules.evidence import Outcome
 from factory.rules.fields.price_windows import PriceField, Window
 from factory.rules.worksheet import Worksheet
-from factory.words import counted
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels, Mask
+from factory.basics.arrays import Floats, Ints, Labels, Mask
 from factory.errors import Notice, note
 from factory.market.prices.closes import Prices
 from factory.market.securities.shares import Shares

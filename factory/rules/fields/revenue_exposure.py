@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels, divide, sums
+from factory.basics.arrays import Floats, Ints, Labels, divide, sums
+from factory.basics.weekdays import iso
+from factory.basics.words import counted, figure, listed
 from factory.errors import FactoryError, MissingData, Notice, note, suggest, warning
 from factory.files.cells.countries import country_code, country_name
 from factory.rules.evidence import Outcome
@@ -16,8 +18,6 @@ from factory.rules.fields.exposure.multipliers import CountrySets, Multipliers, 
 from factory.rules.registry import Field
 from factory.rules.worksheet import Worksheet
 from factory.spec.reference import MARKET_CLASSES
-from factory.weekdays import iso
-from factory.words import counted, figure, listed
 
 _Working = tuple[Breakdown, list[float]]  # with the multiplier of each part
 _SET_ASIDE = {

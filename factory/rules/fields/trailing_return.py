@@ -2,11 +2,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from factory.basics.words import counted
 from factory.errors import FactoryError
 from factory.rules.evidence import Outcome
 from factory.rules.fields.price_windows import PriceField, Window
 from factory.rules.worksheet import Worksheet
-from factory.words import counted
 
 
 @dataclass(frozen=True)

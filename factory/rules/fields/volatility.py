@@ -2,12 +2,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import divide
+from factory.basics.arrays import divide
+from factory.basics.words import counted
 from factory.errors import FactoryError
 from factory.rules.evidence import Outcome
 from factory.rules.fields.price_windows import PriceField, Window, returns_a_year, spacing_notices
 from factory.rules.worksheet import Worksheet
-from factory.words import counted
 
 
 @dataclass(frozen=True)

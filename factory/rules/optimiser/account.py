@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, normalised, spread
+from factory.basics.arrays import Floats, Ints, normalised, spread
+from factory.basics.words import weight
 from factory.rules.bounds import Linear, Trading
 from factory.rules.constraints.together import binding
 from factory.rules.evidence import Exhibit
 from factory.rules.optimiser.risk_model import RiskModel
 from factory.rules.worksheet import Worksheet
-from factory.words import weight
 
 _AT_THE_LIMIT = 1e-8
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Mask, divide, dot
+from factory.basics.arrays import Floats, Mask, divide, dot
 
 _LONG_HOLIDAY = 7  # periods with no return, at the start of a window
 

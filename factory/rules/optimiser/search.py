@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from factory.arrays import Floats
+from factory.basics.arrays import Floats
+from factory.basics.words import listed, percent
 from factory.errors import FactoryError, Notice, note
 from factory.rules.bounds import Trading
 from factory.rules.constraints.solver import Impossible, check_alone
 from factory.rules.optimiser.programme import Limit, Objective, solved
 from factory.rules.optimiser.working_set import optimum
-from factory.words import listed, percent
 
 _NOISE = 1e-9  # the solver gives no exact zeros, and meets a limit to within this
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from factory.arrays import Floats, Mask
+from factory.basics.arrays import Floats, Mask
 from factory.rules.bounds import Trading
 from factory.rules.optimiser.programme import Limit, Objective, StoppedShort, solved
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels, Mask
+from factory.basics.arrays import Floats, Ints, Labels, Mask
 from factory.rules.expressions.functions import ahead_of, rounded
 from factory.rules.selection.ranking import Ranking, pools_of
 from factory.rules.worksheet import Worksheet, need_truth

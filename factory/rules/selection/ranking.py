@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels, Mask
+from factory.basics.arrays import Floats, Ints, Labels, Mask
+from factory.basics.words import counted
 from factory.errors import FactoryError, Notice, some, warning
 from factory.rules.expressions.amounts import is_amount
 from factory.rules.expressions.functions import rounded
@@ -14,7 +15,6 @@ from factory.rules.worksheet import Worksheet
 from factory.spec.expression import Expression
 from factory.spec.selection import Selection
 from factory.tables import ACCOUNTS
-from factory.words import counted
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from factory.basics.words import counted, listed, percent
 from factory.rules.selection.admission import (
     CERTAIN,
     FILLED,
@@ -16,7 +17,6 @@ from factory.rules.selection.admission import (
 )
 from factory.rules.selection.ranking import Ranking
 from factory.spec.selection import Selection, Spread
-from factory.words import counted, listed, percent
 
 
 def size_words(rule: Selection, size: float | None = None) -> str:

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
+from factory.basics.words import weight
 from factory.rules.capping import capped, described, step_words
 from factory.rules.evidence import Outcome, Stage
 from factory.rules.steps.contract import Draft, Step, Topic
 from factory.spec.capping import Capping
-from factory.words import weight
 
 
 @dataclass(frozen=True)

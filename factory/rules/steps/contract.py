@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from factory.arrays import Floats, Ints, Values
+from factory.basics.arrays import Floats, Ints, Values
 from factory.rules.worksheet import Worksheet
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import is_text
+from factory.basics.arrays import is_text
 from factory.errors import Notice, warning
 from factory.rules.steps.contract import Draft, Step
 from factory.rules.worksheet import Worksheet

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from factory.basics.words import counted
 from factory.errors import warning
 from factory.rules.client_words import about
 from factory.rules.evidence import Outcome, Stage
 from factory.rules.steps.contract import Draft, Step
 from factory.rules.worksheet import Worksheet, need_truth
 from factory.spec.expression import Expression
-from factory.words import counted
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from factory.arrays import Mask
+from factory.basics.arrays import Mask
 from factory.rules.evidence import Outcome, Stage
 from factory.rules.incumbency import Announced
 from factory.rules.steps.contract import Draft, Step

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from factory.basics.words import counted, figure, ordinal
 from factory.errors import warning
 from factory.rules.client_words import measure, with_unit
 from factory.rules.evidence import Outcome, Stage
@@ -13,7 +14,6 @@ from factory.rules.selection.ranking import Ranking
 from factory.rules.steps.contract import Draft, Step, Topic
 from factory.rules.worksheet import group_names
 from factory.spec.selection import Selection
-from factory.words import counted, figure, ordinal
 
 
 @dataclass(frozen=True)

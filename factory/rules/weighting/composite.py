@@ -3,13 +3,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Mask, normalised
+from factory.basics.arrays import Floats, Mask, normalised
+from factory.basics.words import counted, listed, percent, weight
 from factory.errors import Notice, note, warning
 from factory.rules.evidence import Outcome
 from factory.rules.registry import Strategy
 from factory.rules.worksheet import Worksheet
 from factory.spec.expression import Expression
-from factory.words import counted, listed, percent, weight
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
 from dataclasses import dataclass
 
+from factory.basics.words import counted, weight
 from factory.rules.evidence import Outcome
 from factory.rules.registry import Strategy
 from factory.rules.worksheet import Worksheet
-from factory.words import counted, weight
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Labels, normalised
+from factory.basics.arrays import Floats, Labels, normalised
+from factory.basics.words import listed, percent, weight
 from factory.errors import FactoryError, Notice, some, suggest, warning
 from factory.rules.bounds import Bounds
 from factory.rules.evidence import Explain, Outcome
@@ -11,7 +12,6 @@ from factory.rules.registry import Strategy, strategy
 from factory.rules.worksheet import Worksheet, group_code, group_names
 from factory.spec.expression import Expression
 from factory.spec.model import Rule
-from factory.words import listed, percent, weight
 
 
 @dataclass(frozen=True)

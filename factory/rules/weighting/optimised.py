@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from factory.arrays import Floats, normalised
+from factory.basics.arrays import Floats, normalised
+from factory.basics.words import counted, percent
 from factory.errors import Notice, note, warning
 from factory.rules.bounds import Bounds, Concentrated
 from factory.rules.constraints.solver import Impossible
@@ -16,7 +17,6 @@ from factory.rules.optimiser.risk_model import RiskModel
 from factory.rules.registry import Strategy, constraint
 from factory.rules.worksheet import Worksheet
 from factory.spec.model import Rule, limit_key
-from factory.words import counted, percent
 
 _SMALLEST_HELD = 1e-7  # well above what the solver cannot tell from 0
 

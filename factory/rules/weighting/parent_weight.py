@@ -1,10 +1,10 @@
 from dataclasses import dataclass
 
-from factory.arrays import normalised
+from factory.basics.arrays import normalised
+from factory.basics.words import weight
 from factory.rules.evidence import Outcome
 from factory.rules.registry import Strategy
 from factory.rules.worksheet import Worksheet
-from factory.words import weight
 
 
 @dataclass(frozen=True)

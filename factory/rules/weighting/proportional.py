@@ -2,13 +2,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from factory.basics.words import counted, figure, weight
 from factory.errors import Notice, note, warning
 from factory.rules.client_words import measure
 from factory.rules.evidence import Outcome
 from factory.rules.registry import Strategy
 from factory.rules.worksheet import Worksheet
 from factory.spec.expression import Expression
-from factory.words import counted, figure, weight
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
 from dataclasses import dataclass
 
+from factory.basics.words import figure, weight
 from factory.rules.evidence import Outcome
 from factory.rules.weighting.proportional import Proportional
 from factory.rules.worksheet import Worksheet
-from factory.words import figure, weight
 
 
 @dataclass(frozen=True)

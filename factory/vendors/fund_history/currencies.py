@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Labels
+from factory.basics.arrays import Floats, Labels
 from factory.errors import Notice, note
 from factory.files.table import Stored, Table
 from factory.tables import TABLES

@@ -13,19 +13,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Floats, Mask
+from factory.basics.arrays import Floats, Mask
+from factory.basics.exchanges import is_session
+from factory.basics.processes import mapped
+from factory.basics.weekdays import weekday_before
+from factory.basics.words import counted
 from factory.errors import FactoryError, LeftOut, Notice, Place, note, warning
-from factory.exchanges import is_session
 from factory.files.cells import dates
 from factory.files.formats.opening import Opened
 from factory.files.source import ReadOptions
 from factory.files.table import Table
-from factory.processes import mapped
 from factory.vendors.funds.holdings import NoLines, read_fund
 from factory.vendors.funds.identifiers import listing_ids
 from factory.vendors.snapshots import fund_date
-from factory.weekdays import weekday_before
-from factory.words import counted
 
 _IN_A_NAME = re.compile(r"(?<!\d)(\d{4}[-_.]?\d\d[-_.]?\d\d|\d\d?[-_. ]\w{2,3}[-_. ]\d{4})(?!\d)")
 _FEWEST_FOR_A_REPEAT = 5

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask
+from factory.basics.arrays import Floats, Ints, Mask
 from factory.errors import FactoryError, Place
 from factory.vendors.fund_history.days import FundDay
 from factory.vendors.fund_history.spin_offs import spin_offs

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from factory.arrays import Ints, Labels, Mask, Texts, texts
+from factory.basics.arrays import Ints, Labels, Mask, Texts, texts
+from factory.basics.weekdays import NO_DAY, iso
+from factory.basics.words import counted
 from factory.errors import Notice, note, warning
 from factory.files.formats.opening import Opened
 from factory.files.merging import stacked_tables
@@ -19,8 +21,6 @@ from factory.vendors.fund_history.following import IGNORED, FundEvent, Trail, fo
 from factory.vendors.funds.identifiers import BETWEEN_IDS, FORMER_IDS, IDENTIFIERS
 from factory.vendors.funds.marks import as_held
 from factory.vendors.snapshots import Snapshot
-from factory.weekdays import NO_DAY, iso
-from factory.words import counted
 
 _SAME_EVENT = 5  # days
 _OVERRULING = ("split", "spin_off", "rights", "special_dividend")

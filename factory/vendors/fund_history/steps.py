@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Floats, Ints
+from factory.basics.arrays import Floats, Ints
 from factory.vendors.fund_history.days import FundDay
 from factory.vendors.funds.identifiers import alias_key, listing_ids
 from factory.vendors.funds.issuers import is_namesake

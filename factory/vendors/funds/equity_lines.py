@@ -9,14 +9,14 @@ import numpy as np
 import pyarrow.compute as pc
 from babel import Locale
 
-from factory.arrays import Mask
+from factory.basics.arrays import Mask
+from factory.basics.words import counted
 from factory.errors import Notice, note, warning
 from factory.files.cells.columns import CellReader
 from factory.files.footers import tidy
 from factory.files.formats.sheets import Block, DelimitedSheet, Row, Sheet, TypedSheet
 from factory.files.table_reader import first_of
 from factory.vocabulary import squashed, vocabulary, words
-from factory.words import counted
 
 
 def fund_columns(headers: Row) -> dict[str, int]:

@@ -8,7 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels, Mask
+from factory.basics.arrays import Floats, Ints, Labels, Mask
+from factory.basics.words import counted, percent
 from factory.errors import FactoryError, LeftOut, Notice, Place, refuse, some, warning
 from factory.files.cells.columns import CellReader
 from factory.files.cells.currencies import currency_code
@@ -31,7 +32,6 @@ from factory.vendors.funds.equity_lines import (
 from factory.vendors.funds.identifiers import with_stable_ids
 from factory.vendors.funds.names import sector_in_english, with_known_countries
 from factory.vocabulary import squashed, vocabulary
-from factory.words import counted, percent
 
 _NEXT_TO_NOTHING = 1e-4  # of a fund
 _LARGEST, _SAME_WEIGHT = 21, 0.05  # lines that set the scale, and how far a weight may be off it

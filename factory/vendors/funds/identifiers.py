@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from factory.arrays import Labels
+from factory.basics.arrays import Labels
 from factory.errors import FactoryError, note
 from factory.files.table import Table
 from factory.vocabulary import meanings, squashed, words

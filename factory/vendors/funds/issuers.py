@@ -5,11 +5,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from factory.arrays import Labels, Texts
+from factory.basics.arrays import Labels, Texts
+from factory.basics.words import counted
 from factory.errors import Notice, note
 from factory.files.table import Table
 from factory.vocabulary import vocabulary, words
-from factory.words import counted
 
 _CUT_OFF_AT = 33  # iShares cuts names short, in the middle of a word
 

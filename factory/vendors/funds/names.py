@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from factory.arrow_arrays import text_cells
+from factory.basics.arrow_arrays import text_cells
 from factory.errors import Notice, note
 from factory.files.cells.columns import labels_of
 from factory.files.cells.countries import country_code, country_name, resembles

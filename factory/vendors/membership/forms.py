@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from factory.arrow_arrays import text_cells
+from factory.basics.arrow_arrays import text_cells
+from factory.basics.weekdays import EARLIEST, NO_DAY, iso
 from factory.errors import FactoryError, Notice, Place, note, refuse, warning
 from factory.files.cells import dates
 from factory.files.cells.columns import CellReader, labels_of
@@ -23,7 +24,6 @@ from factory.files.table_reader import first_of, read_layout, typed
 from factory.tables import ROOT, TABLES, TEXT
 from factory.vendors.membership.spells import Change, Roll, as_table, of_rolls
 from factory.vocabulary import squashed, vocabulary
-from factory.weekdays import EARLIEST, NO_DAY, iso
 
 MEMBERS = TABLES["members"]
 DESCRIBING = ("name", "sector")

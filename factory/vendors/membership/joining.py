@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from factory.basics.weekdays import iso
 from factory.errors import warning
 from factory.files.merging import fill_gaps
 from factory.files.table import Table
 from factory.vendors.membership.forms import MembersFile
 from factory.vendors.membership.spells import as_table, spells_in, with_changes
-from factory.weekdays import iso
 
 
 def members_table(files: Sequence[MembersFile]) -> Table:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Labels
+from factory.basics.arrays import Labels
+from factory.basics.weekdays import NO_DAY, from_weekday_number, weekday_number
 from factory.errors import Place
 from factory.files.table import Stored, Table
 from factory.tables import ROOT, TABLES
-from factory.weekdays import NO_DAY, from_weekday_number, weekday_number
 
 _SAME_CHANGE = 7  # days by which two sources may date one change apart
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask
+from factory.basics.arrays import Floats, Ints, Mask
 from factory.vendors.prices.layouts import PriceLayout
 from factory.vendors.ratios import RARE, SMALLEST_SPLIT, is_large, round_ratio
 

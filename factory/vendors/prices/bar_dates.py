@@ -7,13 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.arrays import Ints
-from factory.arrow_arrays import number_cells, text_cell, values_of
+from factory.basics.arrays import Ints
+from factory.basics.arrow_arrays import number_cells, text_cell, values_of
+from factory.basics.weekdays import UNIX_EPOCH, distinct_days, next_weekday, weekday_before
 from factory.errors import FactoryError, note
 from factory.files.cells.columns import labels_of
 from factory.files.formats.sheets import Block
 from factory.files.table import Table
-from factory.weekdays import UNIX_EPOCH, distinct_days, next_weekday, weekday_before
 
 _EVENING_IN_UTC = r"[ T](1[1-9]|2[0-3]):[03]0:00(\+00:?00|Z)$"
 _MONTH = 26  # days between two month ends, at the least

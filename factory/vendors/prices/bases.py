@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels
+from factory.basics.arrays import Floats, Ints, Labels
+from factory.basics.weekdays import iso
 from factory.errors import Place, Problem, note, some, warning
 from factory.files.merging import stacked_tables
 from factory.files.source import RAW, SPLIT_ADJUSTED, TOTAL_RETURN
@@ -15,7 +16,6 @@ from factory.files.table import Stored, Table, constant_labels
 from factory.tables import BASIS
 from factory.vendors.prices.sources import PriceSource, Quoted, derived, falls_at_splits
 from factory.vendors.ratios import round_ratio
-from factory.weekdays import iso
 
 _SAME_EVENT = 5  # days
 _SAME_AMOUNT = 0.05

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.arrays import Mask, group_numbers
-from factory.arrow_arrays import Cells, number_cells, text_cell, text_cells, values_of
+from factory.basics.arrays import Mask, group_numbers
+from factory.basics.arrow_arrays import Cells, number_cells, text_cell, text_cells, values_of
 from factory.errors import FactoryError, Place
 from factory.files.cells import dates
 from factory.files.cells.columns import labels_of

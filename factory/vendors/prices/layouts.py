@@ -7,7 +7,7 @@ from functools import cache, cached_property
 from importlib.resources import as_file, files
 from pathlib import Path
 
-from factory.documents import Document, read_document
+from factory.basics.documents import Document, read_document
 from factory.errors import FactoryError, Problem, refuse, suggest_or_list
 from factory.files.formats.folders import stem
 from factory.files.formats.sheets import Row

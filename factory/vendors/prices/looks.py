@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from factory.arrays import Floats, Mask
+from factory.basics.arrays import Floats, Mask
 from factory.errors import Notice, warning
 from factory.files.table import Table
 

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.arrays import Floats
-from factory.arrow_arrays import number_cells, text_cell, text_cells
+from factory.basics.arrays import Floats
+from factory.basics.arrow_arrays import number_cells, text_cell, text_cells
 from factory.errors import FactoryError, Notice, Place, warning
 from factory.files.cells import numbers
 from factory.files.cells.columns import labels_of

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask, in_order
+from factory.basics.arrays import Floats, Ints, Mask, in_order
+from factory.basics.weekdays import iso
+from factory.basics.words import counted
 from factory.errors import FactoryError, Notice, note, some, warning
 from factory.files.merging import stacked_tables
 from factory.files.source import BASES, RAW, SPLIT_ADJUSTED, TOTAL_RETURN, ReadOptions
@@ -20,8 +22,6 @@ from factory.vendors.prices.looks import adjusted_looks
 from factory.vendors.prices.reading import PLAIN, PriceFile, figure
 from factory.vendors.prices.unpriced import counted_blanks, with_exits, with_payouts_carried
 from factory.vendors.ratios import is_large, shows_in_price
-from factory.weekdays import iso
-from factory.words import counted
 
 _FEWEST_REPEATS = 3
 

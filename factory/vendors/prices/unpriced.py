@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from factory.arrays import Ints
+from factory.basics.arrays import Ints
+from factory.basics.weekdays import iso
+from factory.basics.words import counted
 from factory.errors import Notice, note, warning
 from factory.files.table import Table
 from factory.vendors.prices.reading import figure
-from factory.weekdays import iso
-from factory.words import counted
 
 _DIVIDEND, _GAIN, _SPLIT, _EXIT = map(
     figure, ("dividend", "capital_gain", "split", "delisting_return")

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from factory.basics.exchanges import UnknownYear
+from factory.basics.weekdays import weekday_before
 from factory.engine.close import Close
 from factory.engine.indexes.base import State
 from factory.engine.indexes.factors import Factors, handed_on
 from factory.engine.indexes.scheduled import ScheduledIndex
 from factory.engine.journal import Treatment
 from factory.errors import FactoryError
-from factory.exchanges import UnknownYear
 from factory.rules.capping import capped
 from factory.rules.treatments import Case
 from factory.spec.capping import DAILY, Capping, Check
-from factory.weekdays import weekday_before
 
 
 class CappingChecks:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from factory.arrays import Floats, Mask, divide
+from factory.basics.arrays import Floats, Mask, divide
 from factory.engine.close import Close
 from factory.engine.indexes.base import State, States
 from factory.engine.indexes.between_reviews.newcomers import (

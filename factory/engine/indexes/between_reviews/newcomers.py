@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from factory.arrays import Floats, Mask, dot
+from factory.basics.arrays import Floats, Mask, dot
 from factory.engine.close import Close
 from factory.engine.indexes.base import State
 from factory.errors import Notice, warning

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Mask
+from factory.basics.arrays import Floats, Ints, Mask
 from factory.errors import FactoryError, suggest_or_list
 from factory.market.companies.segments import Segment, Segments
 from factory.rules.fields.exposure.labels import Area, Countries, LabelReader

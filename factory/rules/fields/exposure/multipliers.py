@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.arrays import Floats, Ints, Labels, Mask, divide
+from factory.basics.arrays import Floats, Ints, Labels, Mask, divide
 from factory.errors import FactoryError
 from factory.files.cells.countries import country_names
 from factory.market.companies.gdp import Gdp, GdpFigure

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from factory.arrays import Ints
+from factory.basics.arrays import Ints
 
 NO_DAY = 0
 FOREVER = date(2400, 1, 3).toordinal()

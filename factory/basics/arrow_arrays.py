@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from factory.arrays import Mask, Values
+from factory.basics.arrays import Mask, Values
 
 Cells = Any  # a pyarrow array: text, or whatever type a Parquet file gave it
 

@@ -6,8 +6,8 @@ from functools import cache
 from statistics import median
 from typing import Any
 
+from factory.basics.weekdays import weekdays
 from factory.errors import FactoryError, suggest
-from factory.weekdays import weekdays
 
 _WELL_KNOWN_YEARS = range(2015, 2025)
 

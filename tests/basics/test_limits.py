@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import factory
-from factory import limits
-from factory.shipped_files import SPECS
+from factory.basics import limits
+from factory.basics.shipped_files import SPECS
 from factory.spec.expression import FUNCTIONS, parse_expression
 from tests.support import PROGRAM, ROOT, YEARLY, caps, refusal
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from factory.arrays import Labels, divide, in_order
+from factory.basics.arrays import Labels, divide, in_order
 
 SMALL, HUGE = st.integers(-2, 2), st.sampled_from([-(2**61), 0, 2**61])
 

@@ -13,9 +13,9 @@ from typing import Any
 
 import yaml
 
-from factory import limits
+from factory.basics import limits
+from factory.basics.text_files import decode, read_bytes
 from factory.errors import FactoryError, Place, Problem
-from factory.text_files import decode, read_bytes
 
 KeyPath = tuple[str | int, ...]
 

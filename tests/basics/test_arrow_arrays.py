@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from factory.arrow_arrays import number_cells, text_cells, values_of
+from factory.basics.arrow_arrays import number_cells, text_cells, values_of
 
 
 @given(st.lists(st.text(st.characters(codec="utf-8"))))
