@@ -1,1 +1,1 @@
-"""What every layer builds on: arrays, days, words, text and YAML files, and limits on their size."""
+"""What every layer builds on: arrays, days, words, text and YAML files, and limits."""

@@ -24,12 +24,12 @@ _ORDER = ("rules", "upstream", "added", "removed", "wording")
 
 
 @dataclass(frozen=True)
-class Restatement:
+class RewrittenPast:
     source: str  # the id of the spec that was edited, which may be upstream
     amendment: str | None  # YAML for that spec
 
 
-def restatement(change: Change, day: date, is_dated: bool) -> Restatement | None:
+def restatement(change: Change, day: date, is_dated: bool) -> RewrittenPast | None:
     """`day` is the last of the history. Where only the clock says so, an added amendment is taken
     at its word, since the index may not have been published up to today."""
     old, new = change.old, change.new
@@ -41,7 +41,7 @@ def restatement(change: Change, day: date, is_dated: bool) -> Restatement | None
     )
     if not is_dated and only_appends(before.spec, edited.spec):
         return None
-    return Restatement(edited.spec.id, as_amendment(before, edited, review, day))
+    return RewrittenPast(edited.spec.id, as_amendment(before, edited, review, day))
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Entry:
     impact: Impact | None = None
     error: FactoryError | None = None  # why it could not be measured
     is_new_fault: bool = False  # false where only the old side fails, which the change then mends
-    restates: Restatement | None = None
+    restates: RewrittenPast | None = None
 
 
 def changes_between(old: str, new: str) -> list[Change]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from factory.basics.arrays import Columns
 from factory.engine.overlays.chain import LEVELS
-from factory.live.edition import Edition
+from factory.live.live_index import LiveIndex
 from factory.reports.context import heading, records
 from factory.reports.csv_files import csv_bytes
 from factory.reports.rendering import render
@@ -16,7 +16,7 @@ _ROWS_SHOWN = 250
 
 
 def correction_files(
-    edition: Edition,
+    live: LiveIndex,
     number: int,
     reason: str,
     old: Mapping[date, Sequence[float]],
@@ -27,14 +27,14 @@ def correction_files(
     for n, name in enumerate(LEVELS):
         was = np.array([levels[n] for levels in old.values()])
         now = np.array(
-            [edition.new_levels[day][n] if day in edition.new_levels else np.nan for day in old]
+            [live.new_levels[day][n] if day in live.new_levels else np.nan for day in old]
         )
         table |= {f"old_{name}": was, f"new_{name}": now, f"{name}_change": now / was - 1}
     changes = np.nan_to_num([table[f"{name}_change"] for name in LEVELS])
     kind, row = np.unravel_index(np.abs(changes).argmax(), changes.shape)
-    job = edition.press.job
+    job = live.run.job
     context = {
-        **heading(edition.definition.spec, [], job.banner),
+        **heading(live.definition.spec, [], job.banner),
         "number": number,
         "reason": reason,
         "first": min(old),

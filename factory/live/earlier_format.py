@@ -22,7 +22,7 @@ from factory.engine.period import Starts
 from factory.engine.simulation import Simulation, Standing
 from factory.errors import FactoryError, some
 from factory.live.checkpoints import Checkpoint, Resumption, key_of, read
-from factory.live.edition import Edition
+from factory.live.live_index import LiveIndex
 from factory.live.planning import Planner
 from factory.storage.states import Realignment
 
@@ -46,32 +46,32 @@ def is_undecided(index: Index, state: State) -> bool:
 
 
 def with_announced_review(
-    edition: Edition, index: Index, state: State, checkpoint: Checkpoint, planner: Planner
+    live: LiveIndex, index: Index, state: State, checkpoint: Checkpoint, planner: Planner
 ) -> State:
     assert isinstance(state, ScheduledState) and state.pending
     dates = state.pending.dates
-    simulation, twin = _from_before(dates.announced, edition, index, planner)
+    simulation, twin = _from_before(dates.announced, live, index, planner)
     for close, _, states in simulation.closes(checkpoint.day):
         if twin in simulation.failures:
             raise simulation.failures[twin]
         if close.day == dates.announced:
             own = states.own(twin, ScheduledState)
             if own.pending and isinstance(plan := own.pending.plan, FactorPlan):
-                plan = _with_values(plan, edition, dates, checkpoint.bindings.get(key_of(index)))
-                plan = _with_members(plan, edition, dates, index)
+                plan = _with_values(plan, live, dates, checkpoint.bindings.get(key_of(index)))
+                plan = _with_members(plan, live, dates, index)
                 states.put(twin, replace(own, pending=replace(own.pending, plan=plan)))
     decided = states.own(twin, ScheduledState).pending
     return replace(state, pending=decided or state.pending)
 
 
 def _from_before(
-    day: date, edition: Edition, index: Index, planner: Planner
+    day: date, live: LiveIndex, index: Index, planner: Planner
 ) -> tuple[Simulation, Index]:
     """A run from the last close that was published before a day, and the index as it has it."""
-    record, cache = edition.press.record, edition.press.cache
-    if content := record.checkpoint(edition.definition.spec.id, day.isoformat()):
+    record, cache = live.run.record, live.run.cache
+    if content := record.checkpoint(live.definition.spec.id, day.isoformat()):
         earlier = read(content, Checkpoint)
-        resumption = Resumption(record, earlier, edition.market)
+        resumption = Resumption(record, earlier, live.market)
         chain = with_ancestors(index)
         states = {
             each: resumption.state(each, earlier.states[key_of(each)])
@@ -79,20 +79,18 @@ def _from_before(
             if key_of(each) in earlier.states
         }
         standing = {earlier.day: Standing(states, resumption.late_events())}
-        return Simulation(edition.market, [index], Starts(earlier.day), cache, standing.get), index
-    market, top, starts = planner.from_first_day(
-        edition.definition, edition.first_day, edition.horizon
-    )
+        return Simulation(live.market, [index], Starts(earlier.day), cache, standing.get), index
+    market, top, starts = planner.from_first_day(live.definition, live.first_day, live.horizon)
     [twin] = (each for each in with_ancestors(top) if key_of(each) == key_of(index))
     return Simulation(market, [top], starts, cache), twin
 
 
 def _with_values(
-    plan: FactorPlan, edition: Edition, dates: ReviewDates, digest: str | None
+    plan: FactorPlan, live: LiveIndex, dates: ReviewDates, digest: str | None
 ) -> FactorPlan:
     if not (digest and plan.announced):
         return plan
-    bound, market = read(edition.press.record.blob(digest), _Binding), edition.market
+    bound, market = read(live.run.record.blob(digest), _Binding), live.market
     positions = market.ids.of_unique(bound.ids, dates.announced)
     moves = Realignment(positions, len(market.securities), np.zeros(len(positions), dtype=bool))
     values, covered = dict(plan.announced.values), dict(plan.announced.covered)
@@ -106,10 +104,10 @@ def _with_values(
 
 
 def _with_members(
-    plan: FactorPlan, edition: Edition, dates: ReviewDates, index: Index
+    plan: FactorPlan, live: LiveIndex, dates: ReviewDates, index: Index
 ) -> FactorPlan:
     """A parent that is not published itself has announced nothing, and keeps its plan."""
-    record, market, folder = edition.press.record, edition.market, f"reviews/{dates.label}"
+    record, market, folder = live.run.record, live.market, f"reviews/{dates.label}"
     if not (files := record.folders(index.id, folder).get(folder)):
         return plan
     rows = list(csv.DictReader(io.StringIO(record.blob(files["constituents.csv"]).decode())))

@@ -24,7 +24,7 @@ from factory.engine.period import (
 )
 from factory.errors import FactoryError, note
 from factory.live.checkpoints import Checkpoint, read
-from factory.live.edition import Edition, Press
+from factory.live.live_index import LiveIndex, PublishingRun
 from factory.market.checks.anomaly_log import AnomalyLog
 from factory.market.market import Market
 from factory.spec.model import Definition
@@ -43,22 +43,22 @@ class Restatement:
 class Planner:
     def __init__(
         self,
-        press: Press,
+        run: PublishingRun,
         last: date,
         restatement: Restatement | None,
         definitions: Sequence[Definition],
     ) -> None:
         """`definitions` are all that the run publishes."""
-        self._market = press.as_traded
-        self._press = press
-        self._cache = press.cache
+        self._market = run.as_traded
+        self._run = run
+        self._cache = run.cache
         self._in_run = {each.spec.id for each in definitions}
         self._last = last
         self._restatement = restatement
         self._graphs: dict[tuple[Market, date, date], Graph] = {}
 
-    def edition(self, definition: Definition, horizon: date) -> Edition:
-        spec, record = definition.spec, self._press.record
+    def live_index(self, definition: Definition, horizon: date) -> LiveIndex:
+        spec, record = definition.spec, self._run.record
         latest = self._checkpoint(spec.id, date.max)
         if self._restatement and not (latest and self._restatement.first_day <= latest.day):
             raise FactoryError(
@@ -95,11 +95,11 @@ class Planner:
         anomalies = AnomalyLog(view, self._cache.anomalies(self._market))
         levels = start.levels if start else (asked.base_level,) * 3
         live_from = start.day + timedelta(1) if start else self._launch(spec.id) or last
-        edition = Edition(
+        live = LiveIndex(
             definition,
             index,
             view,
-            self._press,
+            self._run,
             anomalies,
             asked.currency,
             starts,
@@ -110,20 +110,20 @@ class Planner:
             levels,
             start,
         )
-        edition.notices += starts.notices
+        live.notices += starts.notices
         if spec.overlay:
             base = asked.first, asked.base_level
-            edition.overlay = Overlay(
+            live.overlay = Overlay(
                 spec, index, asked.currency, base, start.overlay if start else ()
             )
         if not (latest or spec.base or warm_up(spec)):
-            edition.notices.append(note(f"With no `base`, it starts at 100 on {first}."))
+            live.notices.append(note(f"With no `base`, it starts at 100 on {first}."))
         if self._restatement and not start:
             # The backtest before the restatement stands, and the new levels are linked to it.
-            edition.published_from = self._restatement.first_day
+            live.published_from = self._restatement.first_day
             published = ((date.fromisoformat(row[0]), row[1:4]) for row in record.levels(spec.id))
-            edition.standing = {day: row for day, row in published if day < edition.published_from}
-        return edition
+            live.standing = {day: row for day, row in published if day < live.published_from}
+        return live
 
     def from_first_day(
         self, definition: Definition, asked: date | None, last: date
@@ -145,15 +145,15 @@ class Planner:
             first = first_day(view, index, max([first, *own_days.values()]))
         return view, index, starts_of(view, index, first, own_days)
 
-    def published_parents(self, edition: Edition) -> list[str]:
+    def published_parents(self, live: LiveIndex) -> list[str]:
         """The ids of those that the record has further than the index, under the same rules."""
         found = []
-        since = edition.start.day if edition.start else date.min
-        for parent in edition.definition.upstream:
-            last = self._press.record.last_live_day(parent.spec.id)
-            if last and last > since and _holidays(parent) == _holidays(edition.definition):
-                stored = json.loads(self._press.record.rules(parent.spec.id) or b"")
-                old = stored_definition(stored, str(self._press.record.path))
+        since = live.start.day if live.start else date.min
+        for parent in live.definition.upstream:
+            last = self._run.record.last_live_day(parent.spec.id)
+            if last and last > since and _holidays(parent) == _holidays(live.definition):
+                stored = json.loads(self._run.record.rules(parent.spec.id) or b"")
+                old = stored_definition(stored, str(self._run.record.path))
                 found += [] if first_restated(old, parent, last) else [parent.spec.id]
         return found
 
@@ -171,7 +171,7 @@ class Planner:
             if each.spec.calendar
         }
         for each in specs.values():
-            with suppress(FactoryError):  # which its own edition reports
+            with suppress(FactoryError):  # which is reported when that index is planned
                 days += [
                     r.effective for r in upcoming(each, self._last) if r.announced <= self._last
                 ]
@@ -190,16 +190,16 @@ class Planner:
         return view, index
 
     def _checkpoint(self, index_id: str, before: date) -> Checkpoint | None:
-        content = self._press.record.checkpoint(index_id, before.isoformat())
+        content = self._run.record.checkpoint(index_id, before.isoformat())
         return read(content, Checkpoint) if content else None
 
     def _launch(self, index_id: str) -> date | None:
         query = "SELECT min(date) FROM checkpoints WHERE index_id = ?"
-        [(day,)] = self._press.record.rows(query, index_id)
+        [(day,)] = self._run.record.rows(query, index_id)
         return date.fromisoformat(day) if day else None
 
     def _refuse_changed_rules(self, definition: Definition, latest: Checkpoint) -> None:
-        record, spec = self._press.record, definition.spec
+        record, spec = self._run.record, definition.spec
         stored = json.loads(record.rules(spec.id) or b"")
         if stored == json.loads(rules_bytes(definition)):
             return

@@ -15,10 +15,10 @@ from factory.files.source import TOTAL_RETURN
 from factory.live import input_digests
 from factory.live.changed_past import ChangedPast
 from factory.live.corrections import correction_files
-from factory.live.edition import Edition, Press
 from factory.live.gate import Limits
+from factory.live.live_index import LiveIndex, PublishingRun
 from factory.live.planning import Planner, Restatement, rules_bytes
-from factory.live.running import run_editions
+from factory.live.running import carry_on
 from factory.live.site import write_out
 from factory.market.assembly import market_of
 from factory.market.input_tables import InputTables
@@ -69,9 +69,9 @@ def publish(
     with locked(folder):
         with opened_record(folder, to_write=True) as record:
             digests = input_digests.digests_of(tables, market)
-            press = Press(record, digests, order.job, order.limits, market, RunCache())
+            run = PublishingRun(record, digests, order.job, order.limits, market, RunCache())
             indexes = expand(definitions, market)
-            results, notices, has_grown = _add_to_record(indexes, market, press, last, order)
+            results, notices, has_grown = _add_to_record(indexes, market, run, last, order)
             if has_grown:
                 record.commit()
         if not record.path.stat().st_size:
@@ -84,53 +84,54 @@ def publish(
 
 
 def _add_to_record(
-    definitions: list[Definition], market: Market, press: Press, last: date, order: Order
+    definitions: list[Definition], market: Market, run: PublishingRun, last: date, order: Order
 ) -> tuple[list[Published], list[Notice], bool]:
-    record = press.record
+    record = run.record
     then = input_digests.recorded(record)
     restated_from = order.restatement.first_day if order.restatement else None
-    past = ChangedPast(record, press.digests, restated_from)
+    past = ChangedPast(record, run.digests, restated_from)
     of_inputs = {each: past.of_inputs(each.spec.id) for each in definitions}
     notices = list(dict.fromkeys(chain(market.notices, *of_inputs.values())))
-    planner = Planner(press, last, order.restatement, definitions)
+    planner = Planner(run, last, order.restatement, definitions)
     horizon = planner.horizon(definitions)
-    planned: list[Edition | FactoryError] = []
+    planned: list[LiveIndex | FactoryError] = []
     for definition in definitions:
         try:
-            ready = planner.edition(definition, horizon)
+            ready = planner.live_index(definition, horizon)
             ready.notices += past.of_corrections(definition)
             planned.append(ready)
         except Damaged:
             raise
         except FactoryError as error:
             planned.append(error)
-    run_editions([each for each in planned if isinstance(each, Edition)], planner)
+    carry_on([each for each in planned if isinstance(each, LiveIndex)], planner)
 
-    run = record.last_run() + 1
+    number = record.last_run() + 1
     results = []
-    for definition, edition in zip(definitions, planned, strict=True):
+    for definition, live in zip(definitions, planned, strict=True):
         shared = [*market.notices, *of_inputs[definition]]
-        if isinstance(edition, FactoryError):
-            results.append(Published(definition.spec.id, "nothing was published", [], edition))
-        elif order.strict and any(n.level == "warning" for n in (*shared, *edition.notices)):
+        if isinstance(live, FactoryError):
+            results.append(Published(definition.spec.id, "nothing was published", [], live))
+        elif order.strict and any(n.level == "warning" for n in (*shared, *live.notices)):
             refusal = FactoryError("there are warnings, and --strict makes them a failure.")
             results.append(
-                Published(definition.spec.id, "nothing was published", edition.notices, refusal)
+                Published(definition.spec.id, "nothing was published", live.notices, refusal)
             )
         else:
-            summary = _add_edition(edition, run, order.restatement)
-            results.append(Published(definition.spec.id, summary, edition.notices, edition.error))
+            summary = _add_days(live, number, order.restatement)
+            results.append(Published(definition.spec.id, summary, live.notices, live.error))
     has_grown = any(
-        record.rows(f"SELECT 1 FROM {t} WHERE run = ? LIMIT 1", run)
+        record.rows(f"SELECT 1 FROM {t} WHERE run = ? LIMIT 1", number)
         for t in ("rules", "checkpoints", "restatements")
     )
     if has_grown:
         now = datetime.now(UTC).isoformat(timespec="seconds")
         record.add(
-            "runs", [(run, now, __version__, json.dumps([asdict(f) for f in market.fingerprints]))]
+            "runs",
+            [(number, now, __version__, json.dumps([asdict(f) for f in market.fingerprints]))],
         )
-        seen = input_digests.differing(then, press.digests, _last_published(record) or last)
-        record.add("inputs", ((*key, digest, run) for key, digest in seen.items()))
+        seen = input_digests.differing(then, run.digests, _last_published(record) or last)
+        record.add("inputs", ((*key, digest, number) for key, digest in seen.items()))
     if order.restatement:
         notices += _left_as_they_were(record, definitions)
     return results, notices, has_grown
@@ -147,53 +148,53 @@ def _last_published(record: Record) -> date | None:
     return max(filter(None, map(record.last_live_day, record.index_ids())), default=None)
 
 
-def _add_edition(edition: Edition, run: int, restatement: Restatement | None) -> str:
-    record, index_id = edition.press.record, edition.definition.spec.id
+def _add_days(live: LiveIndex, run: int, restatement: Restatement | None) -> str:
+    record, index_id = live.run.record, live.definition.spec.id
     is_published = record.rules(index_id) is not None
-    if not (edition.checkpoints or is_published) or (restatement and edition.error):
+    if not (live.checkpoints or is_published) or (restatement and live.error):
         return "nothing was published"
     version = record.version(index_id)
     said = []
     if restatement:
-        version += (is_corrected := _add_correction(edition, restatement, version + 1, run))
+        version += (is_corrected := _add_correction(live, restatement, version + 1, run))
         said = [f"correction {version}"] if is_corrected else []
         # One that changes nothing is kept only where it answers a warning.
         if is_corrected or record.corrections_missed_by(index_id):
             record.add("restatements", [(index_id, str(restatement.first_day), run)])
-    last_live = max(edition.checkpoints, default=date.min)
-    levels = {day: each for day, each in edition.new_levels.items() if day <= last_live}
+    last_live = max(live.checkpoints, default=date.min)
+    levels = {day: each for day, each in live.new_levels.items() if day <= last_live}
     status = {True: "live", False: "backtest"}
     record.add(
         "levels",
         (
-            (index_id, str(d), version, *each, status[d >= edition.live_from], run)
+            (index_id, str(d), version, *each, status[d >= live.live_from], run)
             for d, each in levels.items()
         ),
     )
     record.add(
         "checkpoints",
-        ((index_id, str(day), version, digest, run) for day, digest in edition.checkpoints.items()),
+        ((index_id, str(day), version, digest, run) for day, digest in live.checkpoints.items()),
     )
-    for folder, files in edition.folders.items() if levels else ():
+    for folder, files in live.folders.items() if levels else ():
         record.add("files", ((index_id, folder, version, *file, run) for file in files.items()))
-    if (rules := rules_bytes(edition.definition)) != record.rules(index_id):
+    if (rules := rules_bytes(live.definition)) != record.rules(index_id):
         record.add("rules", [(index_id, run, record.keep(rules))])
     if not levels:
         return "nothing new to publish"
-    names = ("level",) if edition.overlay else ("price", "gross", "net")
+    names = ("level",) if live.overlay else ("price", "gross", "net")
     said.append(f"{counted(len(levels), 'day')} to {last_live}")
     said += [f"{name} {level:,.2f}" for name, level in zip(names, levels[last_live], strict=False)]
     said += [
         f"announced {name.removeprefix('reviews/')}"
-        for name in edition.folders
+        for name in live.folders
         if name.startswith("reviews/")
     ]
     return ", ".join(said)
 
 
-def _add_correction(edition: Edition, restatement: Restatement, number: int, run: int) -> bool:
+def _add_correction(live: LiveIndex, restatement: Restatement, number: int, run: int) -> bool:
     """If nothing comes out differently there is no correction, and only new days are left."""
-    record, index_id = edition.press.record, edition.definition.spec.id
+    record, index_id = live.run.record, live.definition.spec.id
     old = {
         date.fromisoformat(row[0]): row[1:4]
         for row in record.levels(index_id, str(restatement.first_day))
@@ -202,27 +203,23 @@ def _add_correction(edition: Edition, restatement: Restatement, number: int, run
 
     def differs(folder: str) -> bool:
         # A manifest or a page may differ by the inputs' names or a notice alone.
-        then, now = published[folder], edition.folders[folder]
+        then, now = published[folder], live.folders[folder]
         return any(
             then.get(n) != now.get(n) for n in {*then, *now} if n.endswith(".csv") and n != NOTICES
         )
 
-    changed = [folder for folder in edition.folders if folder in published and differs(folder)]
-    edition.folders = {
-        n: files for n, files in edition.folders.items() if n in changed or n not in published
+    changed = [folder for folder in live.folders if folder in published and differs(folder)]
+    live.folders = {
+        n: files for n, files in live.folders.items() if n in changed or n not in published
     }
-    if not changed and all(edition.new_levels.get(day) == levels for day, levels in old.items()):
-        edition.new_levels = {
-            day: each for day, each in edition.new_levels.items() if day not in old
-        }
-        edition.checkpoints = {
-            day: each for day, each in edition.checkpoints.items() if day not in old
-        }
-        edition.notices.append(note("The restatement changes nothing, so it is no correction."))
+    if not changed and all(live.new_levels.get(day) == levels for day, levels in old.items()):
+        live.new_levels = {day: each for day, each in live.new_levels.items() if day not in old}
+        live.checkpoints = {day: each for day, each in live.checkpoints.items() if day not in old}
+        live.notices.append(note("The restatement changes nothing, so it is no correction."))
         return False
     reviews = [name.removeprefix("reviews/") for name in changed if name.startswith("reviews/")]
-    files = correction_files(edition, number, restatement.reason, old, reviews)
-    edition.folders[f"corrections/{number}"] = {name: record.keep(c) for name, c in files.items()}
+    files = correction_files(live, number, restatement.reason, old, reviews)
+    live.folders[f"corrections/{number}"] = {name: record.keep(c) for name, c in files.items()}
     record.add(
         "corrections", [(index_id, number, str(min(old)), str(max(old)), restatement.reason, run)]
     )

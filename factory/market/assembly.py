@@ -12,7 +12,7 @@ from factory.errors import FactoryError, note, refuse
 from factory.files.source import BASES, RAW, TOTAL_RETURN, ReadOptions
 from factory.files.table import Table
 from factory.market.checks import between_tables, contradictions
-from factory.market.companies.accounts import Accounts
+from factory.market.companies.accounts import CompanyAccounts
 from factory.market.companies.attributes import Attributes
 from factory.market.companies.gdp import Gdp
 from factory.market.companies.segments import Segments
@@ -149,7 +149,7 @@ def _joined(
         lineage=lineage,
         owners=owners,
         taxes=Taxes(tables["taxes"], securities),
-        accounts=Accounts(tables["fundamentals"], as_listed, owners),
+        accounts=CompanyAccounts(tables["fundamentals"], as_listed, owners),
         segments=Segments(tables["segments"], as_listed, owners),
         gdp=Gdp(tables["gdp"], rates),
         attributes=Attributes(attributes, as_listed, owners),

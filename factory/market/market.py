@@ -10,7 +10,7 @@ from factory.basics.arrays import Ints, Values, pick
 from factory.errors import MissingData, Notice, Problem
 from factory.files.source import RAW, TOTAL_RETURN, Fingerprint
 from factory.files.table import Table
-from factory.market.companies.accounts import Accounts
+from factory.market.companies.accounts import CompanyAccounts
 from factory.market.companies.attributes import Attributes
 from factory.market.companies.gdp import Gdp
 from factory.market.companies.segments import Segments
@@ -70,7 +70,7 @@ class Market:
     lineage: Lineage
     owners: Owners
     taxes: Taxes
-    accounts: Accounts
+    accounts: CompanyAccounts
     segments: Segments
     gdp: Gdp
     attributes: Attributes

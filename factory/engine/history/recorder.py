@@ -128,10 +128,10 @@ class Recorder:
         for each, grown in growth.items():
             self._growth[each].append(grown.by_day)
             self._traded[each] += stretch.traded(each) if self._compares else 0.0
-        self._anomalies.see_untaxed(growth[index].untaxed)
+        self._anomalies.note_untaxed(growth[index].untaxed)
         for close, before, after in stretch.days():
             if self._anomalies.has_any(close.day):
-                self._anomalies.see(close.day, before[index].held, before[index].holdings)
+                self._anomalies.note_day(close.day, before[index].held, before[index].holdings)
             self._renames += renamed(index, close, before, after)
             if not index.keeps_factors:
                 self._passed += passed_through(index, close, before, after)

@@ -10,7 +10,7 @@ from factory.basics.state_fields import UNALIGNED
 from factory.basics.words import percent, weight
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State, States
-from factory.engine.indexes.scheduled import Occasion, ScheduledIndex, ScheduledState
+from factory.engine.indexes.scheduled import ReviewBasis, ScheduledIndex, ScheduledState
 from factory.errors import FactoryError, some, warning
 from factory.market.current_index import CurrentIndex
 from factory.rules.evidence import Decision, Outcome, PlainDecision, Stage
@@ -44,10 +44,10 @@ class Blend(ScheduledIndex[Units, Reset]):
         return np.array([states[each].holdings * prices for each in self._components])
 
     def decide(
-        self, close: Close, states: States, occasion: Occasion, kept: Units | None
+        self, close: Close, states: States, basis: ReviewBasis, kept: Units | None
     ) -> tuple[Reset, Decision]:
         parent = self.worksheet(
-            close, states[self.parent], occasion.as_of, Incumbency(self.peers_in(states))
+            close, states[self.parent], basis.as_of, Incumbency(self.peers_in(states))
         )
         caps = self._caps(states, close.prices)
         weights = (caps / caps.sum(axis=1, keepdims=True))[:, parent.securities]
@@ -73,7 +73,7 @@ class Blend(ScheduledIndex[Units, Reset]):
         plan: Reset,
         close: Close,
         states: States,
-        occasion: Occasion,
+        basis: ReviewBasis,
         change: tuple[Units, Units],
     ) -> Units:
         return self.enact(Reset(close.prices), close, states, None)

@@ -16,7 +16,7 @@ from factory.basics.words import counted
 from factory.engine.close import Close
 from factory.engine.indexes.base import State, States
 from factory.engine.indexes.given_parent import admit
-from factory.engine.indexes.scheduled import Occasion, ScheduledIndex, ScheduledState
+from factory.engine.indexes.scheduled import ReviewBasis, ScheduledIndex, ScheduledState
 from factory.errors import FactoryError, note
 from factory.market.current_index import CurrentIndex
 from factory.market.market import Market
@@ -97,11 +97,11 @@ class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
         return State(self.share_table.floating[kept.share_rows] * held, held, shares, None)
 
     def decide(
-        self, close: Close, states: States, occasion: Occasion, kept: Composition | None
+        self, close: Close, states: States, basis: ReviewBasis, kept: Composition | None
     ) -> tuple[SizePlan, SizeReview]:
         before = kept.assignments if kept else SizeAssignments.empty(len(close.prices))
-        is_full = occasion.month is None or occasion.month in self._rules.full_reviews.months
-        listed = self._listed(close, occasion.as_of, before)
+        is_full = basis.month is None or basis.month in self._rules.full_reviews.months
+        listed = self._listed(close, basis.as_of, before)
         decided = construct(self._rules, listed, before, is_full=is_full)
         return SizePlan(decided.assignments, before.held), decided
 

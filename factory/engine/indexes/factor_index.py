@@ -19,7 +19,7 @@ from factory.engine.indexes.between_reviews.newcomers import at_review_weights
 from factory.engine.indexes.factors import Factors, handed_on
 from factory.engine.indexes.groups import Groups
 from factory.engine.indexes.parent_changes import cases_at, current_factors
-from factory.engine.indexes.scheduled import Occasion, ScheduledIndex, ScheduledState
+from factory.engine.indexes.scheduled import ReviewBasis, ScheduledIndex, ScheduledState
 from factory.errors import FactoryError, warning
 from factory.market.current_index import CurrentIndex
 from factory.market.market import Market
@@ -123,26 +123,26 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         self,
         close: Close,
         states: States,
-        occasion: Occasion,
+        basis: ReviewBasis,
         previous: Mapping[str, Values],
         announced: Announced | None = None,
     ) -> Worksheet:
         known = Incumbency(
             self.peers_in(states),
-            occasion.incumbents,
-            occasion.weights,
-            occasion.month or self.month_of(close.day),
+            basis.incumbents,
+            basis.weights,
+            basis.month or self.month_of(close.day),
             previous,
             announced,
-            traded_from=occasion.weights if occasion.drifted is None else occasion.drifted,
+            traded_from=basis.weights if basis.drifted is None else basis.drifted,
         )
-        return self.worksheet(close, states[self.parent], occasion.as_of, known)
+        return self.worksheet(close, states[self.parent], basis.as_of, known)
 
     def decide(
-        self, close: Close, states: States, occasion: Occasion, kept: Factors | None
+        self, close: Close, states: States, basis: ReviewBasis, kept: Factors | None
     ) -> tuple[FactorPlan, Review]:
         previous = kept.previous if kept else {}
-        parent = self._parent_sheet(close, states, occasion, previous)
+        parent = self._parent_sheet(close, states, basis, previous)
         month = parent.section.incumbency.month
         calendar = self.schedule.calendar
         is_held = kept is None or goes_ahead(calendar.review_if, parent)
@@ -164,7 +164,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             values = values if is_held else kept.values
             values = self._with_kept_factors(values, kept, close, states)
             _record_kept_factors(decided, kept.values > 0)
-        as_of = occasion.as_of
+        as_of = basis.as_of
         ranked_on = as_of.cutoff if calendar.ranked_at == "data_cutoff" else as_of.priced_on
         ranked_on_last = kept.ranked_on if kept and not selects else ranked_on
         factors = Factors(values, groups, previous, ranked_on=ranked_on_last)
@@ -187,14 +187,14 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         plan: FactorPlan,
         close: Close,
         states: States,
-        occasion: Occasion,
+        basis: ReviewBasis,
         change: tuple[Factors, Factors],
     ) -> Factors:
         old, new = change
         members = new.values > 0
         if not plan.announced or not (plan.weights or (members & (old.values == 0)).any()):
             return new
-        parent = self._parent_sheet(close, states, occasion, old.previous, plan.announced)
+        parent = self._parent_sheet(close, states, basis, old.previous, plan.announced)
         try:
             decided = reweighed(self.spec, parent, members)
         except FactoryError as error:
@@ -204,9 +204,9 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
                 "announced factors take effect, and a limit may be exceeded."
             )
             reasons = (problem.message for problem in error.problems)
-            self.notify_of_review(close, occasion.label, [warning(message, reasons)])
+            self.notify_of_review(close, basis.label, [warning(message, reasons)])
             return new
-        self.notify_of_review(close, occasion.label, decided.evidence.notices)
+        self.notify_of_review(close, basis.label, decided.evidence.notices)
         values = decided.factors()
         if not plan.weights:
             values = self._with_kept_factors(values, old, close, states)

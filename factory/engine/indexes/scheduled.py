@@ -23,7 +23,7 @@ from factory.spec.model import Definition
 
 _DAY = timedelta(1)
 Plan = TypeVar("Plan")  # what a review has settled, as data that its index can put in effect
-Kept = TypeVar("Kept")  # what a kind of index must remember from close to close
+Memory = TypeVar("Memory")  # what a kind of index must remember from close to close
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +40,14 @@ class Pending(Generic[Plan]):
 
 
 @dataclass(frozen=True, eq=False)
-class ScheduledState(State, Generic[Kept, Plan]):
-    kept: Kept
+class ScheduledState(State, Generic[Memory, Plan]):
+    kept: Memory
     pending: Pending[Plan] | None
     # Those of the review in effect. A live index keeps no other evidence from run to run.
     warnings: tuple[Notice, ...] = ()
 
 
-class Occasion(NamedTuple):
+class ReviewBasis(NamedTuple):
     """What a review starts from, beside the parent."""
 
     as_of: AsOf
@@ -58,7 +58,7 @@ class Occasion(NamedTuple):
     label: str = "First construction"
 
 
-class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
+class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
     """A kind of index says how to decide a review, put it in effect, and go on in between."""
 
     has_memory = True
@@ -82,23 +82,23 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
 
     @abstractmethod
     def decide(
-        self, close: Close, states: States, occasion: Occasion, kept: Kept | None
+        self, close: Close, states: States, basis: ReviewBasis, kept: Memory | None
     ) -> tuple[Plan, Decision]:
         """`states` has the pro forma parent. At a first construction nothing is `kept` yet."""
 
     @abstractmethod
-    def enact(self, plan: Plan, close: Close, states: States, kept: Kept | None) -> Kept: ...
+    def enact(self, plan: Plan, close: Close, states: States, kept: Memory | None) -> Memory: ...
 
     @abstractmethod
-    def maintain(self, close: Close, before: States, after: States) -> Kept | None:
+    def maintain(self, close: Close, before: States, after: States) -> Memory | None:
         """After the close's events and parent changes; None if nothing changed."""
 
     @abstractmethod
-    def restore(self, close: Close, states: States, current: CurrentIndex) -> Kept:
+    def restore(self, close: Close, states: States, current: CurrentIndex) -> Memory:
         """As far as a file of its holdings shows it."""
 
     @abstractmethod
-    def hold(self, kept: Kept, close: Close, states: States) -> State:
+    def hold(self, kept: Memory, close: Close, states: States) -> State:
         """The holdings that follow from what it keeps."""
 
     def revise(self, plan: Plan, close: Close, before: States, after: States) -> Plan | None:
@@ -110,23 +110,23 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
         plan: Plan,
         close: Close,
         states: States,
-        occasion: Occasion,
-        change: tuple[Kept, Kept],
-    ) -> Kept:
+        basis: ReviewBasis,
+        change: tuple[Memory, Memory],
+    ) -> Memory:
         """At the effective close's prices. `change` is what it kept before `enact`, and after."""
         return change[1]
 
     def is_called_off(self, plan: Plan) -> bool:
         return False
 
-    def watch(self, close: Close, state: State, kept: Kept) -> Kept | None:
+    def watch(self, close: Close, state: State, kept: Memory) -> Memory | None:
         """What it notes, last thing at a close, for the next one; None if nothing."""
         return None
 
-    def state(self, states: States) -> ScheduledState[Kept, Plan]:
+    def state(self, states: States) -> ScheduledState[Memory, Plan]:
         return states.own(self.whole, ScheduledState)
 
-    def last_woken(self, states: States) -> ScheduledState[Kept, Plan]:
+    def last_woken(self, states: States) -> ScheduledState[Memory, Plan]:
         """The same, without the cost of bringing its holdings and shares up to date."""
         state = states.as_last_woken(self.whole)
         assert isinstance(state, ScheduledState)
@@ -182,8 +182,8 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
             close.notify(self, note(message))
         # A pro forma with no history is of a review, and has that one's cut-off.
         review = self.review_on(close.day) if close.is_ahead else None
-        occasion = Occasion(self.rules_on(close.day).as_of(close, review), month, held, weights)
-        plan = self._decided(close, states, occasion, kept)
+        basis = ReviewBasis(self.rules_on(close.day).as_of(close, review), month, held, weights)
+        plan = self._decided(close, states, basis, kept)
         kept = self._enacted(plan, close, states, None)
         return self._holding(kept, close, states, close.day, None, self._warnings(close))
 
@@ -205,14 +205,14 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
         return self._watched(close, state or self.state(before)) or state
 
     def _watched(
-        self, close: Close, state: ScheduledState[Kept, Plan]
-    ) -> ScheduledState[Kept, Plan] | None:
+        self, close: Close, state: ScheduledState[Memory, Plan]
+    ) -> ScheduledState[Memory, Plan] | None:
         kept = self.rules_on(close.day).watch(close, state, state.kept)
         return None if kept is None else replace(state, kept=kept)
 
     def _stepped(
         self, close: Close, before: States, after: States
-    ) -> ScheduledState[Kept, Plan] | None:
+    ) -> ScheduledState[Memory, Plan] | None:
         maintained = self._maintained(close, before, after)
         state = maintained or self.state(before)
         pending = state.pending
@@ -233,33 +233,33 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
     def _in_effect(
         self,
         pending: Pending[Plan],
-        state: ScheduledState[Kept, Plan],
+        state: ScheduledState[Memory, Plan],
         close: Close,
         before: States,
         after: States,
-    ) -> ScheduledState[Kept, Plan]:
+    ) -> ScheduledState[Memory, Plan]:
         """The state after a review's effective close."""
         dates, plan, warnings = pending.dates, pending.plan, pending.warnings
         rules = self.rules_on(close.day)
         drifted = Incumbents.of(before[self], close).passed_on(close.successions).weights
         if plan is None:
-            occasion = self._occasion(dates, close, pending.incumbents, drifted)
-            plan = self._decided(close, after, occasion, state.kept)
+            basis = self._basis(dates, close, pending.incumbents, drifted)
+            plan = self._decided(close, after, basis, state.kept)
             warnings = self._warnings(close)
         kept = self._enacted(plan, close, after, state.kept)
         if self.is_called_off(plan):
             return self._holding(kept, close, after, state.reviewed, None, warnings)
         # A pro forma knows no later prices than the announcement did, so its weights stand.
         if rules.schedule.calendar.weighs_again and close.known > dates.announced:
-            occasion = self._occasion(dates, close, pending.incumbents, drifted)
+            basis = self._basis(dates, close, pending.incumbents, drifted)
             cutoff = rules.schedule.cutoff(close.day, dates.announced, dates)
-            occasion = occasion._replace(as_of=replace(occasion.as_of, cutoff=cutoff))
-            kept = rules.weigh_again(plan, close, after, occasion, (state.kept, kept))
+            basis = basis._replace(as_of=replace(basis.as_of, cutoff=cutoff))
+            kept = rules.weigh_again(plan, close, after, basis, (state.kept, kept))
         return self._holding(kept, close, after, close.day, None, warnings)
 
     def _maintained(
         self, close: Close, before: States, after: States
-    ) -> ScheduledState[Kept, Plan] | None:
+    ) -> ScheduledState[Memory, Plan] | None:
         rules = self.rules_on(close.day - _DAY) if self._amended else self
         if (kept := rules.maintain(close, before, after)) is None:
             return None
@@ -268,13 +268,13 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
 
     def _holding(
         self,
-        kept: Kept,
+        kept: Memory,
         close: Close,
         states: States,
         reviewed: date | None,
         pending: Pending[Plan] | None,
         warnings: tuple[Notice, ...],
-    ) -> ScheduledState[Kept, Plan]:
+    ) -> ScheduledState[Memory, Plan]:
         held = self.hold(kept, close, states)
         return ScheduledState(
             held.holdings, held.held, held.shares, reviewed, kept, pending, warnings
@@ -288,7 +288,7 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
         dates: ReviewDates,
         close: Close,
         states: States,
-        state: ScheduledState[Kept, Plan],
+        state: ScheduledState[Memory, Plan],
         incumbents: Incumbents,
     ) -> Pending[Plan]:
         """The review is decided, on a parent that is run ahead to the effective close."""
@@ -302,8 +302,8 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
             members = members.passed_on(then.successions)
             states = after
         at_effective = replace(then, journal=close.journal)
-        occasion = self._occasion(dates, at_effective, members)
-        plan = self._decided(at_effective, states, occasion, state.kept)
+        basis = self._basis(dates, at_effective, members)
+        plan = self._decided(at_effective, states, basis, state.kept)
         for root in (index for index in self.ancestors if not index.sources):
             close.notify(self, *then.journal.notices[root])
         return Pending(dates, incumbents, plan, self._warnings(close))
@@ -323,19 +323,21 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
         start = ((each, states[each]) for each in self.ancestors)
         return close.once(("ahead", until, *start), run)
 
-    def _occasion(
+    def _basis(
         self, dates: ReviewDates, close: Close, members: Incumbents, drifted: Floats | None = None
-    ) -> Occasion:
+    ) -> ReviewBasis:
         as_of = self.rules_on(dates.effective).as_of(close, dates)
-        return Occasion(as_of, dates.month, members.held, members.weights, drifted, dates.label)
+        return ReviewBasis(as_of, dates.month, members.held, members.weights, drifted, dates.label)
 
-    def _decided(self, close: Close, states: States, occasion: Occasion, kept: Kept | None) -> Plan:
+    def _decided(
+        self, close: Close, states: States, basis: ReviewBasis, kept: Memory | None
+    ) -> Plan:
         try:
-            plan, decision = self.rules_on(close.day).decide(close, states, occasion, kept)
+            plan, decision = self.rules_on(close.day).decide(close, states, basis, kept)
         except FactoryError as error:
             raise error.within(f"{self.id} on {close.day}", self.spec.document.place()) from None
         close.journal.announced[self] = decision
-        self.notify_of_review(close, occasion.label, decision.evidence.notices)
+        self.notify_of_review(close, basis.label, decision.evidence.notices)
         return plan
 
     def notify_of_review(self, close: Close, label: str, notices: Iterable[Notice]) -> None:
@@ -347,7 +349,7 @@ class ScheduledIndex(SpecIndex, Generic[Kept, Plan]):
         notices = close.journal.announced[self].evidence.notices
         return tuple(notice for notice in notices if notice.level == "warning")
 
-    def _enacted(self, plan: Plan, close: Close, states: States, kept: Kept | None) -> Kept:
+    def _enacted(self, plan: Plan, close: Close, states: States, kept: Memory | None) -> Memory:
         if decision := close.journal.announced.get(self):  # a saved state brings no evidence
             close.journal.in_effect[self] = decision
         return self.rules_on(close.day).enact(plan, close, states, kept)

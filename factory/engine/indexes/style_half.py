@@ -12,7 +12,7 @@ from factory.basics.state_fields import POSITIONS, UNALIGNED, Blank
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State, States
 from factory.engine.indexes.parent_changes import cases_at, current_factors
-from factory.engine.indexes.scheduled import Occasion, ScheduledIndex, ScheduledState
+from factory.engine.indexes.scheduled import ReviewBasis, ScheduledIndex, ScheduledState
 from factory.engine.journal import Treatment
 from factory.errors import Emptied
 from factory.market.current_index import CurrentIndex
@@ -66,12 +66,12 @@ class StyleHalf(ScheduledIndex[Styles, StylePlan]):
         return State(parent.holdings * shares, shares > 0, parent.shares, None)
 
     def decide(
-        self, close: Close, states: States, occasion: Occasion, kept: Styles | None
+        self, close: Close, states: States, basis: ReviewBasis, kept: Styles | None
     ) -> tuple[StylePlan, Review]:
-        parent = self.worksheet(close, states[self.parent], occasion.as_of)
+        parent = self.worksheet(close, states[self.parent], basis.as_of)
         held = parent.securities
         previous = kept.value_factors[held] if kept else np.full(len(held), np.nan)
-        is_interim = kept and occasion.month not in self._rules.full_reviews
+        is_interim = kept and basis.month not in self._rules.full_reviews
         found = split(
             self._rules, parent, previous, _resized(kept, parent) if kept and is_interim else None
         )

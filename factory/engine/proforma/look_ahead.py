@@ -269,7 +269,7 @@ def notices_on_the_day(
     shown = (index, index.benchmark) if index in states else chain
     held = np.logical_or.reduce([states[each].held for each in shown])
     for day in sorted(recent):
-        anomalies.see(day, held, states[index].holdings if index in states else None)
+        anomalies.note_day(day, held, states[index].holdings if index in states else None)
     todays = (
         notice
         for each in chain

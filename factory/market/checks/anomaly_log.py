@@ -75,7 +75,7 @@ class AnomalyLog:
     def has_any(self, day: date) -> bool:
         return day in self._anomalies
 
-    def see(self, day: date, held: Mask, holdings: Floats | None = None) -> None:
+    def note_day(self, day: date, held: Mask, holdings: Floats | None = None) -> None:
         """Both are as they were going into the day. Without holdings, no effect is known."""
         found = [each for each in self._anomalies.get(day, ()) if held[each.securities].any()]
         weights = self._weights(day, holdings) if found and holdings is not None else None
@@ -90,7 +90,7 @@ class AnomalyLog:
         values = np.nan_to_num(holdings * self._market.valuation.closes(weekday_before(day)))
         return values / (values.sum() or 1.0)
 
-    def see_untaxed(self, payers: Ints) -> None:
+    def note_untaxed(self, payers: Ints) -> None:
         self._paid_untaxed[payers] = True
 
     def notices(self) -> list[Notice]:
@@ -118,5 +118,5 @@ def member_anomalies(market: Market) -> list[Notice]:
     log = AnomalyLog(market, anomalies)
     for day in sorted(anomalies):
         for members in market.members.values():
-            log.see(day, members.held(day - timedelta(1)))
+            log.note_day(day, members.held(day - timedelta(1)))
     return log.notices()

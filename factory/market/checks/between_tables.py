@@ -10,13 +10,13 @@ from factory.market.input_tables import InputTables
 from factory.market.market import Market
 
 
-class Findings(NamedTuple):
+class CrossChecks(NamedTuple):
     problems: list[Problem]
     notices: list[Notice]
     orphans: list[Problem]
 
 
-def cross_check(market: Market, tables: InputTables) -> Findings:
+def cross_check(market: Market, tables: InputTables) -> CrossChecks:
     securities = market.ids.listed
     is_whole = market.coverage.is_whole_market
     notices: list[Notice] = []
@@ -32,7 +32,7 @@ def cross_check(market: Market, tables: InputTables) -> Findings:
         notices += table_warnings.unread_columns(tables[name])
     mixed = list(contradictions.mixed_reports(tables["segments"]))
     if tables.snapshot or tables.fund:  # the other tables may well know securities that it does not
-        return Findings(mixed, notices, [])
+        return CrossChecks(mixed, notices, [])
 
     orphans = [
         orphan
@@ -55,7 +55,7 @@ def cross_check(market: Market, tables: InputTables) -> Findings:
         *contradictions.contradictions(market),
         *mixed,
     ]
-    return Findings(problems, notices, list(orphans))
+    return CrossChecks(problems, notices, list(orphans))
 
 
 def _brief(orphan: contradictions.UnknownId) -> str:

@@ -11,7 +11,7 @@ from factory.basics.arrays import Floats, Ints, Mask, among, group_numbers
 from factory.files.table import blanks
 from factory.market.companies.fiscal_years import (
     DAYS_A_MONTH,
-    Period,
+    ReportingPeriod,
     fiscal_years,
     skips_a_years_worth,
 )
@@ -43,7 +43,7 @@ class FiscalYears(NamedTuple):
     filled: Mapping[str, Ints]  # for the items that were looked at: each period's row, or -1
 
 
-class Accounts(CompanyReports):
+class CompanyAccounts(CompanyReports):
     """A period is an owner's rows with one end and one length: a report and its amendments."""
 
     def latest_filled(self, column: str, cutoff: date, effective: date) -> Ints:
@@ -131,7 +131,7 @@ class Accounts(CompanyReports):
         unclear, skipped = [], []
         for own in self._by_owner(owners, is_odd):
             sizes = self._sizes(filled[:, periods[own]], items)
-            reported = list(map(Period, ends[own].tolist(), months[own].tolist(), sizes))
+            reported = list(map(ReportingPeriod, ends[own].tolist(), months[own].tolist(), sizes))
             found = fiscal_years(reported)
             years += [
                 (periods[own[n]], periods[own[year.periods[-1]]], year.months)

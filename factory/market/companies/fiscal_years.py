@@ -11,7 +11,7 @@ _MOST_OF_A_YEAR = 0.6
 _LONGEST_YEAR = 18  # months; a longer gap between reports means that one is missing
 
 
-class Period(NamedTuple):
+class ReportingPeriod(NamedTuple):
     end: int
     months: float  # as stated, or NaN
     size: float  # of its flows, which a year has several times a quarter's; or NaN
@@ -22,7 +22,7 @@ class Year(NamedTuple):
     months: float
 
 
-def fiscal_years(periods: Sequence[Period]) -> list[Year]:
+def fiscal_years(periods: Sequence[ReportingPeriod]) -> list[Year]:
     """`periods` are in order of their ends. Interim ones count only where there is no year."""
     lengths = _lengths(periods)
     years = [
@@ -31,7 +31,7 @@ def fiscal_years(periods: Sequence[Period]) -> list[Year]:
     return years or _from_interims(periods, lengths)
 
 
-def skips_a_years_worth(years: Sequence[Year], periods: Sequence[Period]) -> bool:
+def skips_a_years_worth(years: Sequence[Year], periods: Sequence[ReportingPeriod]) -> bool:
     """Whether a period of unstated length, after the last year, is large enough to be a year."""
     last = years[-1].periods[-1] if years else len(periods)
     return any(
@@ -40,11 +40,11 @@ def skips_a_years_worth(years: Sequence[Year], periods: Sequence[Period]) -> boo
     )
 
 
-def _months(earlier: Period, later: Period) -> int:
+def _months(earlier: ReportingPeriod, later: ReportingPeriod) -> int:
     return round((later.end - earlier.end) / DAYS_A_MONTH)
 
 
-def _is_year(n: int, periods: Sequence[Period], lengths: Sequence[float]) -> bool:
+def _is_year(n: int, periods: Sequence[ReportingPeriod], lengths: Sequence[float]) -> bool:
     """A period of 6 to 11 months is a short year, unless it is part of a longer report."""
     if lengths[n] >= 12 or lengths[n] < 6:
         return lengths[n] >= 12
@@ -58,7 +58,7 @@ def _is_year(n: int, periods: Sequence[Period], lengths: Sequence[float]) -> boo
     return round(lengths[n]) > 6 or len(periods) == 1 or is_followed
 
 
-def _from_interims(periods: Sequence[Period], lengths: Sequence[float]) -> list[Year]:
+def _from_interims(periods: Sequence[ReportingPeriod], lengths: Sequence[float]) -> list[Year]:
     """Twelve months in a row make a year, counted back from the latest."""
     years: list[Year] = []
     run: list[int] = []
@@ -74,7 +74,7 @@ def _from_interims(periods: Sequence[Period], lengths: Sequence[float]) -> list[
     return years[::-1]
 
 
-def _lengths(periods: Sequence[Period]) -> list[float]:
+def _lengths(periods: Sequence[ReportingPeriod]) -> list[float]:
     """Each period's months: as stated, or else as the dates and the sizes show."""
     gaps = [_months(*pair) for pair in pairwise(periods)]
     annual = _annual(periods, gaps)
@@ -93,7 +93,7 @@ def _lengths(periods: Sequence[Period]) -> list[float]:
     return lengths
 
 
-def _annual(periods: Sequence[Period], gaps: Sequence[int]) -> set[int]:
+def _annual(periods: Sequence[ReportingPeriod], gaps: Sequence[int]) -> set[int]:
     """The periods that end a fiscal year and cover it."""
     stated = {n for n, period in enumerate(periods) if period.months == period.months}
     sure = {n for n in stated if periods[n].months > 9}
@@ -117,7 +117,7 @@ def _annual(periods: Sequence[Period], gaps: Sequence[int]) -> set[int]:
     return found
 
 
-def _standing_out(periods: Sequence[Period], step: int) -> set[int]:
+def _standing_out(periods: Sequence[ReportingPeriod], step: int) -> set[int]:
     """Reports a quarter apart may be three quarters and a year, which then shows in their sizes."""
     if step > 6:
         return {0}

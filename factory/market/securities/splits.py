@@ -16,7 +16,7 @@ from factory.market.securities.events import Event
 from factory.market.timeline import Timeline
 
 
-class Step(NamedTuple):
+class Restating(NamedTuple):
     day: int
     security: int
     ratio: float
@@ -26,14 +26,14 @@ class Splits:
     def __init__(self, events: Sequence[Event], exchanges: Sequence[Event] = ()) -> None:
         """`exchanges` are renames with a ratio, which work as a split after their close."""
         self.events = sorted((e for e in events if e.type == "split"), key=lambda e: e.stated)
-        self._by_security: dict[int, list[Step]] = {}
+        self._by_security: dict[int, list[Restating]] = {}
         for event in self.events:
-            self._add(Step(event.stated.toordinal(), event.security, event.ratio))
+            self._add(Restating(event.stated.toordinal(), event.security, event.ratio))
         for event in exchanges:
             # The ratio counts the shares of the night before, so it includes that day's splits.
             overnight = self.factor_overnight(event.security, event.stated)
             ratio = event.ratio * overnight / self.factor(event.security, event.stated)
-            self._add(Step(event.day.toordinal() + 1, event.security, ratio))
+            self._add(Restating(event.day.toordinal() + 1, event.security, ratio))
         self.steps = sorted(step for steps in self._by_security.values() for step in steps)
         running: dict[int, float] = {}
         factors = []
@@ -69,5 +69,5 @@ class Splits:
         steps = self._by_security.get(security, ())
         return math.prod((step.ratio for step in steps if step.day <= day), start=1.0)
 
-    def _add(self, step: Step) -> None:
+    def _add(self, step: Restating) -> None:
         self._by_security.setdefault(step.security, []).append(step)

@@ -41,7 +41,7 @@ class _Search:
     def best(self) -> Solution:
         """Depth first. Settling a choice only adds distance, so one that is behind is dropped."""
         unsettled = tuple(np.full(len(rule.groups.names), _OPEN) for rule in self._rules)
-        relaxed = self._solved(unsettled)
+        relaxed = self._solve(unsettled)
         if self._breach(unsettled, relaxed.weights) is None:
             return relaxed
         best = self._largest_first(relaxed.weights)
@@ -83,7 +83,7 @@ class _Search:
     def _titles(self) -> str:
         return listed([*(b.title for b in self._fixed), *(rule.title for rule in self._rules)])
 
-    def _solved(self, choices: Choices, rival: float = np.inf) -> Solution:
+    def _solve(self, choices: Choices, rival: float = np.inf) -> Solution:
         pairs = zip(self._rules, choices, strict=True)
         limits = [*self._fixed, *(bounds for pair in pairs for bounds in _bounds(*pair))]
         return solve(self._start, limits, rival)
@@ -94,7 +94,7 @@ class _Search:
             if rule.total + rule.large * np.count_nonzero(choice != _LARGE) < 1 - _SLACK:
                 return None
         try:
-            return self._solved(choices, best.distance if best else np.inf)
+            return self._solve(choices, best.distance if best else np.inf)
         except Impossible:
             return None
 

@@ -13,7 +13,7 @@ from factory.errors import FactoryError, MissingData, Notice, note, suggest, war
 from factory.files.cells.countries import country_code, country_name
 from factory.rules.evidence import Outcome
 from factory.rules.fields.country_gdp import figure_notices
-from factory.rules.fields.exposure.breakdown import Breakdown, Part, Parts, Placer
+from factory.rules.fields.exposure.breakdown import Breakdown, Part, Placer, SegmentParts
 from factory.rules.fields.exposure.multipliers import CountrySets, Multipliers, Target
 from factory.rules.registry import Field
 from factory.rules.worksheet import Worksheet
@@ -96,7 +96,9 @@ class RevenueExposure(Field):
         settings = (sheet.reference, self.bases, self.not_in_money, self.all_from)
         return sheet.lookup.cache.lasting((Placer, *settings), lambda: Placer(segments, *settings))
 
-    def _multipliers(self, sheet: Worksheet, parts: Parts, rows: Ints, year: int) -> Multipliers:
+    def _multipliers(
+        self, sheet: Worksheet, parts: SegmentParts, rows: Ints, year: int
+    ) -> Multipliers:
         """`rows` has the row of the sheet that each part belongs to."""
         reference, gdp = sheet.reference, sheet.market.gdp
         sets = sheet.lookup.cache.lasting((CountrySets, reference), lambda: CountrySets(reference))

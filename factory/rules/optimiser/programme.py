@@ -50,14 +50,14 @@ class Objective:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class Optimum:
     weights: Floats
     gains: Floats  # from moving each security, net of the limits; 0 where it is best left alone
 
 
-def solved(
+def solve(
     objective: Objective, limits: Sequence[Limit], is_free: Mask, pinned: Floats
-) -> Solution | None:
+) -> Optimum | None:
     """Securities that are not free keep their `pinned` weights: 0, or their current ones.
 
     None if the limits cannot be met.
@@ -124,7 +124,7 @@ def solved(
     costs += matrix.T @ prices[1 + periods :][: len(room)]
     of_buying = prices[-1] * (weights >= trading[0].current) if trading else 0.0
     gains = np.maximum(-costs - of_buying, costs * (weights > 0))
-    return Solution(weights / weights.sum(), np.maximum(gains, 0.0) * ~is_free)
+    return Optimum(weights / weights.sum(), np.maximum(gains, 0.0) * ~is_free)
 
 
 def _inequalities(limits: Sequence[Limit], size: int) -> tuple[Any, Floats]:

@@ -9,7 +9,7 @@ from factory.basics.words import listed, percent
 from factory.errors import FactoryError, Notice, note
 from factory.rules.bounds import Trading
 from factory.rules.constraints.solver import Impossible, check_alone
-from factory.rules.optimiser.programme import Limit, Objective, solved
+from factory.rules.optimiser.programme import Limit, Objective, solve
 from factory.rules.optimiser.working_set import optimum
 
 _NOISE = 1e-9  # the solver gives no exact zeros, and meets a limit to within this
@@ -45,7 +45,7 @@ def _conflict(limits: Sequence[Limit], size: int) -> Impossible:
     needed = list(limits)
     for limit in limits:
         others = [each for each in needed if each is not limit]
-        if not solved(
+        if not solve(
             Objective.any_weights(size), others, np.ones(size, dtype=bool), np.zeros(size)
         ):
             needed = others

@@ -12,7 +12,7 @@ import numpy as np
 
 from factory.basics.arrays import Floats, Mask
 from factory.rules.bounds import Trading
-from factory.rules.optimiser.programme import Limit, Objective, StoppedShort, solved
+from factory.rules.optimiser.programme import Limit, Objective, StoppedShort, solve
 
 _SOLVED_WHOLE = 300  # up to so many securities
 _ROUGH_FACTORS = 8
@@ -28,13 +28,13 @@ def optimum(
     # Whatever goes wrong on the short way, the whole problem has the last word.
     with suppress(StoppedShort):
         if allowed.sum() > _SOLVED_WHOLE:
-            if guess is None and (rough := solved(_rough(objective), limits, allowed, nothing)):
+            if guess is None and (rough := solve(_rough(objective), limits, allowed, nothing)):
                 guess = rough.weights
             if guess is None:
                 return None
             if (weights := _from_guess(objective, limits, allowed, guess)) is not None:
                 return weights
-    whole = solved(objective, limits, allowed, nothing)
+    whole = solve(objective, limits, allowed, nothing)
     return whole.weights if whole else None
 
 
@@ -44,7 +44,7 @@ def _from_guess(
     current = next((each.current for each in limits if isinstance(each, Trading)), 0 * guess)
     pinned = np.where(allowed & (np.abs(guess - current) < _AT_REST), current, 0.0)
     is_free = allowed & (np.abs(guess - pinned) >= _AT_REST)
-    while is_free.any() and (found := solved(objective, limits, is_free, pinned)):
+    while is_free.any() and (found := solve(objective, limits, is_free, pinned)):
         would_gain = allowed & (found.gains > _NO_GAIN)
         if not would_gain.any():
             return found.weights

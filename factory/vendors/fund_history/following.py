@@ -10,9 +10,9 @@ import numpy as np
 from factory.basics.arrays import Floats, Ints, Mask
 from factory.errors import FactoryError, Place
 from factory.vendors.fund_history.days import FundDay
+from factory.vendors.fund_history.file_pairs import FilePair
 from factory.vendors.fund_history.spin_offs import spin_offs
 from factory.vendors.fund_history.splits import splits
-from factory.vendors.fund_history.steps import Step
 from factory.vendors.funds.issuers import company_name
 
 IGNORED = -1
@@ -50,26 +50,26 @@ def follow(days: Sequence[FundDay]) -> Trail:
     trail = Trail([np.arange(size)], [first.counts], [np.ones(size, dtype=bool)], size=size)
     departed: dict[str, int] = {}
     for number, (before, after) in enumerate(pairwise(days), 1):
-        step = Step.between(before, after)
-        _refuse_another_fund(step)
+        pair = FilePair.between(before, after)
+        _refuse_another_fund(pair)
         old = trail.securities[-1]
-        securities = np.where(step.sources >= 0, old[step.sources], IGNORED)
-        for line in np.setdiff1d(np.flatnonzero(old != IGNORED), step.sources).tolist():
+        securities = np.where(pair.sources >= 0, old[pair.sources], IGNORED)
+        for line in np.setdiff1d(np.flatnonzero(old != IGNORED), pair.sources).tolist():
             departed[_identity(before, line)] = int(old[line])
-        newcomers = _number_newcomers(step, securities, departed, trail)
-        inferred = list(splits(step))
-        inferred += spin_offs(step, newcomers, {each.line for each in inferred if each.is_sure})
+        newcomers = _number_newcomers(pair, securities, departed, trail)
+        inferred = list(splits(pair))
+        inferred += spin_offs(pair, newcomers, {each.line for each in inferred if each.is_sure})
         ratios = np.ones(len(securities))
         for each in (each for each in inferred if securities[each.line] != IGNORED):
             new = int(securities[each.new_line]) if each.new_line >= 0 else -1
-            security, gain = int(securities[each.line]), step.gain_from(each)
+            security, gain = int(securities[each.line]), pair.gain_from(each)
             event = FundEvent(each.type, number, each.line, security, each.ratio, new, gain)
             (trail.events if each.is_sure else trail.doubts).append(event)
             if each.is_sure and each.type == "split":
                 ratios[each.line] = each.ratio
         trail.securities.append(securities)
-        trail.renamed += _renamed(step)
-        _add_counts(step, ratios, trail)
+        trail.renamed += _renamed(pair)
+        _add_counts(pair, ratios, trail)
     return trail
 
 
@@ -82,56 +82,56 @@ def _identity(day: FundDay, line: int) -> str:
 
 
 def _number_newcomers(
-    step: Step, securities: Ints, departed: dict[str, int], trail: Trail
+    pair: FilePair, securities: Ints, departed: dict[str, int], trail: Trail
 ) -> list[int]:
     """Returns the lines of securities that the fund has never held."""
     unseen = []
-    lines = np.flatnonzero(step.sources < 0).tolist()
-    ids = step.after.ids
+    lines = np.flatnonzero(pair.sources < 0).tolist()
+    ids = pair.after.ids
     # The id of a line that has moved to a new one is left on a remnant.
-    moved = {step.before.ids[old] for old in step.sources.tolist() if old >= 0} if lines else set()
+    moved = {pair.before.ids[old] for old in pair.sources.tolist() if old >= 0} if lines else set()
     for line in (line for line in lines if ids[line] not in moved):
-        securities[line] = departed.pop(_identity(step.after, line), trail.size)
+        securities[line] = departed.pop(_identity(pair.after, line), trail.size)
         if securities[line] == trail.size:
             trail.size += 1
             unseen.append(line)
     return unseen
 
 
-def _add_counts(step: Step, ratios: Floats, trail: Trail) -> None:
+def _add_counts(pair: FilePair, ratios: Floats, trail: Trail) -> None:
     """Each count is set against the last that was kept, so that small changes add up."""
-    expected = np.where(step.sources >= 0, trail.counts[-1][step.sources] * ratios, np.nan)
-    is_known = step.is_calm if step.is_calm.any() else step.sources >= 0
-    counts = step.after.counts / np.median((step.after.counts / expected)[is_known])
+    expected = np.where(pair.sources >= 0, trail.counts[-1][pair.sources] * ratios, np.nan)
+    is_known = pair.is_calm if pair.is_calm.any() else pair.sources >= 0
+    counts = pair.after.counts / np.median((pair.after.counts / expected)[is_known])
     is_restated = ~(np.abs(counts / expected - 1) < _LEAST_CHANGE)
     # A count beside a large move shows that it was no split, and one beside a split stays right
     # if the user overrules that.
-    is_restated |= (np.abs(np.log(step.price_moves)) > np.log(_LARGE_MOVE)) | (ratios != 1)
+    is_restated |= (np.abs(np.log(pair.price_moves)) > np.log(_LARGE_MOVE)) | (ratios != 1)
     trail.counts.append(np.where(is_restated, counts, expected))
     trail.is_restated.append(is_restated)
 
 
-def _renamed(step: Step) -> list[str]:
-    known = np.flatnonzero(step.sources >= 0)
+def _renamed(pair: FilePair) -> list[str]:
+    known = np.flatnonzero(pair.sources >= 0)
     then, now = (
         [day.lines.text(name)[lines] for name in ("ticker", "security_id")]
-        for day, lines in ((step.before, step.sources[known]), (step.after, known))
+        for day, lines in ((pair.before, pair.sources[known]), (pair.after, known))
     )
     return [
-        f"{step.after.day}: {then[0][n]} {then[1][n]} is now {now[0][n]} {now[1][n]}".replace(
+        f"{pair.after.day}: {then[0][n]} {then[1][n]} is now {now[0][n]} {now[1][n]}".replace(
             "  ", " "
         )
         for n in np.flatnonzero((then[0] != now[0]) | (then[1] != now[1])).tolist()
     ]
 
 
-def _refuse_another_fund(step: Step) -> None:
-    kept = step.sources[step.sources >= 0]
-    before, after = (day.counts * day.prices for day in (step.before, step.after))
-    shares = before[kept].sum() / before.sum(), after[step.sources >= 0].sum() / after.sum()
+def _refuse_another_fund(pair: FilePair) -> None:
+    kept = pair.sources[pair.sources >= 0]
+    before, after = (day.counts * day.prices for day in (pair.before, pair.after))
+    shares = before[kept].sum() / before.sum(), after[pair.sources >= 0].sum() / after.sum()
     if min(shares) < _FEWEST_IN_COMMON:
         message = (
-            f"has little in common with {step.before.lines.name}, the file before it. Keep one "
+            f"has little in common with {pair.before.lines.name}, the file before it. Keep one "
             "fund's whole files in the folder."
         )
-        raise FactoryError(message, Place(step.after.lines.file))
+        raise FactoryError(message, Place(pair.after.lines.file))

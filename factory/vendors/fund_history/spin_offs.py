@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from factory.vendors.fund_history.steps import Inferred, Step
+from factory.vendors.fund_history.file_pairs import FilePair, Inferred
 from factory.vendors.funds.issuers import is_namesake
 
 _SURE, _POSSIBLE = 0.002, 0.02  # matches by chance, in one pair of files
@@ -31,19 +31,19 @@ _RATIOS = sorted(
 )
 
 
-def spin_offs(step: Step, newcomers: list[int], split: Container[int]) -> Iterator[Inferred]:
-    values = step.after.counts * step.after.prices
-    losses = values * (1 / step.price_moves - 1)
-    is_loser = (step.price_moves < 1 - _SMALLEST) & (np.abs(step.count_moves - 1) < _OWNERS_COUNT)
+def spin_offs(pair: FilePair, newcomers: list[int], split: Container[int]) -> Iterator[Inferred]:
+    values = pair.after.counts * pair.after.prices
+    losses = values * (1 / pair.price_moves - 1)
+    is_loser = (pair.price_moves < 1 - _SMALLEST) & (np.abs(pair.count_moves - 1) < _OWNERS_COUNT)
     for new in newcomers:
         fits = is_loser & (values[new] > _SMALLEST * values)
         fits &= (losses > _LOSS[0] * values[new]) & (losses < _LOSS[1] * values[new])
         matches = []
         for owner in (line for line in np.flatnonzero(fits).tolist() if line not in split):
-            ratio, of_count, is_simple = _ratio(step, owner, new)
+            ratio, of_count, is_simple = _ratio(pair, owner, new)
             of_loss = 2 * _DENSITY * max(abs(math.log(losses[owner] / values[new])), _NEAREST_LOSS)
-            of_kinship = _chance_of_kinship(step, owner, new)
-            pairs = len(newcomers) * int((step.price_moves <= step.price_moves[owner]).sum())
+            of_kinship = _chance_of_kinship(pair, owner, new)
+            pairs = len(newcomers) * int((pair.price_moves <= pair.price_moves[owner]).sum())
             chance = pairs * of_loss * of_count * of_kinship
             is_sure = chance < _SURE and (is_simple or of_kinship < 1)
             matches.append((chance, Inferred("spin_off", owner, ratio, new, is_sure)))
@@ -51,14 +51,14 @@ def spin_offs(step: Step, newcomers: list[int], split: Container[int]) -> Iterat
             yield min(matches)[1]
 
 
-def _ratio(step: Step, owner: int, new: int) -> tuple[float, float, bool]:
+def _ratio(pair: FilePair, owner: int, new: int) -> tuple[float, float, bool]:
     """New shares for one, the chance of so round a count, and whether the ratio is simple."""
     # The new shares are for those of the night before, whatever the fund has traded since.
-    earlier = step.before.counts[step.sources[owner]] * (1 if step.is_daily else step.flow)
-    held = step.after.counts[owner], earlier
-    stated = [step.after.counts[new] / count for count in held]
-    tolerance = np.clip(2 * step.count_noise(0.9), *_COUNT_TOLERANCE)
-    least = max(step.count_noise(0.5), _ROUNDING)
+    earlier = pair.before.counts[pair.sources[owner]] * (1 if pair.is_daily else pair.flow)
+    held = pair.after.counts[owner], earlier
+    stated = [pair.after.counts[new] / count for count in held]
+    tolerance = np.clip(2 * pair.count_noise(0.9), *_COUNT_TOLERANCE)
+    least = max(pair.count_noise(0.5), _ROUNDING)
     for each, (rank, ratio) in product(stated, enumerate(_RATIOS, 1)):
         if (miss := abs(math.log(each / ratio))) <= tolerance:
             is_simple = max(ratio.numerator, ratio.denominator) <= _SIMPLE
@@ -66,9 +66,9 @@ def _ratio(step: Step, owner: int, new: int) -> tuple[float, float, bool]:
     return float(f"{stated[0]:.5g}"), 1.0, False
 
 
-def _chance_of_kinship(step: Step, owner: int, new: int) -> float:
+def _chance_of_kinship(pair: FilePair, owner: int, new: int) -> float:
     """The share of the other lines that are as near to the newcomer, in name or else in sector."""
-    names, sectors = step.after.lines.text("name"), step.after.lines.text("sector")
+    names, sectors = pair.after.lines.text("name"), pair.after.lines.text("sector")
     if is_namesake(names[owner], names[new]):
         return (sum(is_namesake(name, names[new]) for name in names) - 1) / max(len(names), 100)
     if sectors[new] and sectors[owner] == sectors[new]:

@@ -22,7 +22,7 @@ from factory.files.source import ReadOptions
 from factory.files.table import Table, constant_labels
 from factory.files.table_reader import first_of, read_layout, typed
 from factory.tables import ROOT, TABLES, TEXT
-from factory.vendors.membership.spells import Change, Roll, as_table, of_rolls
+from factory.vendors.membership.spells import MemberChange, Roll, as_table, of_rolls
 from factory.vocabulary import squashed, vocabulary
 
 MEMBERS = TABLES["members"]
@@ -37,7 +37,7 @@ _SURVIVORS = (
 @dataclass(frozen=True)
 class MembersFile:
     table: Table  # of its spells, with its notices and problems
-    changes: Sequence[Change] = field(default_factory=list)
+    changes: Sequence[MemberChange] = field(default_factory=list)
     of_survivors: Notice | None = None  # which holds unless another file has the removals
 
 
@@ -171,7 +171,7 @@ def _changes(block: Block, at: dict[str, int], options: ReadOptions) -> MembersF
             return _lists(block, at, options, [cell.lower() in _IN for cell in actions])
         sides = [(_cells(block, at["security_id"]), _joins(block, at["action"], options))]
     changes = [
-        Change(indexes[row], security, days[row], joins[row], block.place(row))
+        MemberChange(indexes[row], security, days[row], joins[row], block.place(row))
         for cells, joins in sides
         for row, cell in enumerate(cells)
         for security in _ids(cell)

@@ -23,7 +23,7 @@ class Spell(NamedTuple):
     place: Place
 
 
-class Change(NamedTuple):
+class MemberChange(NamedTuple):
     index_id: str
     security: str
     day: int
@@ -50,25 +50,28 @@ def of_rolls(index: str, rolls: Mapping[int, Roll]) -> list[Spell]:
 
 
 def with_changes(
-    known: Sequence[Spell], changes: Sequence[Change]
-) -> tuple[list[Spell], list[Change]]:
+    known: Sequence[Spell], changes: Sequence[MemberChange]
+) -> tuple[list[Spell], list[MemberChange]]:
     """The spells, and the changes that change nothing. Where both speak, the changes count."""
     beginning = from_weekday_number(weekday_number(min(each.day for each in changes)) - 1)
-    timelines: dict[tuple[str, str], list[Change]] = {}
+    timelines: dict[tuple[str, str], list[MemberChange]] = {}
     for change in sorted(changes, key=lambda each: (each.day, each.joins)):
         timelines.setdefault(change[:2], []).append(change)
     spells = [spell for spell in known if spell[:2] not in timelines]
     others: dict[tuple[str, str], list[Spell]] = {}
     for spell in known:
         others.setdefault(spell[:2], []).append(spell)
-    idle: list[Change] = []
+    idle: list[MemberChange] = []
     for key, timeline in timelines.items():
         spells += _followed(timeline, others.get(key, []), beginning, idle)
     return spells, idle
 
 
 def _followed(
-    timeline: Sequence[Change], known: Sequence[Spell], beginning: int, idle: list[Change]
+    timeline: Sequence[MemberChange],
+    known: Sequence[Spell],
+    beginning: int,
+    idle: list[MemberChange],
 ) -> list[Spell]:
     first, last = timeline[0], timeline[-1]
     spells = [s for s in known if NO_DAY < s.end < first.day - _SAME_CHANGE]

@@ -40,7 +40,7 @@ class Breakdown:
     revenue: float
 
 
-class Parts(NamedTuple):
+class SegmentParts(NamedTuple):
     """Those of several reports, as columns."""
 
     reports: Ints  # each one's position among them
@@ -90,7 +90,7 @@ class Placer:
         self._plain: dict[tuple[bytes, str], list[Countries]] = {}
         self._same = cache(frozenset[str])  # one object for equal sets, which then compare at once
 
-    def parts(self, reports: Ints, homes: Sequence[str]) -> Parts:
+    def parts(self, reports: Ints, homes: Sequence[str]) -> SegmentParts:
         """Of many reports at once. Only those that are not plain are broken down one by one."""
         counts, revenues = self._segments.revenues(reports)
         owners = np.arange(len(reports)).repeat(counts)
@@ -104,7 +104,7 @@ class Placer:
         is_plain[owners[np.isnan(revenues)]] = False
         irregular = np.flatnonzero(~is_plain).tolist()
         others = [(n, p) for n in irregular for p in self.breakdown(last_rows[n], homes[n]).parts]
-        return Parts(
+        return SegmentParts(
             np.append(owners[is_plain[owners]], np.array([n for n, _ in others], dtype=np.int64)),
             np.append(revenues[is_plain[owners]], [part.revenue for _, part in others]),
             [*chain(*compress(covered, is_plain.tolist())), *(p.countries for _, p in others)],

@@ -54,13 +54,13 @@ class Inferred(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class FilePair:
     before: FundDay
     after: FundDay
     sources: Ints  # for each line of `after`, its line of `before`, or -1
 
     @classmethod
-    def between(cls, before: FundDay, after: FundDay) -> "Step":
+    def between(cls, before: FundDay, after: FundDay) -> "FilePair":
         rows = {name: n for n, name in enumerate(before.ids)}
         by_id = cls(before, after, np.array([rows.get(name, -1) for name in after.ids]))
         return cls(before, after, by_id._relinked())

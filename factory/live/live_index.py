@@ -33,8 +33,8 @@ Levels = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
-class Press:
-    """What the editions of one run share."""
+class PublishingRun:
+    """What the live indexes of one run share."""
 
     record: Record
     digests: Digests
@@ -45,11 +45,13 @@ class Press:
 
 
 @dataclass(eq=False)
-class Edition:
+class LiveIndex:
+    """One index in a run of `publish`: where it starts, and what the run adds to its record."""
+
     definition: Definition
     index: Index
     market: Market  # under the index's holidays
-    press: Press
+    run: PublishingRun
     anomalies: AnomalyLog
     currency: str
     starts: Starts  # of this run
@@ -76,7 +78,7 @@ class Edition:
         coming = upcoming(self.definition, since) if has_reviews else ()
         self._reviews = [r for r in coming if self.first_day < r.announced <= self.last_day]
 
-    def see(
+    def add_close(
         self,
         last: Close | None,
         close: Close,
@@ -99,13 +101,13 @@ class Edition:
             holdings = before[index].holdings
             if is_live:
                 calendar = self.definition.calendar
-                self.press.limits.check(
+                self.run.limits.check(
                     close, last.prices, holdings, bool(calendar and calendar.exchange)
                 )
-                self.anomalies.see(day, before[index].held, holdings)
+                self.anomalies.note_day(day, before[index].held, holdings)
             growth = earned.earned_by([holdings]).growth()
             if is_live:
-                self.anomalies.see_untaxed(growth.untaxed)
+                self.anomalies.note_untaxed(growth.untaxed)
             grown = np.array(levels) * growth.by_day[0]
             price, gross, net = (
                 grown if rate == self._rate else grown * (rate / self._rate)
@@ -132,8 +134,8 @@ class Edition:
                 *kept,
                 overlay=self.overlay.states if self.overlay else (),
             )
-            self.checkpoints[day] = self.press.record.keep(written(checkpoint))
-        keep = self.press.record.keep
+            self.checkpoints[day] = self.run.record.keep(written(checkpoint))
+        keep = self.run.record.keep
         self.folders |= {
             name: {n: keep(c) for n, c in files.items()} for name, files in folders.items()
         }
@@ -158,11 +160,11 @@ class Edition:
             # A review with no notice period starts from the close before.
             has_notice = dates.announced < dates.effective
             today = close.day if has_notice else weekday_before(close.day)
-            before, press = states[has_notice], self.press
+            before, run = states[has_notice], self.run
             notices = [
                 *self.starts.notices,
                 *notices_on_the_day(
-                    self.index, before, close.journal, press.as_traded, today, press.cache
+                    self.index, before, close.journal, run.as_traded, today, run.cache
                 ),
             ]
             result = run_ahead(
@@ -174,7 +176,7 @@ class Edition:
                 notices,
                 (self.currency, level),
             )
-            job = replace(self.press.job, review=dates.label)
+            job = replace(self.run.job, review=dates.label)
             announcement = Announcement.of(result)
             found[f"reviews/{dates.label}"] = announcement_output(announcement, job).files
             # The journal has the rules' own, marked with the review.
