@@ -10,7 +10,6 @@ from typing import TypeAlias
 import pandas as pd
 
 from factory.basics.arrays import LongColumns, spelled_out
-from factory.basics.weekdays import UNIX_EPOCH
 from factory.engine.calendar.reviews import calendar_notices, reviews_in
 from factory.engine.families import member_named
 from factory.engine.history import calculation
@@ -41,6 +40,15 @@ Tables: TypeAlias = Mapping[str, Table | Sequence[Table]]
 Day: TypeAlias = str | date
 
 _DEFAULTS = ReadOptions()
+# For an overlay, these tables are empty.
+_OF_HOLDINGS = {
+    "reviews": ["effective_date", "security_id", "weight", "constraint_factor"],
+    "event_log": [
+        "date", "type", "security_id", "other_id", "new_id", "table_row", "action", "applied_to",
+        "factor_before", "factor_after", "effect",
+    ],
+    "holdings": ["security_id", "weight", "constraint_factor"],
+}  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,15 +141,14 @@ def calculate(
     [found] = calculation.calculate([definition], market, period)
     if isinstance(found, FactoryError):
         raise found
+    frames = {name: as_frame(table) for name, table in found.tables().items()}
     return HistoryResult(
         found.notices,
         lambda only: history_output(found, market, Job(None, period, options, only)),
-        levels=as_frame(found.published_levels),
-        parent_levels=as_frame(found.parent_levels),
-        reviews=as_frame(found.reviews),
-        event_log=as_frame(found.event_log),
-        holdings=as_frame(found.holdings),
-        groups=as_frame(found.groups) if found.groups else None,
+        levels=frames["levels"],
+        parent_levels=as_frame(found.parent.table()),
+        **{name: frames.get(name, pd.DataFrame(columns=own)) for name, own in _OF_HOLDINGS.items()},
+        groups=frames.get("groups"),
     )
 
 
@@ -268,7 +275,4 @@ def _day(day: Day | None) -> date | None:
 
 
 def as_frame(table: LongColumns) -> pd.DataFrame:
-    return pd.DataFrame({
-        name: (values - UNIX_EPOCH).astype("datetime64[D]") if values.dtype.kind == "i" else values
-        for name, values in spelled_out(table).items()
-    })  # fmt: skip
+    return pd.DataFrame(spelled_out(table))

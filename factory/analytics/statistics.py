@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 
 from factory.basics.arrays import Floats, Ints
-from factory.basics.weekdays import UNIX_EPOCH, next_weekday
-from factory.engine.history.recorder import History
+from factory.basics.weekdays import as_dates, next_weekday
+from factory.engine.history.results import LevelHistory
 
 _DAYS_A_YEAR = 365.25
 _HOLIDAY_SLACK = 4  # days by which a month's last level may fall short of its end
@@ -19,7 +19,7 @@ def years(days: Ints) -> float:
 
 def _ends(days: Ints, unit: str) -> Ints:
     """The row of the last level in each calendar month ('M') or year ('Y')."""
-    periods = (days - UNIX_EPOCH).astype("datetime64[D]").astype(f"datetime64[{unit}]")
+    periods = as_dates(days).astype(f"datetime64[{unit}]")
     return np.flatnonzero(np.append(periods[1:] != periods[:-1], True))
 
 
@@ -87,7 +87,7 @@ def worst_drawdown(days: Ints, levels: Floats) -> Drawdown:
     )
 
 
-def yearly_turnover(history: History) -> float:
+def yearly_turnover(history: LevelHistory) -> float:
     """One-way turnover at reviews, per year of history."""
-    span = years(history.levels["date"])
+    span = years(history.own.days)
     return float(history.turnover["turnover"].sum()) / span if span else np.nan

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count, pairwise, takewhile
+from itertools import count, pairwise
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ Ints = NDArray[np.signedinteger[Any]]
 Mask = NDArray[np.bool_]
 Texts = NDArray[np.object_]
 Values = NDArray[Any]  # Floats or Texts
-Columns = dict[str, Values]  # a table by column; whole numbers are days, as ordinals
+Columns = dict[str, Values]  # a table by column; dates are datetime64
 
 
 def texts(items: Iterable[str]) -> Texts:
@@ -28,23 +28,8 @@ def is_missing(values: Values) -> Mask:
     return np.asarray(values == "" if is_text(values) else np.isnan(values), dtype=bool)
 
 
-def repeated(text: str, size: int) -> Texts:
-    """`np.full` would make a new string for each cell."""
-    return np.array([text], dtype=object).repeat(size)
-
-
 def blanks_like(values: Values, size: int) -> Values:
-    return repeated("", size) if is_text(values) else np.full(size, np.nan)
-
-
-def same(first: Mask, second: Mask) -> bool:
-    """`np.array_equal` at a tenth of its cost, for what is asked at every close."""
-    return first.tobytes() == second.tobytes()
-
-
-def all_between(values: Values, low: float, high: float) -> bool:
-    """False if one is missing. It makes no mask, which is slow for millions of rows."""
-    return not len(values) or bool(low <= values.min() and values.max() <= high)
+    return np.full(size, "", dtype=object) if is_text(values) else np.full(size, np.nan)
 
 
 def pick(values: Values, rows: Ints) -> Values:
@@ -86,41 +71,9 @@ def sums(codes: Ints, values: Floats | Mask, size: int = 0) -> Floats:
     return np.bincount(codes, values, size).astype(np.float64, copy=False)
 
 
-def among(codes: Ints, wanted: Ints) -> Mask:
-    """`np.isin` for small whole numbers, which needs no sorting. A negative one is never wanted."""
-    found = np.zeros(max(codes.max(initial=0), wanted.max(initial=0)) + 2, dtype=bool)
-    found[wanted[wanted >= 0]] = True
-    return found[codes]
-
-
-def sorted_keys(keys: Ints) -> Ints:
-    """A table's rows mostly come in long ordered runs, which only the stable sort makes use of."""
-    return np.sort(keys, kind="stable")
-
-
-def in_order(*columns: Values) -> Ints:
-    """The rows by the first column, then by the second, and so on. Rows that tie keep their order.
-
-    Leading columns of whole numbers make one key with the row's number, which sorts far quicker.
-    """
-    size = len(columns[0])
-    key, room, used = np.zeros(size, dtype=np.int64), size, 0
-    for column in takewhile(lambda each: size and each.dtype.kind in "ib", columns):
-        low, high = int(column.min()), int(column.max())
-        if (room := room * (high - low + 1)) >= 2**62:
-            break
-        key = key * (high - low + 1) + (column.astype(np.int64) - low)
-        used += 1
-    bits = size.bit_length()
-    packed = sorted_keys(key << bits | np.arange(size))
-    if used == len(columns) or np.diff(packed >> bits).all():
-        return packed & ((1 << bits) - 1)
-    return np.lexsort((*columns[used:][::-1], key))
-
-
 def group_numbers(*columns: Values) -> Ints:
     """The same number for rows that agree in every column, rising in the columns' order."""
-    order = in_order(*columns)
+    order = np.lexsort(columns[::-1])
     is_new = np.zeros(len(order), dtype=bool)
     for column in columns:
         is_new[1:] |= column[order[1:]] != column[order[:-1]]

@@ -1,9 +1,11 @@
 """Dates as arrays hold them (ordinals), and the Monday-to-Friday grid that daily data lies on."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from factory.basics.arrays import Ints
 
@@ -12,6 +14,7 @@ FOREVER = date(2400, 1, 3).toordinal()
 EARLIEST, LATEST = date(1900, 1, 1), date(2199, 12, 31)
 UNIX_EPOCH = date(1970, 1, 1).toordinal()
 
+Dates = NDArray[np.datetime64]
 Days = TypeVar("Days", int, Ints)
 
 
@@ -51,3 +54,13 @@ def distinct_days(days: Ints) -> Ints:
 
 def iso(day: object) -> str:
     return date.fromordinal(int(str(day))).isoformat() if day else ""
+
+
+def as_dates(days: Ints | Sequence[int]) -> Dates:
+    """For a table that leaves the product, where a whole number is a count."""
+    days = np.asarray(days, dtype=np.int64)
+    return np.where(days == NO_DAY, np.datetime64("NaT"), (days - UNIX_EPOCH).astype("M8[D]"))
+
+
+def ordinals(dates: Dates) -> Ints:
+    return dates.astype("datetime64[D]").astype(np.int64) + UNIX_EPOCH

@@ -11,7 +11,6 @@ from factory.compare.classify import Change, classify
 from factory.compare.git import library_at
 from factory.compare.history import as_amendment, first_restated, only_appends
 from factory.compare.impact import Impact, measure
-from factory.engine.cache import RunCache
 from factory.engine.calendar.reviews import reviews_from
 from factory.engine.families import expand
 from factory.errors import Emptied, FactoryError
@@ -112,7 +111,7 @@ def compare(old: Side, new: Mapping[str, Definition]) -> list[Change]:
 def measured(
     changes: Sequence[Change], market: Market, review: str | None, start: date | None
 ) -> Iterator[Entry]:
-    measure_of = partial(measure, market=market, review=review, start=start, cache=RunCache())
+    measure_of = partial(measure, market=market, review=review, start=start)
     for change in changes:
         if change.kind == "wording" or not (change.old or change.new):
             yield Entry(change)

@@ -9,11 +9,10 @@ import numpy as np
 from factory.analytics import statistics
 from factory.analytics.breakdown import by_group
 from factory.basics.arrays import Columns
-from factory.engine.cache import RunCache
 from factory.engine.calendar.reviews import review_dates
 from factory.engine.calendar.schedule import parse_review
 from factory.engine.history.calculation import calculate
-from factory.engine.history.recorder import History
+from factory.engine.history.results import LevelHistory
 from factory.engine.period import Period
 from factory.engine.proforma.look_ahead import ProForma, pro_forma
 from factory.engine.weights import turnover
@@ -47,11 +46,9 @@ def measure(
     market: Market,
     review: str | None,
     start: date | None,
-    cache: RunCache,
 ) -> Impact:
     results = [
-        side
-        and pro_forma(_holdings_of(side), market, _review_of(side, market, review), start, cache)
+        side and pro_forma(_holdings_of(side), market, _review_of(side, market, review), start)
         for side in (old, new)
     ]
     before, after = (r.weights.own if r else np.zeros(len(market.securities)) for r in results)
@@ -78,7 +75,7 @@ def measure(
         moves=rows(np.abs(table["change"]) > _NOISE, _MOVES_SHOWN) if old and new else [],
         countries=_shifts(table, "country") if old and new else [],
         sectors=_shifts(table, "sector") if old and new else [],
-        history=_histories(old, new, market, start, cache) if old and new else [],
+        history=_histories(old, new, market, start) if old and new else [],
         warnings=[
             n
             for n in results[1].notices()
@@ -104,13 +101,13 @@ def _shifts(table: Columns, column: str) -> list[dict[str, Any]]:
 
 
 def _histories(
-    old: Definition, new: Definition, market: Market, start: date | None, cache: RunCache
+    old: Definition, new: Definition, market: Market, start: date | None
 ) -> list[dict[str, Any]]:
     prices = market.valuation.daily
     if prices is None or prices.grid.length < 2 or market.current:
         return []
     sides = []
-    for result in calculate([old, new], market, Period(start), cache=cache):
+    for result in calculate([old, new], market, Period(start)):
         if isinstance(result, FactoryError):
             raise result
         sides.append(_figures(result))
@@ -122,8 +119,8 @@ def _histories(
     ]
 
 
-def _figures(history: History) -> dict[str, float]:
-    days, gross = history.levels["date"], history.levels["gross"]
+def _figures(history: LevelHistory) -> dict[str, float]:
+    days, gross = history.own.days, history.own.total_return
     return {
         "Gross return, whole history": float(gross[-1] / gross[0]) - 1,
         "Gross return a year": statistics.annualised_return(days, gross),

@@ -12,15 +12,12 @@ from factory.basics.arrays import Floats, Ints, Labels, Mask
 from factory.basics.weekdays import weekdays
 from factory.engine.journal import Journal
 from factory.errors import Notice
+from factory.market.cache import remembered
 from factory.market.market import Market
 from factory.market.securities.events import Event
-from factory.rules.cache import FieldCache
 from factory.rules.cross_section import AsOf
-from factory.rules.treatments import Case
 
 T = TypeVar("T")
-
-_WITHOUT_A_ROW = frozenset(("split", "rights", "special_dividend"))  # in any event table
 
 
 class Holder(Hashable, Protocol):
@@ -32,6 +29,8 @@ class Holder(Hashable, Protocol):
 
 @dataclass(frozen=True)
 class Close:
+    """The prices and events of one day, which every index of a run goes through in turn."""
+
     market: Market
     day: date
     known: date  # whose prices and data are known: an earlier day when looking ahead to a review
@@ -39,16 +38,15 @@ class Close:
     payoffs: Floats  # the same with the day's rights, spin-offs and special dividends
     events: Sequence[Event]
     journal: Journal  # where the indexes write
-    cache: FieldCache  # where they share their work
     is_catching_up: bool = False  # the first after a published close, when inputs may have changed
     _shared: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
-    def on(cls, market: Market, day: date, journal: Journal, cache: FieldCache) -> "Close":
+    def on(cls, market: Market, day: date, journal: Journal) -> "Close":
         prices = market.valuation.closes(day)
         payoffs = market.valuation.payoffs(day, prices)
         events = market.events_by_day.get(day, ())
-        return cls(market, day, day, prices, payoffs, events, journal, cache)
+        return cls(market, day, day, prices, payoffs, events, journal)
 
     def ahead(self, day: date) -> "Close":
         """A later close with this one's knowledge, and its prices adjusted for what goes ex."""
@@ -67,10 +65,7 @@ class Close:
 
         A key starts with what it asks, and names all else that the answer depends on.
         """
-        found: T | None = self._shared.get(key)
-        if found is None:
-            found = self._shared[key] = compute()
-        return found
+        return remembered(self._shared, key, compute)
 
     def values(self, state: Holder) -> Floats:
         """Of each holding, at these prices."""
@@ -99,12 +94,6 @@ class Close:
                     is_listed[[event.newcomer] if event.newcomer >= 0 else []] = False
         return is_listed
 
-    def each_ahead(self, until: date) -> list["Close"]:
-        closes = [self]
-        for day in weekdays(self.day, until):
-            closes.append(closes[-1].ahead(day))
-        return closes[1:]
-
     @property
     def is_ahead(self) -> bool:
         return self.known < self.day
@@ -112,13 +101,6 @@ class Close:
     @property
     def as_of(self) -> AsOf:
         return AsOf(self.known, self.known, self.day)
-
-    @cached_property
-    def plain_cases(self) -> list[Case] | None:
-        """Its events, if they are all of the kinds that no event table has a say in."""
-        if not _WITHOUT_A_ROW.issuperset([event.type for event in self.events]):
-            return None
-        return [Case(event.type, event.security, event=event) for event in self.events]
 
     @cached_property
     def successions(self) -> list[Event]:

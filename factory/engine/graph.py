@@ -1,12 +1,9 @@
 """From definitions to the indexes that a run computes, each shared parent once."""
 
-from collections.abc import Callable, Hashable, Iterator
-from dataclasses import replace
+from collections.abc import Hashable, Iterator
 from datetime import date
 from functools import cached_property
-from typing import TypeVar
 
-from factory.engine.calendar.reviews import reviews_from
 from factory.engine.indexes.base import Index, SpecIndex
 from factory.engine.indexes.blend import Blend
 from factory.engine.indexes.constructed_parent import ConstructedParent
@@ -22,8 +19,6 @@ from factory.market.securities.members import Membership
 from factory.market.securities.shares import ShareTable
 from factory.rules.construction.inclusion import inclusion_factors
 from factory.spec.model import Definition
-
-T = TypeVar("T", bound=SpecIndex)
 
 
 class Graph:
@@ -53,16 +48,16 @@ class Graph:
         peers = {name: self._source(definition, name) for name in spec.peers}
         sources = [parent, *components, *peers.values()]
         if spec.calendar is None:
-            follower = _amended(definition, peers, lambda each: FilteredIndex(each, sources))
+            follower = FilteredIndex(definition, sources)
             # It is compared with its twin: the cap-weighted index under the same filter.
             plain = [cap_weighted(parent), *sources[1:]]
-            twin = follower
-            if plain[0] is not parent:
-                twin = _amended(definition, peers, lambda each: FilteredIndex(each, plain))
+            twin = follower if plain[0] is parent else FilteredIndex(definition, plain)
+            follower.peers = twin.peers = peers
             follower.benchmark = twin.benchmark = twin
             return follower
         kind = Blend if spec.blend else StyleHalf if spec.style else FactorIndex
-        index = _amended(definition, peers, lambda each: kind(each, sources, *self._span))
+        index = kind(definition, sources, *self._span)
+        index.peers = peers
         index.notices += _unsettled_peers(index)
         return index
 
@@ -131,9 +126,7 @@ class Graph:
         key = (repr(rules), *(each.first_review for each in spec.amendments), definition.reference)
         if key not in self._constructions:
             shares = self._share_table(definition)
-            self._constructions[key] = _amended(
-                definition, {}, lambda each: ConstructedParent(each, market, shares, *self._span)
-            )
+            self._constructions[key] = ConstructedParent(definition, market, shares, *self._span)
         cut = SizeSegmentIndex(definition, self._constructions[key])
         if market.members:
             message = (
@@ -149,33 +142,16 @@ class Graph:
         return self._market.shares.with_fifs(inclusion_factors(self._market.shares.floats, rules))
 
 
-def _amended(
-    definition: Definition, peers: dict[str, Index], build: Callable[[Definition], T]
-) -> T:
-    index = build(definition)
-    index.peers = peers
-    for amendment in definition.spec.amendments:
-        if first := next(reviews_from(definition, amendment.first_review), None):
-            index.amend(first.effective, build(replace(definition, spec=amendment.spec)))
-    return index
-
-
 def _unsettled_peers(index: SpecIndex) -> Iterator[Notice]:
     def is_fixed_early(each: SpecIndex) -> bool:
         return bool(each.spec.calendar and each.spec.calendar.members_fixed == "announcement")
 
-    for name, peer in index.peers.items() if is_fixed_early(index) else ():
-        if isinstance(peer, FactorIndex) and not is_fixed_early(peer):
+    for name, peer in index.peers.items():
+        if is_fixed_early(index) and isinstance(peer, FactorIndex) and not is_fixed_early(peer):
             yield warning(
                 f"{index.id} is fixed at its announcement, and {name} only on the effective day, "
                 "so member_of sees what may yet change. Give both the same members_fixed."
             )
-
-
-def need_weights(index: Index, market: Market) -> None:
-    """An index that is its own benchmark has its weights from market caps."""
-    if index.benchmark is index:
-        market.coverage.need_sizes(index.id)
 
 
 def benchmark_name(index: Index, market: Market) -> str:

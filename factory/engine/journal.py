@@ -31,6 +31,10 @@ class Journal:
         self.announced: dict[Hashable, Decision] = {}  # the latest review that was decided
         self.in_effect: dict[Hashable, Decision] = {}  # the latest that took effect
 
+    def put_in_effect(self, index: Hashable) -> None:
+        if decision := self.announced.get(index):  # a saved state brings no evidence
+            self.in_effect[index] = decision
+
     def continued(self) -> "Journal":
         """A journal that has this one's decisions, and none of its notices or treatments."""
         later = Journal()

@@ -7,7 +7,6 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from factory.basics.weekdays import next_weekday, weekdays
-from factory.engine.cache import RunCache
 from factory.engine.calendar.schedule import Schedule
 from factory.engine.graph import with_ancestors
 from factory.engine.indexes.base import Index, SpecIndex
@@ -16,6 +15,7 @@ from factory.engine.indexes.factor_index import FactorIndex
 from factory.engine.indexes.filtered_index import FilteredIndex
 from factory.engine.overlays.chain import deducts_points, warm_up
 from factory.errors import FactoryError, Notice, warning
+from factory.market.holidays import with_holidays
 from factory.market.market import Market
 from factory.rules.fields.price_windows import months_before
 from factory.rules.registry import field_rule, strategy
@@ -84,9 +84,7 @@ def run_from(spec: Spec, asked: date | None) -> date | None:
     return None if warm_up(spec) else asked
 
 
-def on_business_days(
-    definition: Definition, market: Market, first: date, last: date, cache: RunCache
-) -> Market:
+def on_business_days(definition: Definition, market: Market, first: date, last: date) -> Market:
     """The market under the holidays of the index that is asked for."""
     calendar = definition.calendar
     if not (market.valuation.daily and calendar and (calendar.holidays or calendar.exchange)):
@@ -100,7 +98,7 @@ def on_business_days(
             following = day
         else:
             reopens[day] = following
-    return cache.with_holidays(market, reopens)
+    return with_holidays(market, reopens)
 
 
 def earliest_day(market: Market, index: Index) -> date:
@@ -172,8 +170,8 @@ def starts_of(
     notices = []
     for parent, own_day in own_days.items():
         day = min(first_day(market, parent, own_day), first)
-        for each in (*parent.ancestors, parent) if day < first else ():
-            earlier[each] = min(earlier.get(each, day), day)
+        if day < first:
+            earlier |= {e: min(earlier.get(e, day), day) for e in (*parent.ancestors, parent)}
         if parent in _base_dates(index) and not market.history().first_day <= own_day <= first:
             message = (
                 f"{parent.id} is constructed on {day}, and not at its base of {own_day}, so it is "

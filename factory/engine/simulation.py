@@ -14,7 +14,6 @@ from datetime import date
 from typing import NamedTuple
 
 from factory.basics.weekdays import weekdays
-from factory.engine.cache import RunCache
 from factory.engine.close import Close
 from factory.engine.graph import reviewer, with_ancestors
 from factory.engine.indexes.base import Index, State, States
@@ -44,13 +43,11 @@ class Simulation:
         market: Market,
         indexes: Sequence[Index],
         starts: Starts,
-        cache: RunCache,
         standing_on: Callable[[date], Standing | None] = _nothing_stands,
     ) -> None:
         self.market = market
         self.journal = Journal()
         self.failures: dict[Index, FactoryError] = {}
-        self._cache = cache.fields(market)
         self._standing_on = standing_on
         self._starts = dict.fromkeys(with_ancestors(*indexes), starts.first) | dict(starts.earlier)
         self._from_file: Index | None = None
@@ -64,7 +61,7 @@ class Simulation:
         running: Sequence[Index] = list(self._starts)
         before, stood = States(), None
         for day in (first, *weekdays(first, last)):
-            close = Close.on(self.market, day, self.journal, self._cache)
+            close = Close.on(self.market, day, self.journal)
             standing = self._standing_on(day)
             if stood:  # this close takes the rows that have come in since, and are dated earlier
                 still_late = standing.late_events if standing else ()
@@ -83,7 +80,7 @@ class Simulation:
     def _advance(
         self, index: Index, close: Close, before: States, after: States, standing: Standing | None
     ) -> None:
-        for source in index.sources if self.failures else ():
+        for source in index.sources:
             if source in self.failures:
                 raise self.failures[source]
         published = standing.states.get(index) if standing else None
@@ -91,7 +88,6 @@ class Simulation:
             after.advance(index, close, before)
             if published:
                 after.put(index, published)
-                after.reconstituted.add(index)
         elif close.day >= self._starts[index]:
             after.put(index, published or self._first_state(index, close, after))
 

@@ -7,7 +7,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factory.basics.arrays import Mask
-from factory.basics.arrow_arrays import text_cell, values_of
 from factory.errors import Notice, note, warning
 from factory.files.cells.columns import labels_of
 from factory.files.formats.sheets import Block, Row, is_prose
@@ -56,12 +55,12 @@ def _rows_like(block: Block, row: Row) -> Mask:
     alike = np.ones(len(block.rows), dtype=bool)
     for column, text in zip(block.columns[: block.width], row, strict=False):
         if pa.types.is_string(column.type):
-            same = pc.equal(pc.utf8_trim_whitespace(column), text_cell(text.strip()))
+            same = pc.equal(pc.utf8_trim_whitespace(column), text.strip())
         elif text or not column.null_count:
             return np.zeros(len(block.rows), dtype=bool)
         else:
             same = pc.is_null(column)
-        alike &= values_of(same, missing=not text)
+        alike &= np.asarray(same.fill_null(not text))
         if not alike.any():
             break
     return alike

@@ -15,7 +15,6 @@ from factory.basics.arrays import (
     Values,
     group_numbers,
     is_missing,
-    sorted_keys,
 )
 from factory.basics.weekdays import NO_DAY, iso
 from factory.basics.words import figure
@@ -141,7 +140,7 @@ class Table:
             if codes.dtype.kind == "i" and room * (size := int(codes.max(initial=0)) + 1) < 2**62:
                 key = key * size + codes
                 room = room * size
-        return bool(np.diff(sorted_keys(key)).all())
+        return bool(np.diff(np.sort(key, kind="stable")).all())
 
     def _repeated(self, position: int, first: int) -> str:
         pair = self.take(np.array([position, first]))

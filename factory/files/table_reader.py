@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from factory.basics.arrays import all_between
 from factory.basics.weekdays import EARLIEST, LATEST, NO_DAY
 from factory.errors import FactoryError, Notice, Place, suggest, warning
 from factory.files.cells.columns import CellReader
@@ -196,7 +195,7 @@ def _read(reader: CellReader, position: int, column: Column) -> Stored:
     if column.kind == "year":
         odd = ~np.isin(values, np.arange(EARLIEST.year, LATEST.year + 1)) & ~np.isnan(values)
         reader.complain(position, odd, lambda cell: f"'{cell}' is no year. Write it as 2024.")
-    if (allowed := column.range) and not all_between(values, allowed.low, allowed.high):
+    if allowed := column.range:
         outside = (values < allowed.low) | (values > allowed.high)
         reader.complain(position, outside, lambda cell: f"{cell} {allowed.advice}. Mend it.")
     return values

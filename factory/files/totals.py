@@ -10,7 +10,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factory.basics.arrays import Floats, Mask
-from factory.basics.arrow_arrays import number_cells, text_cell
 from factory.errors import Notice, note, warning
 from factory.files.cells.columns import CellReader, labels_of
 from factory.files.cells.numbers import is_blank, readings
@@ -64,7 +63,7 @@ def _labels(block: Block) -> dict[int, str]:
     says_total = re.compile(_word(), re.IGNORECASE).search
     columns = block.columns[:_LABEL_COLUMNS]
     if all(pa.types.is_string(column.type) for column in columns):  # most files have no total
-        lines = pc.binary_join_element_wise(*columns, text_cell(" "), null_handling="replace")
+        lines = pc.binary_join_element_wise(*columns, " ", null_handling="replace")
         if not pc.any(pc.match_substring_regex(pc.utf8_lower(lines), _word())).as_py():
             return found
     for column in columns:
@@ -111,8 +110,7 @@ def adds_up(block: Block, position: int, keep: Mask) -> bool:
     for column, cell in zip(block.columns, block.row(position), strict=True):
         for mark, total in readings(cell).items():
             parts = (
-                readings(str(c)).get(mark, 0.0)
-                for c in column.take(number_cells(above)).to_pylist()
+                readings(str(c)).get(mark, 0.0) for c in column.take(pa.array(above)).to_pylist()
             )
             if len(above) > 1 and total and math.isclose(sum(parts), total, rel_tol=_ROUNDING):
                 return True

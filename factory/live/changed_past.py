@@ -23,7 +23,7 @@ class ChangedPast:
             return []
         key = self._record.last_run_of(index_id), last_day
         if key not in self._warnings:
-            then = input_digests.recorded(self._record, key[0])
+            then = self._record.inputs(key[0])
             changed = input_digests.differing(then, self._digests, last_day)
             standing = self._restated_from.toordinal()
             changed = {each: digest for each, digest in changed.items() if each[1] < standing}
@@ -36,7 +36,7 @@ class ChangedPast:
         above = {each.spec.id for each in definition.upstream}
         for other, first_day, is_of_rules in self._record.corrections_missed_by(index_id):
             is_touched = other in above or not is_of_rules
-            if is_touched and date.fromisoformat(first_day) < self._restated_from:
+            if is_touched and first_day < self._restated_from:
                 yield warning(
                     f"{other} was corrected from {first_day}, and {index_id} was not. Publish it "
                     f"with --restate-from {first_day}. If that changes nothing, no correction "

@@ -5,14 +5,13 @@ import hashlib
 import io
 import math
 from collections.abc import Iterator
-from datetime import date
+from datetime import timedelta
 from pathlib import Path
 
 from factory.basics.words import counted
-from factory.errors import FactoryError
 from factory.live import input_digests
 from factory.live.checkpoints import Checkpoint, read
-from factory.live.level_files import is_overlay, levels_csv
+from factory.live.level_files import levels_csv
 from factory.live.site import is_intact
 from factory.market.assembly import completed_tables, market_of
 from factory.market.inputs import Inputs
@@ -23,17 +22,14 @@ from factory.storage.record import Record, opened_record
 def verify_record(folder: Path, inputs: Inputs) -> Iterator[Verdict]:
     with opened_record(folder, to_write=False) as record:
         faults = record.faults(thorough=True)
-        for (digest,) in record.rows("SELECT sha256 FROM blobs"):
-            try:
-                record.blob(digest)
-            except FactoryError as error:
-                faults.append(error.problems[0].message)
         checked = "the record is sound"
         if inputs and not faults:
             faults = list(_changed_inputs(record, inputs))
             checked += ", and the inputs are as they were"
         yield Verdict(record.path, checked, faults)
-        for index_id in record.index_ids() if inputs or not faults else ():
+        if faults and not inputs:
+            return
+        for index_id in record.index_ids():
             folders = record.folders(index_id)
             files = counted(sum(map(len, folders.values())) + 1, "file")
             differences = [*_altered(record, index_id, folder), *_inconsistent(record, index_id)]
@@ -43,13 +39,12 @@ def verify_record(folder: Path, inputs: Inputs) -> Iterator[Verdict]:
 def _changed_inputs(record: Record, inputs: Inputs) -> Iterator[str]:
     tables = completed_tables(inputs)
     now = input_digests.digests_of(tables, market_of(tables, inputs.options))
-    [(last,)] = record.rows("SELECT max(date) FROM checkpoints")
-    changed = input_digests.differing(input_digests.recorded(record), now, date.fromisoformat(last))
+    changed = input_digests.differing(record.inputs(), now, record.last_day())
     return (notice.message for notice in input_digests.change_warnings(changed))
 
 
 def _altered(record: Record, index_id: str, folder: Path) -> Iterator[str]:
-    published = levels_csv(record.levels(index_id), is_overlay(record, index_id))
+    published = levels_csv(record.levels(index_id), record.level_names(index_id))
     if not is_intact(folder / index_id / "levels.csv", hashlib.sha256(published).hexdigest()):
         yield "levels.csv is missing or was changed"
     for name, files in record.folders(index_id).items():
@@ -61,12 +56,12 @@ def _altered(record: Record, index_id: str, folder: Path) -> Iterator[str]:
 
 def _inconsistent(record: Record, index_id: str) -> Iterator[str]:
     """Each live day's closing file must give its level."""
-    if is_overlay(record, index_id):
+    if "price" not in record.level_names(index_id):
         return
     folders = record.folders(index_id, "days/")
-    for day, price, _, _, status, _ in record.levels(index_id):
+    for day, (price, _, _), status, _ in record.levels(index_id):
         if status == "live":
-            content = record.checkpoint(index_id, f"{day}~")
+            content = record.checkpoint(index_id, day + timedelta(1))
             if f"days/{day}" not in folders or not content:
                 yield f"{day} has a level and no files"
                 continue

@@ -23,7 +23,7 @@ def correction_files(
     reviews: list[str],
 ) -> dict[str, bytes]:
     """`old` has the levels that are replaced, and `reviews` the announcements."""
-    table: Columns = {"date": np.array([day.toordinal() for day in old])}
+    table: Columns = {"date": np.array(list(old), dtype="datetime64[D]")}
     for n, name in enumerate(LEVELS):
         was = np.array([levels[n] for levels in old.values()])
         now = np.array(

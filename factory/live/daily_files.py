@@ -9,7 +9,7 @@ from factory.basics.weekdays import weekdays
 from factory.engine.calendar.schedule import ReviewDates
 from factory.engine.close import Close
 from factory.engine.graph import reviewer, with_ancestors
-from factory.engine.indexes.base import Index, SpecIndex, States
+from factory.engine.indexes.base import Index, SpecIndex, States, look_ahead
 from factory.engine.journal import Journal
 from factory.market.securities.events import Event
 from factory.reports.csv_files import csv_bytes
@@ -66,10 +66,8 @@ def daily_files(
 
 
 def _after_review(index: Index, close: Close, states: States, effective: date) -> Basket:
-    chain = with_ancestors(index)
-    ahead = close
-    for ahead in replace(close, journal=Journal()).each_ahead(effective):
-        states = states.after(chain, ahead)
+    aside = replace(close, journal=Journal())
+    ahead, states = look_ahead(aside, states, with_ancestors(index), effective)[-1]
     return Basket(states[index].holdings, ahead.prices, close.day, close.day)
 
 

@@ -41,7 +41,7 @@ def is_undecided(index: Index, state: State) -> bool:
         return False
     if state.pending is None or state.pending.plan is not None:
         return False
-    calendar = index.rules_on(state.pending.dates.effective).schedule.calendar
+    calendar = index.rules_on(state.pending.dates.effective).calendar
     return calendar.members_fixed == "announcement"
 
 
@@ -68,8 +68,8 @@ def _from_before(
     day: date, live: LiveIndex, index: Index, planner: Planner
 ) -> tuple[Simulation, Index]:
     """A run from the last close that was published before a day, and the index as it has it."""
-    record, cache = live.run.record, live.run.cache
-    if content := record.checkpoint(live.definition.spec.id, day.isoformat()):
+    record = live.run.record
+    if content := record.checkpoint(live.definition.spec.id, day):
         earlier = read(content, Checkpoint)
         resumption = Resumption(record, earlier, live.market)
         chain = with_ancestors(index)
@@ -79,10 +79,10 @@ def _from_before(
             if key_of(each) in earlier.states
         }
         standing = {earlier.day: Standing(states, resumption.late_events())}
-        return Simulation(live.market, [index], Starts(earlier.day), cache, standing.get), index
+        return Simulation(live.market, [index], Starts(earlier.day), standing.get), index
     market, top, starts = planner.from_first_day(live.definition, live.first_day, live.horizon)
     [twin] = (each for each in with_ancestors(top) if key_of(each) == key_of(index))
-    return Simulation(market, [top], starts, cache), twin
+    return Simulation(market, [top], starts), twin
 
 
 def _with_values(

@@ -14,7 +14,6 @@ from factory.files.table import Table, blanks
 from factory.market.companies.reports import KNOWN_AFTER_DAYS
 from factory.market.input_tables import InputTables
 from factory.market.market import Market
-from factory.storage.record import Record
 
 Digests = dict[tuple[str, int], int]  # by table and day
 Hashes = np.ndarray
@@ -98,13 +97,6 @@ def _of_prices(market: Market) -> Digests:
         totals.append(((bits ^ (bits >> np.uint64(32))) * keys).sum(axis=1))
     days = from_weekday_number(prices.grid.origin + np.arange(prices.grid.length))
     return _by_day("prices", days, np.concatenate(totals))
-
-
-def recorded(record: Record, run: int | None = None) -> Digests:
-    """The inputs as a run saw them; by default, the last."""
-    query = "SELECT table_name, day, digest FROM inputs WHERE run <= ? ORDER BY rowid"
-    rows = record.rows(query, record.last_run() if run is None else run)
-    return {(name, day): digest for name, day, digest in rows}
 
 
 def differing(then: Digests, now: Mapping[tuple[str, int], int], until: date) -> Digests:

@@ -7,11 +7,10 @@ from datetime import date
 import numpy as np
 
 from factory.basics.weekdays import weekday_before
-from factory.engine.cache import RunCache
 from factory.engine.calendar.reviews import upcoming
 from factory.engine.close import Close
 from factory.engine.graph import with_ancestors
-from factory.engine.history.levels import Returns
+from factory.engine.history.levels import Returns, chain_link
 from factory.engine.indexes.base import Index, States
 from factory.engine.overlays.chain import Overlay
 from factory.engine.period import Starts
@@ -27,9 +26,7 @@ from factory.reports.review.announcement import Announcement
 from factory.runs.job import Job
 from factory.runs.outputs import announcement_output
 from factory.spec.model import Definition
-from factory.storage.record import Record
-
-Levels = tuple[float, float, float]
+from factory.storage.record import Levels, Record
 
 
 @dataclass(frozen=True)
@@ -41,7 +38,6 @@ class PublishingRun:
     job: Job
     limits: Limits
     as_traded: Market  # under no index's holidays
-    cache: RunCache
 
 
 @dataclass(eq=False)
@@ -108,10 +104,9 @@ class LiveIndex:
             growth = earned.earned_by([holdings]).growth()
             if is_live:
                 self.anomalies.note_untaxed(growth.untaxed)
-            grown = np.array(levels) * growth.by_day[0]
-            price, gross, net = (
-                grown if rate == self._rate else grown * (rate / self._rate)
-            ).tolist()
+            price, gross, net = chain_link(levels, growth.by_day, np.array([self._rate, rate]))[
+                -1
+            ].tolist()
             levels = price, gross, net
         shown: Levels | None
         if self.overlay:
@@ -163,9 +158,7 @@ class LiveIndex:
             before, run = states[has_notice], self.run
             notices = [
                 *self.starts.notices,
-                *notices_on_the_day(
-                    self.index, before, close.journal, run.as_traded, today, run.cache
-                ),
+                *notices_on_the_day(self.index, before, close.journal, run.as_traded, today),
             ]
             result = run_ahead(
                 self.definition,

@@ -1,6 +1,5 @@
 """The site's pages, from the record alone."""
 
-import json
 from datetime import date
 from itertools import islice
 from typing import Any
@@ -10,11 +9,11 @@ import pyarrow as pa
 from pyarrow import csv
 
 from factory.analytics import statistics
-from factory.basics.arrays import Columns, Floats, Ints
+from factory.basics.arrays import Floats, Ints
 from factory.basics.weekdays import iso
 from factory.engine.calendar.reviews import upcoming
 from factory.files.formats.sheets import arrow_stream
-from factory.live.level_files import level_columns, read_levels
+from factory.live.level_files import read_levels
 from factory.reports.methodology import topics_today
 from factory.reports.rendering import render
 from factory.runs.job import Job
@@ -41,12 +40,13 @@ def _about(stored: dict[str, Any], index_id: str) -> dict[str, Any]:
     }
 
 
-def _latest(levels: Columns) -> dict[str, Any]:
-    prices = levels["price"]
+def _latest(record: Record, index_id: str) -> dict[str, Any]:
+    *earlier, last = record.last_levels(index_id, 2)
+    before = earlier[0].levels[0] if earlier else 0.0
     return {
-        "date": date.fromordinal(levels["date"][-1]),
-        **{name: float(levels[name][-1]) for name in ("price", "gross", "net")},
-        "change": float(prices[-1] / prices[-2] - 1) if len(prices) > 1 and prices[-2] else None,
+        "date": last.day,
+        **dict(zip(("price", "gross", "net"), last.levels, strict=True)),
+        "change": last.levels[0] / before - 1 if before else None,
     }
 
 
@@ -65,11 +65,8 @@ def _largest(opening: bytes) -> tuple[list[dict[str, Any]], int]:
 
 
 def home_page(record: Record, job: Job) -> bytes:
-    query = "SELECT DISTINCT date FROM levels WHERE index_id = ? ORDER BY date DESC LIMIT 2"
     indexes = [
-        _about(json.loads(record.rules(index_id) or b""), index_id)
-        | _latest(level_columns(record.levels(index_id, record.rows(query, index_id)[-1][0])))
-        for index_id in record.index_ids()
+        _about(record.rules(each), each) | _latest(record, each) for each in record.index_ids()
     ]
     title = {
         "name": "Indexes",
@@ -80,16 +77,14 @@ def home_page(record: Record, job: Job) -> bytes:
 
 
 def index_page(record: Record, index_id: str, levels: bytes, job: Job) -> bytes:
-    stored = json.loads(record.rules(index_id) or b"")
+    stored = record.rules(index_id)
     definition = stored_definition(stored, str(record.path))
     table, launch = read_levels(levels)
-    latest = _latest(table)
+    latest = _latest(record, index_id)
     days, gross = table["date"], table["gross"]
     shown = [] if definition.spec.overlay else map(iso, days[launch:][: -_DAYS_SHOWN - 1 : -1])
     recent = [(day, record.folders(index_id, f"days/{day}")[f"days/{day}"]) for day in shown]
     held, count = _largest(record.blob(recent[0][1]["open.csv"])) if recent else ([], 0)
-    query = """SELECT version, first_day, last_day, reason FROM corrections
-        WHERE index_id = ? ORDER BY 1 DESC"""
     context = {
         "index": _about(stored, index_id),
         "banner": job.banner,
@@ -108,7 +103,7 @@ def index_page(record: Record, index_id: str, levels: bytes, job: Job) -> bytes:
             (n.removeprefix("reviews/"), list(files))
             for n, files in reversed(record.folders(index_id, "reviews/").items())
         ],
-        "corrections": record.rows(query, index_id),
+        "corrections": [tuple(each) for each in reversed(record.corrections(index_id))],
         "days": [(day, sorted(files)) for day, files in recent],
         "methodology": topics_today(definition, latest["date"]),
     }

@@ -9,7 +9,6 @@ from datetime import date, timedelta
 from factory.basics.exchanges import UnknownYear
 from factory.compare.history import as_amendment, first_restated
 from factory.engine.calendar.reviews import reviews_from, upcoming
-from factory.engine.graph import Graph, need_weights
 from factory.engine.indexes.base import Index
 from factory.engine.overlays.chain import Overlay, warm_up
 from factory.engine.period import (
@@ -17,14 +16,15 @@ from factory.engine.period import (
     Period,
     Starts,
     first_day,
-    on_business_days,
     run_from,
     scheduled_from,
     starts_of,
 )
+from factory.engine.setup import RunSetup
 from factory.errors import FactoryError, note
 from factory.live.checkpoints import Checkpoint, read
 from factory.live.live_index import LiveIndex, PublishingRun
+from factory.market.checks.anomalies import anomalies_by_day
 from factory.market.checks.anomaly_log import AnomalyLog
 from factory.market.market import Market
 from factory.spec.model import Definition
@@ -51,11 +51,10 @@ class Planner:
         """`definitions` are all that the run publishes."""
         self._market = run.as_traded
         self._run = run
-        self._cache = run.cache
         self._in_run = {each.spec.id for each in definitions}
         self._last = last
         self._restatement = restatement
-        self._graphs: dict[tuple[Market, date, date], Graph] = {}
+        self._setup = RunSetup(self._market)
 
     def live_index(self, definition: Definition, horizon: date) -> LiveIndex:
         spec, record = definition.spec, self._run.record
@@ -92,9 +91,9 @@ class Planner:
             last -= timedelta(1)
         if first > last and not latest:
             raise FactoryError(f"it would start on {first}, after the last day, {last}.")
-        anomalies = AnomalyLog(view, self._cache.anomalies(self._market))
+        anomalies = AnomalyLog(view, anomalies_by_day(self._market))
         levels = start.levels if start else (asked.base_level,) * 3
-        live_from = start.day + timedelta(1) if start else self._launch(spec.id) or last
+        live_from = start.day + timedelta(1) if start else record.first_live_day(spec.id) or last
         live = LiveIndex(
             definition,
             index,
@@ -121,8 +120,8 @@ class Planner:
         if self._restatement and not start:
             # The backtest before the restatement stands, and the new levels are linked to it.
             live.published_from = self._restatement.first_day
-            published = ((date.fromisoformat(row[0]), row[1:4]) for row in record.levels(spec.id))
-            live.standing = {day: row for day, row in published if day < live.published_from}
+            published = (each for each in record.levels(spec.id) if each.day < live.published_from)
+            live.standing = {each.day: each.levels for each in published}
         return live
 
     def from_first_day(
@@ -152,7 +151,7 @@ class Planner:
         for parent in live.definition.upstream:
             last = self._run.record.last_live_day(parent.spec.id)
             if last and last > since and _holidays(parent) == _holidays(live.definition):
-                stored = json.loads(self._run.record.rules(parent.spec.id) or b"")
+                stored = self._run.record.rules(parent.spec.id)
                 old = stored_definition(stored, str(self._run.record.path))
                 found += [] if first_restated(old, parent, last) else [parent.spec.id]
         return found
@@ -178,29 +177,18 @@ class Planner:
         return max(days)
 
     def _index(self, definition: Definition, first: date, last: date) -> tuple[Market, Index]:
-        first = max(first, self._market.history().first_day)
         try:
-            view = on_business_days(definition, self._market, first, last, self._cache)
+            return self._setup.index(definition, max(first, self._market.history().first_day), last)
         except UnknownYear as error:
             raise error.within("the coming days are needed too") from None
-        index = self._graphs.setdefault((view, first, last), Graph(view, first, last)).index(
-            definition
-        )
-        need_weights(index, view)
-        return view, index
 
     def _checkpoint(self, index_id: str, before: date) -> Checkpoint | None:
-        content = self._run.record.checkpoint(index_id, before.isoformat())
+        content = self._run.record.checkpoint(index_id, before)
         return read(content, Checkpoint) if content else None
-
-    def _launch(self, index_id: str) -> date | None:
-        query = "SELECT min(date) FROM checkpoints WHERE index_id = ?"
-        [(day,)] = self._run.record.rows(query, index_id)
-        return date.fromisoformat(day) if day else None
 
     def _refuse_changed_rules(self, definition: Definition, latest: Checkpoint) -> None:
         record, spec = self._run.record, definition.spec
-        stored = json.loads(record.rules(spec.id) or b"")
+        stored = record.rules(spec.id)
         if stored == json.loads(rules_bytes(definition)):
             return
         old, new = stored_definition(stored, str(record.path)), definition.family or definition

@@ -1,14 +1,12 @@
 """Carry indexes on from their last published day, and add the new days to the record."""
 
-import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from datetime import UTC, date, datetime
+from dataclasses import dataclass
+from datetime import date
 from itertools import chain
 from pathlib import Path
 
 from factory.basics.words import counted
-from factory.engine.cache import RunCache
 from factory.engine.families import expand
 from factory.errors import FactoryError, Notice, Place, note, warning
 from factory.files.source import TOTAL_RETURN
@@ -27,8 +25,7 @@ from factory.reports.csv_files import NOTICES
 from factory.runs.job import Job
 from factory.spec.model import Definition
 from factory.storage.folders import locked
-from factory.storage.record import Damaged, Record, opened_record
-from factory.version import __version__
+from factory.storage.record import Correction, Damaged, PublishedLevel, Record, opened_record
 
 
 @dataclass(frozen=True)
@@ -69,7 +66,7 @@ def publish(
     with locked(folder):
         with opened_record(folder, to_write=True) as record:
             digests = input_digests.digests_of(tables, market)
-            run = PublishingRun(record, digests, order.job, order.limits, market, RunCache())
+            run = PublishingRun(record, digests, order.job, order.limits, market)
             indexes = expand(definitions, market)
             results, notices, has_grown = _add_to_record(indexes, market, run, last, order)
             if has_grown:
@@ -87,7 +84,6 @@ def _add_to_record(
     definitions: list[Definition], market: Market, run: PublishingRun, last: date, order: Order
 ) -> tuple[list[Published], list[Notice], bool]:
     record = run.record
-    then = input_digests.recorded(record)
     restated_from = order.restatement.first_day if order.restatement else None
     past = ChangedPast(record, run.digests, restated_from)
     of_inputs = {each: past.of_inputs(each.spec.id) for each in definitions}
@@ -106,7 +102,6 @@ def _add_to_record(
             planned.append(error)
     carry_on([each for each in planned if isinstance(each, LiveIndex)], planner)
 
-    number = record.last_run() + 1
     results = []
     for definition, live in zip(definitions, planned, strict=True):
         shared = [*market.notices, *of_inputs[definition]]
@@ -118,20 +113,12 @@ def _add_to_record(
                 Published(definition.spec.id, "nothing was published", live.notices, refusal)
             )
         else:
-            summary = _add_days(live, number, order.restatement)
+            summary = _add_days(live, order.restatement)
             results.append(Published(definition.spec.id, summary, live.notices, live.error))
-    has_grown = any(
-        record.rows(f"SELECT 1 FROM {t} WHERE run = ? LIMIT 1", number)
-        for t in ("rules", "checkpoints", "restatements")
-    )
+    has_grown = any(record.has_grown(each.spec.id, record.last_run()) for each in definitions)
     if has_grown:
-        now = datetime.now(UTC).isoformat(timespec="seconds")
-        record.add(
-            "runs",
-            [(number, now, __version__, json.dumps([asdict(f) for f in market.fingerprints]))],
-        )
-        seen = input_digests.differing(then, run.digests, _last_published(record) or last)
-        record.add("inputs", ((*key, digest, number) for key, digest in seen.items()))
+        changed = input_digests.differing(record.inputs(), run.digests, record.last_day())
+        record.add_run(market.fingerprints, changed)
     if order.restatement:
         notices += _left_as_they_were(record, definitions)
     return results, notices, has_grown
@@ -144,46 +131,35 @@ def _left_as_they_were(record: Record, restated: list[Definition]) -> list[Notic
     return [warning(f"{message} Name them too.", touched)] if touched else []
 
 
-def _last_published(record: Record) -> date | None:
-    return max(filter(None, map(record.last_live_day, record.index_ids())), default=None)
-
-
-def _add_days(live: LiveIndex, run: int, restatement: Restatement | None) -> str:
+def _add_days(live: LiveIndex, restatement: Restatement | None) -> str:
+    """Adds what an index's run gave to the record, and says what that was."""
     record, index_id = live.run.record, live.definition.spec.id
-    is_published = record.rules(index_id) is not None
-    if not (live.checkpoints or is_published) or (restatement and live.error):
+    if not (live.checkpoints or record.rules(index_id)) or (restatement and live.error):
         return "nothing was published"
-    version = record.version(index_id)
     said = []
     if restatement:
-        version += (is_corrected := _add_correction(live, restatement, version + 1, run))
-        said = [f"correction {version}"] if is_corrected else []
+        number = len(record.corrections(index_id)) + 1
+        said = [f"correction {number}"] if _add_correction(live, restatement, number) else []
         # One that changes nothing is kept only where it answers a warning.
-        if is_corrected or record.corrections_missed_by(index_id):
-            record.add("restatements", [(index_id, str(restatement.first_day), run)])
+        if said or record.corrections_missed_by(index_id):
+            record.add_restatement(index_id, restatement.first_day)
+    record.add_rules(index_id, rules_bytes(live.definition))
     last_live = max(live.checkpoints, default=date.min)
-    levels = {day: each for day, each in live.new_levels.items() if day <= last_live}
-    status = {True: "live", False: "backtest"}
-    record.add(
-        "levels",
-        (
-            (index_id, str(d), version, *each, status[d >= live.live_from], run)
-            for d, each in levels.items()
-        ),
-    )
-    record.add(
-        "checkpoints",
-        ((index_id, str(day), version, digest, run) for day, digest in live.checkpoints.items()),
-    )
-    for folder, files in live.folders.items() if levels else ():
-        record.add("files", ((index_id, folder, version, *file, run) for file in files.items()))
-    if (rules := rules_bytes(live.definition)) != record.rules(index_id):
-        record.add("rules", [(index_id, run, record.keep(rules))])
+    levels = [
+        PublishedLevel(day, each, "live" if day >= live.live_from else "backtest")
+        for day, each in live.new_levels.items()
+        if day <= last_live
+    ]
     if not levels:
         return "nothing new to publish"
-    names = ("level",) if live.overlay else ("price", "gross", "net")
+    record.add_days(index_id, levels, live.checkpoints, live.folders)
     said.append(f"{counted(len(levels), 'day')} to {last_live}")
-    said += [f"{name} {level:,.2f}" for name, level in zip(names, levels[last_live], strict=False)]
+    said += [
+        f"{name} {level:,.2f}"
+        for name, level in zip(
+            record.level_names(index_id), live.new_levels[last_live], strict=False
+        )
+    ]
     said += [
         f"announced {name.removeprefix('reviews/')}"
         for name in live.folders
@@ -192,13 +168,10 @@ def _add_days(live: LiveIndex, run: int, restatement: Restatement | None) -> str
     return ", ".join(said)
 
 
-def _add_correction(live: LiveIndex, restatement: Restatement, number: int, run: int) -> bool:
+def _add_correction(live: LiveIndex, restatement: Restatement, number: int) -> bool:
     """If nothing comes out differently there is no correction, and only new days are left."""
     record, index_id = live.run.record, live.definition.spec.id
-    old = {
-        date.fromisoformat(row[0]): row[1:4]
-        for row in record.levels(index_id, str(restatement.first_day))
-    }
+    old = {each.day: each.levels for each in record.levels(index_id, restatement.first_day)}
     published = record.folders(index_id)
 
     def differs(folder: str) -> bool:
@@ -220,7 +193,7 @@ def _add_correction(live: LiveIndex, restatement: Restatement, number: int, run:
     reviews = [name.removeprefix("reviews/") for name in changed if name.startswith("reviews/")]
     files = correction_files(live, number, restatement.reason, old, reviews)
     live.folders[f"corrections/{number}"] = {name: record.keep(c) for name, c in files.items()}
-    record.add(
-        "corrections", [(index_id, number, str(min(old)), str(max(old)), restatement.reason, run)]
+    record.add_correction(
+        index_id, Correction(number, str(min(old)), str(max(old)), restatement.reason)
     )
     return True

@@ -8,7 +8,6 @@ from pathlib import Path
 import pandas as pd
 
 from factory.errors import FactoryError, Place, suggest_or_list
-from factory.live.level_files import is_overlay
 from factory.storage.record import Record, opened_record
 
 _TEXTS = (
@@ -24,6 +23,13 @@ _TEXTS = (
 )
 
 
+class IndexIds(list[str]):
+    """A list that can also be called, since `indexes` and `indexes()` are both released."""
+
+    def __call__(self) -> list[str]:
+        return list(self)
+
+
 @dataclass(frozen=True)
 class PublishedRecord:
     """Each call reads the database, and so gives the latest version unless it is told otherwise."""
@@ -31,24 +37,21 @@ class PublishedRecord:
     folder: Path
 
     @property
-    def indexes(self) -> list[str]:
+    def indexes(self) -> IndexIds:
         with opened_record(self.folder, to_write=False) as record:
-            return record.index_ids()
+            return IndexIds(record.index_ids())
 
     def levels(self, index_id: str, *, all_versions: bool = False) -> pd.DataFrame:
         """date, price, gross, net, status, and version: 0, or the number of a correction."""
-        columns = ["date", "price", "gross", "net", "status", "version"]
-        query = f"SELECT {', '.join(columns)} FROM levels WHERE index_id = ? ORDER BY date, version"
         with opened_record(self.folder, to_write=False) as record:
             self._need(record, index_id)
-            rows = record.rows(query, index_id) if all_versions else record.levels(index_id)
-            has_one_level = is_overlay(record, index_id)
-        frame = pd.DataFrame(rows, columns=columns).astype({"date": "datetime64[s]"})
-        return (
-            frame.drop(columns=["gross", "net"]).rename(columns={"price": "level"})
-            if has_one_level
-            else frame
-        )
+            published = record.levels(index_id, all_versions=all_versions)
+            names = record.level_names(index_id)
+        rows = [
+            (each.day, *each.levels[: len(names)], each.status, each.version) for each in published
+        ]
+        frame = pd.DataFrame(rows, columns=["date", *names, "status", "version"])
+        return frame.astype({"date": "datetime64[s]"})
 
     def day(self, index_id: str, day: str | date, name: str = "close") -> pd.DataFrame:
         """One of a day's files: close, open, actions or proforma."""
@@ -59,10 +62,9 @@ class PublishedRecord:
         return self._table(index_id, f"reviews/{review}", name)
 
     def corrections(self, index_id: str) -> pd.DataFrame:
-        query = "SELECT version, first_day, last_day, reason FROM corrections WHERE index_id = ?"
         with opened_record(self.folder, to_write=False) as record:
             self._need(record, index_id)
-            rows = record.rows(query, index_id)
+            rows = record.corrections(index_id)
         return pd.DataFrame(rows, columns=["number", "first_day", "last_day", "reason"])
 
     def _table(self, index_id: str, folder: str, name: str) -> pd.DataFrame:

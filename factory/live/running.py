@@ -1,4 +1,4 @@
-"""Take the live indexes of a run through their days, those that can share their parents together."""
+"""Take live indexes through their new days. Those that can share their parents run together."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -63,7 +63,7 @@ def _run_together(live_indexes: list[LiveIndex], planner: Planner) -> None:
         return own if start and day == start.day else parents(day)
 
     indexes = [each.index for each in running]
-    simulation = Simulation(market, indexes, any_one.starts, any_one.run.cache, standing_on)
+    simulation = Simulation(market, indexes, any_one.starts, standing_on)
     keeper = StateKeeper(record)
     last = None
     for close, before, after in simulation.closes(max(each.last_day for each in running)):

@@ -45,10 +45,7 @@ def _write_index(
     """`digest` is of its levels.csv after the run that is `done`. Returns that of the new one."""
     done = done if (folder / "levels.csv").is_file() else 0
     new = record.folders(index_id, after_run=done)
-    query = "SELECT 1 FROM {} WHERE index_id = ? AND run > ? LIMIT 1"
-    if not (
-        new or any(record.rows(query.format(t), index_id, done) for t in ("rules", "checkpoints"))
-    ):
+    if not (new or record.has_grown(index_id, done)):
         return digest
     for name, files in new.items():
         _write_folder(record, folder / name, files)

@@ -42,7 +42,7 @@ def _rerun(live: LiveIndex, checkpoint: Checkpoint, planner: Planner, index: Ind
     try:
         market, top, starts = planner.from_first_day(live.definition, first, live.horizon)
         [twin] = (each for each in with_ancestors(top) if key_of(each) == key_of(index))
-        simulation = Simulation(market, [top], starts, live.run.cache)
+        simulation = Simulation(market, [top], starts)
         for _, _, states in simulation.closes(checkpoint.day):  # noqa: B007
             if twin in simulation.failures:
                 raise simulation.failures[twin]
@@ -62,8 +62,10 @@ def parents_as_published(
     def standing_on(day: date) -> Standing | None:
         states: dict[Index, State] = {}
         late_events = []
-        for name, live in parents.items() if day < planner.restated_from else ():
-            content = record.checkpoint(name, (day + timedelta(1)).isoformat())
+        if day >= planner.restated_from:
+            return None
+        for name, live in parents.items():
+            content = record.checkpoint(name, day + timedelta(1))
             checkpoint = read(content, Checkpoint) if content else None
             if checkpoint and checkpoint.day == day:
                 resumption = Resumption(record, checkpoint, live.market)

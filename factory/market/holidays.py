@@ -16,6 +16,11 @@ from factory.tables import ROOT
 
 def with_holidays(market: Market, reopens: Mapping[date, date]) -> Market:
     """`reopens` maps each holiday to the next business day. Prices carry over by themselves."""
+    key = with_holidays, *reopens.items()
+    return market.cache.lasting(key, lambda: _redated(market, reopens)) if reopens else market
+
+
+def _redated(market: Market, reopens: Mapping[date, date]) -> Market:
     ordinals = {day.toordinal(): later.toordinal() for day, later in reopens.items()}
 
     def moved(days: Ints) -> Ints:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from factory.basics.arrays import Ints, Values, pick
 from factory.errors import MissingData, Notice, Problem
 from factory.files.source import RAW, TOTAL_RETURN, Fingerprint
 from factory.files.table import Table
+from factory.market.cache import MarketCache
 from factory.market.companies.accounts import CompanyAccounts
 from factory.market.companies.attributes import Attributes
 from factory.market.companies.gdp import Gdp
@@ -80,6 +82,10 @@ class Market:
     fingerprints: Sequence[Fingerprint]
     notices: Sequence[Notice]
     orphans: Sequence[Problem] = ()  # rows with an unknown id: a run skips them, `validate` fails
+
+    @cached_property
+    def cache(self) -> MarketCache:
+        return MarketCache()
 
     def history(self) -> Prices:
         if self.prices is None:

@@ -5,14 +5,14 @@ from itertools import pairwise, starmap
 
 import numpy as np
 
-from factory.basics.arrays import Ints, in_order
+from factory.basics.arrays import Ints
 from factory.basics.weekdays import FOREVER
 
 
 class Timeline:
     def __init__(self, owners: Ints, days: Ints) -> None:
         """Rows whose owner is negative are never found."""
-        self.order = in_order(owners, days)
+        self.order = np.lexsort((days, owners))
         self._sorted = self._keys(owners, days)[self.order]
 
     @staticmethod
@@ -29,7 +29,7 @@ class Timeline:
 
 
 def rows_by_day(days: Ints) -> Iterator[tuple[int, Ints]]:
-    order = in_order(days)
+    order = np.argsort(days, kind="stable")
     return ((day, order[run]) for day, run in runs(days[order]))
 
 

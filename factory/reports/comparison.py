@@ -8,7 +8,7 @@ import numpy as np
 
 from factory.analytics import statistics
 from factory.basics.arrays import Columns, Floats, Ints, texts
-from factory.engine.history.recorder import History
+from factory.engine.history.results import LevelHistory
 from factory.reports.context import records
 from factory.reports.csv_files import csv_bytes
 
@@ -29,16 +29,14 @@ class Performance:
     figures: Mapping[str, float]
 
     @classmethod
-    def of(cls, history: History) -> "Performance | None":
+    def of(cls, history: LevelHistory) -> "Performance | None":
         if history.traded is None:
             return None
         spec = history.definition.spec
-        days = history.levels["date"]
+        days = history.own.days
         own, parent = (
-            _measures(days, levels["gross"], traded)
-            for levels, traded in zip(
-                (history.levels, history.parent_levels), history.traded, strict=True
-            )
+            _measures(days, levels.total_return, traded)
+            for levels, traded in zip((history.own, history.parent), history.traded, strict=True)
         )
         figures: dict[str, float] = {}
         for name, mine, its in zip(_MEASURES, own, parent, strict=True):
@@ -69,7 +67,9 @@ def comparison_files(
     rows: Sequence[Performance], tables_only: bool, banner: str, templates: Mapping[str, str]
 ) -> dict[str, bytes]:
     table: Columns = {name: texts(row.about[name] for row in rows) for name in rows[0].about}
-    table |= {name: np.array([row.days[name].toordinal() for row in rows]) for name in rows[0].days}
+    table |= {
+        name: np.array([row.days[name] for row in rows], "datetime64[D]") for name in rows[0].days
+    }
     table |= {name: np.array([row.figures[name] for row in rows]) for name in rows[0].figures}
     files = {"comparison.csv": csv_bytes(table)}
     if not tables_only:

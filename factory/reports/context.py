@@ -1,7 +1,6 @@
 """The plain data that templates are given."""
 
 from collections.abc import Iterable, Mapping
-from datetime import date
 from typing import Any
 
 from factory.basics.arrays import Values
@@ -22,8 +21,5 @@ def heading(spec: Spec, notices: Iterable[Notice], banner: str) -> dict[str, Any
 
 def records(table: Mapping[str, Values]) -> list[dict[str, Any]]:
     """Rows of plain Python values, since an array would hand a template its methods."""
-    columns = [
-        [date.fromordinal(d) for d in v.tolist()] if v.dtype.kind == "i" else v.tolist()
-        for v in table.values()
-    ]
+    columns = [values.tolist() for values in table.values()]
     return [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]

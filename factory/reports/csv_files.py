@@ -8,9 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factory.basics.arrays import Labels, LongColumns, Values, is_text, texts
-from factory.basics.arrow_arrays import Cells, number_cells, text_cell, text_cells
-from factory.basics.weekdays import NO_DAY, UNIX_EPOCH
 from factory.errors import Notice, grouped
+from factory.files.formats.sheets import Cells
 
 NOTICES = "notices.csv"
 _SAMPLE = 2000  # rows
@@ -23,7 +22,7 @@ def csv_bytes(table: LongColumns) -> bytes:
     header = ",".join(re.sub(_FORMULA, r"'\1", name) for name in table)
     first, *others = table.values()
     # Each row starts with its line break, so the rows' one buffer is the body of the file.
-    rows = pc.binary_join_element_wise(_cells(first, "\n"), *map(_cells, others), text_cell(","))
+    rows = pc.binary_join_element_wise(_cells(first, "\n"), *map(_cells, others), ",")
     _, ends, body = rows.buffers()
     size = np.frombuffer(ends, np.int32)[len(rows)] if len(rows) else 0
     return b"".join([header.encode(), body[:size] if size else b"", b"\n"])
@@ -40,23 +39,17 @@ def _cells(column: Labels | Values, start: str = "") -> Cells:
     """Each distinct value is written once, since dates, ids and many weights repeat."""
     values, codes = _distinct(column)
     cells = _guarded(values) if pa.types.is_string(values.type) else values.cast(pa.string())
-    cells = cells.fill_null(text_cell("")) if cells.null_count else cells
+    cells = cells.fill_null("") if cells.null_count else cells
     if start:
-        cells = pc.binary_join_element_wise(text_cell(start), cells, text_cell(""))
+        cells = pc.binary_join_element_wise(start, cells, "")
     return cells if codes is None else cells.take(codes)
 
 
 def _distinct(column: Labels | Values) -> tuple[Cells, Cells | None]:
     """Values, and each row's position among them. None where they are too varied to gain by it."""
     if isinstance(column, Labels):
-        return text_cells(column.names), number_cells(column.codes)
-    if is_text(column):
-        cells = text_cells(column)
-    elif column.dtype.kind == "i":
-        days = number_cells((column - UNIX_EPOCH).astype(np.int32), missing=column == NO_DAY)
-        cells = days.cast(pa.date32())
-    else:
-        cells = number_cells(column, missing=np.isnan(column))
+        return pa.array(column.names, pa.string()), pa.array(column.codes)
+    cells = pa.array(column, pa.string() if is_text(column) else None, from_pandas=True)
     sample = cells[:_SAMPLE]
     if len(sample.unique()) > len(sample) / 2:
         return cells, None
@@ -68,7 +61,7 @@ def _guarded(cells: Cells) -> Cells:
     if not pc.any(pc.match_substring_regex(cells, r"^['=+@\t-]|[\",\n\r]")).as_py():
         return cells
     text = pc.replace_substring_regex(cells, _FORMULA, r"'\1")
-    quote = text_cell('"')
+    quote = '"'
     doubled = pc.replace_substring(text, '"', '""')
-    quoted = pc.binary_join_element_wise(quote, doubled, quote, text_cell(""))
+    quoted = pc.binary_join_element_wise(quote, doubled, quote, "")
     return pc.if_else(pc.match_substring_regex(text, '[",\n\r]'), quoted, text)

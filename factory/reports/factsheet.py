@@ -9,27 +9,26 @@ import numpy as np
 
 from factory.analytics import statistics
 from factory.analytics.breakdown import by_group
-from factory.basics.arrays import Floats, Ints, rows_of
-from factory.engine.history.recorder import History
-from factory.engine.overlays.chain import described
+from factory.basics.arrays import Columns, Floats, Ints, rows_of, texts
+from factory.engine.history.results import History, LevelHistory, OverlayHistory
 from factory.reports.charts import line_chart
 from factory.reports.context import heading, records
 
 _SHOWN = 10
 _FEWEST_DAYS_DRAWN = 4
 _WEIGHTS = ("weight", "parent_weight")
+_NO_POSITIONS = {"country": texts(()), "sector": texts(())} | dict.fromkeys(_WEIGHTS, np.zeros(0))
 
 
-def factsheet_context(history: History, banner: str) -> dict[str, Any]:
-    days = history.levels["date"]
-    positions = history.positions
-    index = history.levels["gross"]
-    parent = history.parent_levels["gross"] if history.parent_name else index
+def factsheet_context(history: LevelHistory, banner: str) -> dict[str, Any]:
+    days = history.own.days
+    index = history.own.total_return
+    parent = history.parent.total_return if history.parent_name else index
     monthly = [statistics.monthly_returns(days, levels) for levels in (index, parent)]
     yearly = [statistics.calendar_returns(days, levels) for levels in (index, parent)]
     worst = [asdict(statistics.worst_drawdown(days, levels)) for levels in (index, parent)]
     returns = zip(_returns(days, index), _returns(days, parent), strict=True)
-    held, in_parent = (_largest_first(positions[name]) for name in _WEIGHTS)
+    last = {name: float(each[-1]) for name, each in history.own.levels.items()}
     return {
         **heading(history.definition.spec, history.notices, banner),
         **_charts(days, {"index": index} | ({"parent": parent} if history.parent_name else {})),
@@ -37,10 +36,9 @@ def factsheet_context(history: History, banner: str) -> dict[str, Any]:
         "currency": "local currency" if history.currency == "local" else history.currency,
         "first": date.fromordinal(int(days[0])),
         "last": date.fromordinal(int(days[-1])),
-        "levels": {name: float(history.levels[name][-1]) for name in ("price", "gross", "net")},
+        "levels": {name: last.get(name, index.item(-1)) for name in ("price", "gross", "net")},
         "has_dividends": history.has_dividends,
-        "constituents": len(held),
-        "overlay": described(history.definition.spec) if history.definition.spec.overlay else (),
+        "overlay": history.method if isinstance(history, OverlayHistory) else (),
         "priced_share": history.priced_share,
         "returns": [_row(name, own, its) for (name, own), (_, its) in returns if not np.isnan(own)],
         "years": [_row(year, yearly[0][year], yearly[1][year]) for year in reversed(yearly[0])],
@@ -50,6 +48,14 @@ def factsheet_context(history: History, banner: str) -> dict[str, Any]:
         "drawdown": _row("Drawdown", *worst),
         "reviews": records(history.turnover)[::-1],
         "yearly_turnover": statistics.yearly_turnover(history),
+        **_constituents(history.positions if isinstance(history, History) else _NO_POSITIONS),
+    }
+
+
+def _constituents(positions: Columns) -> dict[str, Any]:
+    held, in_parent = (_largest_first(positions[name]) for name in _WEIGHTS)
+    return {
+        "constituents": len(held),
         "largest": records(rows_of(positions, held[:_SHOWN])),
         "smallest": records(rows_of(positions, held[::-1][:_SHOWN])),
         "parent_largest": records(rows_of(positions, in_parent[:_SHOWN])),

@@ -18,7 +18,6 @@ from factory.basics.words import counted, figure
 from factory.errors import FactoryError, Place, some, warning
 from factory.files.cells.countries import country_code, country_name
 from factory.files.cells.numbers import readings
-from factory.rules.cache import FieldCache
 from factory.rules.cross_section import CrossSection
 from factory.rules.evidence import Evidence, Finding, Outcome, Stage
 from factory.rules.names import UNITS, how_to_supply
@@ -34,9 +33,6 @@ class Lookup(Protocol):
 
     @property
     def labels(self) -> Mapping[str, str]: ...
-
-    @property
-    def cache(self) -> FieldCache: ...
 
     def column(self, sheet: "Worksheet", name: str) -> Values: ...
 

@@ -9,7 +9,6 @@ from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-from factory.engine.cache import RunCache
 from factory.engine.history.calculation import Progress
 from factory.errors import FactoryError
 from factory.market.market import Market
@@ -23,8 +22,7 @@ Results = list[Output | FactoryError]
 _LARGEST_BATCH = 50
 _WORTH_A_PROCESS = 25  # indexes
 _CONNECT_SECONDS = 15
-_worker_market: Market
-_worker_cache: RunCache
+_worker_market: Market  # a pool gives a worker no other place to keep what it starts with
 
 
 def run_all(
@@ -65,21 +63,19 @@ def _here(
     definitions: Sequence[Definition], market: Market, job: Job, progress: Progress
 ) -> Iterator[Output | FactoryError]:
     batches = _batches(definitions, 1)
-    cache = RunCache()
     for number, batch in enumerate(batches):
-        yield from run_batch(batch, market, job, part_of(progress, number, len(batches)), cache)
+        yield from run_batch(batch, market, job, part_of(progress, number, len(batches)))
 
 
 def _keep(market: Market) -> None:
-    global _worker_market, _worker_cache
+    global _worker_market
     _worker_market = market
-    _worker_cache = RunCache()
 
 
 def _run_on_kept(batch: Sequence[Definition], job: Job, out: Path | None) -> Results:
     """To send the files back would take longer than to write them."""
     results: Results = []
-    for result in run_batch(batch, _worker_market, job, cache=_worker_cache):
+    for result in run_batch(batch, _worker_market, job):
         if out and isinstance(result, Output):
             with suppress(FactoryError):  # the command tries again, and says why it cannot
                 result = result.saved(out)

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from factory.basics.arrays import Columns, Labels, is_missing
-from factory.basics.weekdays import iso
+from factory.basics.weekdays import as_dates, iso
 from factory.basics.words import counted
 from factory.errors import FactoryError, Notice, grouped, refuse, warning
 from factory.files.table import Table, blanks, is_days
@@ -99,6 +99,8 @@ def _columns(table: Table) -> Columns:
         "relative_shares" if is_relative and name == "shares" else name: (
             cells.spelled_out()
             if isinstance(cells := table.columns[name][order], Labels)
+            else as_dates(cells)
+            if is_days(cells)
             else cells
         )
         for name in names

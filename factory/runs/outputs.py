@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from factory.basics.words import counted
-from factory.engine.cache import RunCache
 from factory.engine.history.calculation import Progress, calculate, silently
-from factory.engine.history.recorder import History
+from factory.engine.history.results import LevelHistory
 from factory.engine.period import Period
 from factory.engine.proforma.look_ahead import pro_forma
 from factory.errors import FactoryError, Notice
@@ -42,25 +41,18 @@ class Output:
 
 
 def run_batch(
-    definitions: Sequence[Definition],
-    market: Market,
-    job: Job,
-    progress: Progress = silently,
-    cache: RunCache | None = None,
+    definitions: Sequence[Definition], market: Market, job: Job, progress: Progress = silently
 ) -> Iterator[Output | FactoryError]:
     """One result for each definition. The same bytes come out however the indexes are batched."""
-    cache = cache or RunCache()
     histories = None
     if not job.review:
-        histories = calculate(
-            definitions, market, job.period, progress, compares=job.compares, cache=cache
-        )
+        histories = calculate(definitions, market, job.period, progress, compares=job.compares)
     for number, definition in enumerate(definitions):
         try:
             if histories is None:
                 from factory.reports.review.announcement import Announcement
 
-                result = pro_forma(definition, market, str(job.review), job.period.first, cache)
+                result = pro_forma(definition, market, str(job.review), job.period.first)
                 yield announcement_output(Announcement.of(result), job)
                 progress(number + 1, len(definitions))
             else:
@@ -104,13 +96,8 @@ def announcement_output(announcement: "Announcement", job: Job) -> Output:
     )
 
 
-def history_output(history: History, market: Market, job: Job) -> Output:
-    files = {"levels.csv": csv_bytes(history.published_levels)}
-    files |= {
-        f"{name}.csv": csv_bytes(getattr(history, name))
-        for name in ("reviews", "event_log", "holdings", "groups")
-        if getattr(history, name) and not history.definition.spec.overlay
-    }
+def history_output(history: LevelHistory, market: Market, job: Job) -> Output:
+    files = {f"{name}.csv": csv_bytes(table) for name, table in history.tables().items()}
     if not job.tables_only:
         from factory.reports.factsheet import factsheet_context
         from factory.reports.rendering import render
@@ -118,14 +105,14 @@ def history_output(history: History, market: Market, job: Job) -> Output:
         files[PAGES[2]] = render(
             PAGES[2], factsheet_context(history, job.banner), job.templates
         ).encode()
-    first, last = (date.fromordinal(int(history.levels["date"][n])) for n in (0, -1))
-    levels = {name: each[-1] for name, each in history.published_levels.items() if name != "date"}
+    first, last = (date.fromordinal(int(history.own.days[n])) for n in (0, -1))
+    levels = {name: each[-1] for name, each in history.own.levels.items()}
     said = [
         f"{first} to {last}",
         *(f"{name} {level:,.2f}" for name, level in levels.items() if not math.isnan(level)),
     ]
     folder = Path(history.definition.spec.id)
-    reviewed = [date.fromordinal(day) for day in history.turnover["effective_date"].tolist()]
+    reviewed = history.turnover["effective_date"].tolist()
     output = _output(
         folder, files, said, history.notices, history.definition, market, job, reviewed
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from factory.basics.arrays import spelled_out
 from factory.basics.documents import Document, read_document
 from factory.engine.calendar.reviews import review_dates
 from factory.engine.families import member_named
@@ -86,9 +87,8 @@ def _outcome(definition: Definition, document: Document) -> tuple[dict[str, floa
         [history] = calculate([index], market, Period())
         if isinstance(history, FactoryError):
             raise history
-        return dict(
-            zip(history.holdings["security_id"], history.holdings["weight"], strict=True)
-        ), history.notices
+        held = spelled_out(history.tables()["holdings"])
+        return dict(zip(held["security_id"], held["weight"], strict=True)), history.notices
     result = pro_forma(index, market, review)
     pairs = zip(result.securities.ids, result.weights.own, strict=True)
     return {name: weight for name, weight in pairs if weight}, result.notices()

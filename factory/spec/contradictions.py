@@ -102,10 +102,11 @@ def _of_selection(data: dict[str, Any], document: Document) -> Iterator[Problem]
         yield Problem(message, document.key_place("calendar", "replacements_ranked_at"))
     for key in _SOME_MONTHS:
         months, some = calendar.get("months"), calendar.get(key)
-        for month in some if isinstance(some, tuple) and isinstance(months, tuple) else ():
-            if month in range(1, 13) and month not in calendar["months"]:
-                message = f"there is no review in {MONTHS[month - 1]}. Add it to `months`."
-                yield Problem(message, document.place("calendar", key))
+        if isinstance(some, tuple) and isinstance(months, tuple):
+            for month in some:
+                if month in range(1, 13) and month not in calendar["months"]:
+                    message = f"there is no review in {MONTHS[month - 1]}. Add it to `months`."
+                    yield Problem(message, document.place("calendar", key))
 
 
 def _of_limits(data: dict[str, Any], document: Document) -> Iterator[Problem]:

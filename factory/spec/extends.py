@@ -43,7 +43,8 @@ def _narrowed_targets(inherited: dict[str, Any], own: Document) -> Iterator[Prob
         return data if isinstance(data, dict) else {}
 
     fields = own.data.get("fields")
-    for name in fields if isinstance(fields, dict) else ():
+    names = fields if isinstance(fields, dict) else {}
+    for name in names:
         new, old = target(own.data, name), target(inherited, name)
         for given, other in permutations(("inside", "outside")):
             if given in new and other not in new and other in old:

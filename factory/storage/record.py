@@ -5,15 +5,19 @@ stored once under its SHA-256.
 """
 
 import hashlib
+import json
 import sqlite3
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import date
+from dataclasses import asdict
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from factory.errors import FactoryError, Place
+from factory.files.source import Fingerprint
+from factory.version import __version__
 
 RECORD = "record.sqlite"
 RECORD_VERSION = 2
@@ -42,31 +46,50 @@ _BY_KEY = ("levels", "checkpoints", "files")
 
 class MissedCorrection(NamedTuple):
     index_id: str
-    first_day: str
+    first_day: date
     is_of_rules: bool  # and not of the data alone
 
 
+Levels = tuple[float, float, float]  # price, gross and net; an overlay's one level stands for each
+
+
+class PublishedLevel(NamedTuple):
+    day: date
+    levels: Levels
+    status: str  # 'backtest' or 'live'
+    version: int = 0  # or the number of the correction that it came with
+
+
+class Correction(NamedTuple):
+    number: int
+    first_day: str
+    last_day: str
+    reason: str
+
+
 class Record:
+    """An open record. All that is added to it belongs to one run, which `add_run` closes."""
+
     def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
         self._connection = connection
         self.path = path
 
-    def rows(self, query: str, *values: object) -> list[Any]:
+    def _rows(self, query: str, *values: object) -> list[Any]:
         return self._connection.execute(query, values).fetchall()
 
-    def add(self, table: str, rows: Iterable[Sequence[object]]) -> None:
+    def _add(self, table: str, rows: Iterable[Sequence[object]]) -> None:
         if rows := list(rows):
             marks = ", ".join("?" * len(rows[0]))
             self._connection.executemany(f"INSERT INTO {table} VALUES ({marks})", rows)
 
     def keep(self, content: bytes) -> str:
         digest = hashlib.sha256(content).hexdigest()
-        if not self.rows("SELECT 1 FROM blobs WHERE sha256 = ?", digest):
-            self.add("blobs", [(digest, zlib.compress(content, 1))])
+        if not self._rows("SELECT 1 FROM blobs WHERE sha256 = ?", digest):
+            self._add("blobs", [(digest, zlib.compress(content, 1))])
         return digest
 
     def blob(self, digest: str) -> bytes:
-        found = self.rows("SELECT content FROM blobs WHERE sha256 = ?", digest)
+        found = self._rows("SELECT content FROM blobs WHERE sha256 = ?", digest)
         try:
             content = zlib.decompress(found[0][0])
         except (IndexError, TypeError, zlib.error):
@@ -76,53 +99,83 @@ class Record:
         return content
 
     def index_ids(self) -> list[str]:
-        return [name for (name,) in self.rows("SELECT DISTINCT index_id FROM rules ORDER BY 1")]
+        return [name for (name,) in self._rows("SELECT DISTINCT index_id FROM rules ORDER BY 1")]
 
     def last_run(self) -> int:
-        return int(self.rows("SELECT coalesce(max(run), 0) FROM runs")[0][0])
-
-    def version(self, index_id: str) -> int:
-        """0, or the number of its last correction."""
-        query = "SELECT coalesce(max(version), 0) FROM corrections WHERE index_id = ?"
-        return int(self.rows(query, index_id)[0][0])
+        return int(self._rows("SELECT coalesce(max(run), 0) FROM runs")[0][0])
 
     def levels(
-        self, index_id: str, since: str = ""
-    ) -> list[tuple[str, float, float, float, str, int]]:
-        """The latest version of each day: date, price, gross, net, status, version."""
-        return self.rows(
+        self, index_id: str, since: date = date.min, *, all_versions: bool = False
+    ) -> list[PublishedLevel]:
+        """In order of date; by default only the latest version of each day."""
+        rows = self._rows(
             "SELECT date, price, gross, net, status, max(version) FROM levels "
-            "WHERE index_id = ? AND date >= ? GROUP BY date ORDER BY date",
+            f"WHERE index_id = ? AND date >= ? GROUP BY date{', version' * all_versions} "
+            "ORDER BY date, version",
             index_id,
-            since,
+            since.isoformat(),
         )
+        return [
+            PublishedLevel(date.fromisoformat(day), (price, gross, net), status, version)
+            for day, price, gross, net, status, version in rows
+        ]
 
-    def checkpoint(self, index_id: str, before: str = "9999") -> bytes | None:
+    def last_levels(self, index_id: str, days: int) -> list[PublishedLevel]:
+        query = "SELECT DISTINCT date FROM levels WHERE index_id = ? ORDER BY date DESC LIMIT ?"
+        return self.levels(index_id, date.fromisoformat(self._rows(query, index_id, days)[-1][0]))
+
+    def checkpoint(self, index_id: str, before: date = date.max) -> bytes | None:
         """That of its last live day before a date."""
-        found = self.rows(
+        found = self._rows(
             "SELECT sha256 FROM checkpoints WHERE index_id = ? AND date < ? "
             "ORDER BY date DESC, version DESC LIMIT 1",
             index_id,
-            before,
+            before.isoformat(),
         )
         return self.blob(found[0][0]) if found else None
 
-    def last_live_day(self, index_id: str) -> date | None:
-        [(day,)] = self.rows("SELECT max(date) FROM checkpoints WHERE index_id = ?", index_id)
+    def first_live_day(self, index_id: str) -> date | None:
+        [(day,)] = self._rows("SELECT min(date) FROM checkpoints WHERE index_id = ?", index_id)
         return date.fromisoformat(day) if day else None
+
+    def last_live_day(self, index_id: str) -> date | None:
+        [(day,)] = self._rows("SELECT max(date) FROM checkpoints WHERE index_id = ?", index_id)
+        return date.fromisoformat(day) if day else None
+
+    def last_day(self) -> date:
+        """The last that any index has published."""
+        return max(filter(None, map(self.last_live_day, self.index_ids())), default=date.min)
+
+    def corrections(self, index_id: str, after_run: int = 0) -> list[Correction]:
+        query = (
+            "SELECT version, first_day, last_day, reason FROM corrections "
+            "WHERE index_id = ? AND run > ? ORDER BY version"
+        )
+        return [Correction(*row) for row in self._rows(query, index_id, after_run)]
+
+    def has_grown(self, index_id: str, after_run: int) -> bool:
+        query = "SELECT 1 FROM {} WHERE index_id = ? AND run > ? LIMIT 1"
+        tables = ("rules", "checkpoints", "restatements")
+        return any(self._rows(query.format(table), index_id, after_run) for table in tables)
+
+    def inputs(self, run: int | None = None) -> dict[tuple[str, int], int]:
+        """The digest of each table on each day, as a run saw them; by default, the last."""
+        query = "SELECT table_name, day, digest FROM inputs WHERE run <= ? ORDER BY rowid"
+        rows = self._rows(query, self.last_run() if run is None else run)
+        return {(name, day): digest for name, day, digest in rows}
 
     def last_run_of(self, index_id: str) -> int:
         """The last that published a day of the index or restated it; 0 if none has."""
         query = "SELECT coalesce(max(run), 0) FROM {} WHERE index_id = ?"
         tables = ("checkpoints", "restatements")
-        return max(int(self.rows(query.format(table), index_id)[0][0]) for table in tables)
+        return max(int(self._rows(query.format(table), index_id)[0][0]) for table in tables)
 
     def corrections_missed_by(self, index_id: str) -> list[MissedCorrection]:
         """Those of other indexes, for days that this one had published and has not restated.
 
         An earlier restatement serves for a correction of data, if the past has not changed since.
         """
-        rows = self.rows(
+        rows = self._rows(
             """SELECT index_id, first_day, EXISTS (
                 SELECT 1 FROM rules WHERE index_id = other.index_id AND run = other.run
             ) AS is_of_rules FROM corrections AS other
@@ -143,18 +196,26 @@ class Record:
             index_id,
             _JULIAN_DAY_OF_ORDINAL_0,
         )
-        return [MissedCorrection(name, first, bool(of_rules)) for name, first, of_rules in rows]
+        return [
+            MissedCorrection(name, date.fromisoformat(day), bool(own)) for name, day, own in rows
+        ]
 
-    def rules(self, index_id: str) -> bytes | None:
+    def rules(self, index_id: str) -> dict[str, Any]:
+        """Those that it was last published under, as a manifest has them; empty if it never was."""
         query = "SELECT sha256 FROM rules WHERE index_id = ? ORDER BY run DESC LIMIT 1"
-        return next((self.blob(digest) for (digest,) in self.rows(query, index_id)), None)
+        return next((json.loads(self.blob(each)) for (each,) in self._rows(query, index_id)), {})
+
+    def level_names(self, index_id: str) -> tuple[str, ...]:
+        return (
+            ("level",) if "overlay" in self.rules(index_id)["spec"] else ("price", "gross", "net")
+        )
 
     def folders(
         self, index_id: str, like: str = "", after_run: int = 0
     ) -> dict[str, dict[str, str]]:
         """The latest version of each folder whose name starts so: each file's digest by name."""
         found: dict[str, tuple[int, dict[str, str]]] = {}
-        for folder, version, name, digest in self.rows(
+        for folder, version, name, digest in self._rows(
             "SELECT folder, version, name, sha256 FROM files WHERE index_id = ? AND folder >= ? "
             "AND folder < ? AND run > ? ORDER BY folder, version",
             index_id,
@@ -168,8 +229,54 @@ class Record:
         return {folder: files for folder, (_, files) in found.items()}
 
     def faults(self, *, thorough: bool) -> list[str]:
-        found = self.rows(f"PRAGMA {'integrity' if thorough else 'quick'}_check(5)")
-        return [str(fault) for (fault,) in found if fault != "ok"]
+        found = self._rows(f"PRAGMA {'integrity' if thorough else 'quick'}_check(5)")
+        faults = [str(fault) for (fault,) in found if fault != "ok"]
+        if thorough:
+            for (digest,) in self._rows("SELECT sha256 FROM blobs"):
+                try:
+                    self.blob(digest)
+                except Damaged as error:
+                    faults.append(error.problems[0].message)
+        return faults
+
+    def add_days(
+        self,
+        index_id: str,
+        levels: Iterable[PublishedLevel],
+        checkpoints: Mapping[date, str],
+        folders: Mapping[str, Mapping[str, str]],
+    ) -> None:
+        """Checkpoints and files are given by their digests, and go under the latest correction."""
+        version = len(self.corrections(index_id))
+        self._add_to_run(
+            "levels", ((index_id, str(e.day), version, *e.levels, e.status) for e in levels)
+        )
+        self._add_to_run(
+            "checkpoints", ((index_id, str(day), version, d) for day, d in checkpoints.items())
+        )
+        for folder, files in folders.items():
+            self._add_to_run("files", ((index_id, folder, version, *f) for f in files.items()))
+
+    def add_rules(self, index_id: str, rules: bytes) -> None:
+        if json.loads(rules) != self.rules(index_id):
+            self._add("rules", [(index_id, self.last_run() + 1, self.keep(rules))])
+
+    def add_correction(self, index_id: str, correction: Correction) -> None:
+        self._add_to_run("corrections", [(index_id, *correction)])
+
+    def add_restatement(self, index_id: str, first_day: date) -> None:
+        self._add_to_run("restatements", [(index_id, str(first_day))])
+
+    def add_run(self, files: Iterable[Fingerprint], inputs: Mapping[tuple[str, int], int]) -> None:
+        """`inputs` are the digests that differ from those of the run before."""
+        self._add_to_run("inputs", ((*key, digest) for key, digest in inputs.items()))
+        now = datetime.now(UTC).isoformat(timespec="seconds")
+        read = json.dumps([asdict(each) for each in files])
+        self._add("runs", [(self.last_run() + 1, now, __version__, read)])
+
+    def _add_to_run(self, table: str, rows: Iterable[Sequence[object]]) -> None:
+        run = self.last_run() + 1
+        self._add(table, ((*row, run) for row in rows))
 
     def commit(self) -> None:
         self._connection.execute("COMMIT")
@@ -195,10 +302,10 @@ def opened_record(folder: Path, *, to_write: bool, is_checked: bool = False) -> 
         connection = sqlite3.connect(path, _WAIT_SECONDS, isolation_level=None)
         record = Record(connection, path)
         connection.execute("BEGIN IMMEDIATE" if to_write else "BEGIN")
-        if to_write and not record.rows("SELECT 1 FROM sqlite_master"):
+        if to_write and not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
             _create(connection, folder)
         if not is_checked:
-            _check(record)
+            _check(record, connection)
         if to_write:
             _upgrade(connection)
         yield record
@@ -245,9 +352,9 @@ def _upgrade(connection: sqlite3.Connection) -> None:
         connection.execute(f"PRAGMA user_version = {RECORD_VERSION}")
 
 
-def _check(record: Record) -> None:
+def _check(record: Record, connection: sqlite3.Connection) -> None:
     [(application,)], [(version,)] = (
-        record.rows(f"PRAGMA {n}") for n in ("application_id", "user_version")
+        connection.execute(f"PRAGMA {n}") for n in ("application_id", "user_version")
     )
     if application != _APPLICATION_ID:
         raise Damaged(record.path, "it is no record of this product")

@@ -9,11 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factory.basics.arrays import Labels
-from factory.basics.arrow_arrays import Cells
 from factory.errors import FactoryError, Place, note, some
 from factory.files.cells.columns import CellReader, no_per_cent_sign
 from factory.files.footers import tidy
 from factory.files.formats.opening import Opened
+from factory.files.formats.sheets import Cells
 from factory.files.headers import find_header
 from factory.files.source import ReadOptions
 from factory.files.table import Stored, Table

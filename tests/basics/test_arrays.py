@@ -1,19 +1,7 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from factory.basics.arrays import Labels, divide, in_order
-
-SMALL, HUGE = st.integers(-2, 2), st.sampled_from([-(2**61), 0, 2**61])
-
-
-@given(st.lists(st.tuples(SMALL, st.booleans(), HUGE, st.sampled_from([0.5, -1.5]), SMALL)))
-@pytest.mark.parametrize("keys", [(0,), (0, 1, 4), (0, 2, 4), (1, 3, 0), (3, 0)])
-def test_rows_are_ordered_as_python_orders_them(keys, rows):
-    columns = [np.array([row[key] for row in rows]) for key in keys]
-    expected = sorted(range(len(rows)), key=lambda n: [rows[n][key] for key in keys])
-    assert in_order(*columns).tolist() == expected
+from factory.basics.arrays import Labels, divide
 
 
 def test_a_division_by_zero_gives_what_is_asked_for():

@@ -8,7 +8,6 @@ import pytest
 
 import factory
 from factory.api import as_frame
-from factory.engine.cache import RunCache
 from factory.engine.graph import Graph, with_ancestors
 from factory.engine.period import Starts
 from factory.engine.simulation import Simulation, Standing
@@ -54,7 +53,7 @@ def carries_on_from_every_day(specs, market, first, last):
 
     indexes = fresh_indexes()
     chain = with_ancestors(*indexes)
-    unbroken = Simulation(market, indexes, Starts(first), RunCache())
+    unbroken = Simulation(market, indexes, Starts(first))
     saved = {
         close.day: saved_states(chain, after, market) for close, _, after in unbroken.closes(last)
     }
@@ -64,7 +63,7 @@ def carries_on_from_every_day(specs, market, first, last):
         indexes = fresh_indexes()
         chain = with_ancestors(*indexes)
         states = loaded_states(saved[day], chain, market)
-        resumed = Simulation(market, indexes, Starts(day), RunCache(), {day: Standing(states)}.get)
+        resumed = Simulation(market, indexes, Starts(day), {day: Standing(states)}.get)
         *_, (_, _, after) = resumed.closes(next_day)
         assert saved_states(chain, after, market) == saved[next_day]
     return chain, saved

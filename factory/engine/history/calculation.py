@@ -4,22 +4,16 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from itertools import dropwhile
 
-from factory.engine.cache import RunCache
-from factory.engine.graph import Graph, need_weights
-from factory.engine.history.recorder import History, Recorder
+from factory.engine.history.overlay_recorder import OverlayRecorder
+from factory.engine.history.recorder import Recorder
+from factory.engine.history.results import LevelHistory
 from factory.engine.history.stretch import stretches
 from factory.engine.indexes.base import Index
-from factory.engine.period import (
-    Period,
-    Starts,
-    first_day,
-    on_business_days,
-    run_from,
-    scheduled_from,
-    starts_of,
-)
+from factory.engine.period import Period, Starts, first_day, run_from, scheduled_from, starts_of
+from factory.engine.setup import RunSetup
 from factory.engine.simulation import Simulation
 from factory.errors import FactoryError, refuse
+from factory.market.checks.anomalies import anomalies_by_day
 from factory.market.checks.anomaly_log import AnomalyLog
 from factory.market.market import Market
 from factory.market.prices.priced_members import unpriced
@@ -39,16 +33,14 @@ def calculate(
     progress: Progress = silently,
     *,
     compares: bool = False,
-    cache: RunCache | None = None,
-) -> list[History | FactoryError]:
+) -> list[LevelHistory | FactoryError]:
     """One result for each definition, the same as if it had been run alone."""
     last = min(period.last or date.max, market.valuation.need_daily().last_day)
     if market.current and not period.first:
         raise FactoryError(f"say from which close {market.current.name} is, with --from DATE.")
-    cache = cache or RunCache()
     market = market.with_current_on(period.first or market.history().first_day)
-    graphs: dict[tuple[Market, date], Graph] = {}
-    results: dict[Definition, History | FactoryError] = {}
+    setup = RunSetup(market)
+    results: dict[Definition, LevelHistory | FactoryError] = {}
     # Indexes with the same holidays and the same first day run together, and share their parents.
     together: dict[tuple[Market, Starts, str], list[Recorder]] = {}
     for definition in definitions:
@@ -58,11 +50,7 @@ def calculate(
                 raise FactoryError(f"{definition.spec.id} has no holdings. Leave out --current.")
             asked = run_from(definition.spec, settings.first)
             earliest = scheduled_from(definition, market, asked)
-            view = on_business_days(definition, market, earliest, last, cache)
-            index = graphs.setdefault((view, earliest), Graph(view, earliest, last)).index(
-                definition
-            )
-            need_weights(index, market)
+            view, index = setup.index(definition, earliest, last)
             first = first_day(view, index, asked)
             if first > last:
                 raise FactoryError(
@@ -70,15 +58,16 @@ def calculate(
                     "and --to, and that prices go back as far as its fields read."
                 )
             _refuse_unpriced(index, view, first, last)
-            anomalies = AnomalyLog(view, cache.anomalies(market))
+            anomalies = AnomalyLog(view, anomalies_by_day(market))
             starts = starts_of(view, index, first)
-            recorder = Recorder(definition, index, view, settings, anomalies, compares)
+            kind = OverlayRecorder if definition.spec.overlay else Recorder
+            recorder = kind(definition, index, view, settings, anomalies, compares)
             recorder.notices += starts.notices
             together.setdefault((view, starts, settings.currency), []).append(recorder)
         except FactoryError as error:
             results[definition] = error
     for (view, starts, currency), recorders in together.items():
-        simulation = Simulation(view, [recorder.index for recorder in recorders], starts, cache)
+        simulation = Simulation(view, [recorder.index for recorder in recorders], starts)
         first = starts.first
         for day in _record(simulation, recorders, first, last, currency):
             progress((day - first).days, (last - first).days)

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from factory.basics.arrays import Columns, Floats, Values, pick, repeated, rows_of, stacked, texts
+from factory.basics.arrays import Columns, Floats, Values, pick, rows_of, stacked, texts
+from factory.basics.weekdays import as_dates
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, States
 from factory.engine.indexes.parent_changes import cases_at
@@ -87,10 +88,10 @@ def _rename_columns(renames: Sequence[Renamed], market: Market) -> Columns:
 
     new_ids = texts(ids[each.rename.new] for each in renames)
     return {
-        "date": np.array([each.rename.day.toordinal() for each in renames], dtype=np.int64),
-        "type": repeated("rename", len(renames)),
+        "date": np.array([each.rename.day for each in renames], dtype="datetime64[D]"),
+        "type": np.full(len(renames), "rename", dtype=object),
         "security_id": texts(ids[each.rename.old] for each in renames),
-        "other_id": repeated("", len(renames)),
+        "other_id": np.full(len(renames), "", dtype=object),
         "new_id": new_ids,
         "table_row": texts("rename" * each.is_in_parent for each in renames),
         "action": texts("inherit_factor" * each.is_in_parent for each in renames),
@@ -112,7 +113,7 @@ def _treatment_columns(treatments: Sequence[Treatment], market: Market) -> Colum
     dated = np.array(list(map(date.toordinal, days)), dtype=np.int64)
     old, new = np.array(before, dtype=np.float64), np.array(after, dtype=np.float64)
     return {
-        "date": dated,
+        "date": as_dates(dated),
         "type": texts(types),
         "security_id": ids([e.security if e else s for e, s in zip(events, subjects, strict=True)]),
         "other_id": ids([event.other if event else -1 for event in events]),

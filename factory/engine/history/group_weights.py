@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 
 from factory.basics.arrays import Floats, Ints, Labels, LongColumns, divide, texts
+from factory.basics.weekdays import as_dates
 
 
 class GroupWeights:
@@ -31,7 +32,7 @@ class GroupWeights:
         factors = divide(weights, days.shares(np.concatenate(parent_values)), np.nan)
         held = weights > 0
         return {
-            "date": np.array(dates)[rows[held]],
+            "date": as_dates(dates)[rows[held]],
             "group": Labels(np.concatenate(groups)[held], texts(self._numbers)),
             "weight": weights[held],
             "factor": factors[held],

@@ -143,12 +143,18 @@ def _in_force(values: Mapping[int, Floats], rows: Ints, securities: Ints) -> Flo
     return np.concatenate([each[securities[first:last]] for each, (first, last) in parts])
 
 
-def chain_link(growth: Sequence[Floats], base: float) -> Floats:
-    return np.cumprod(np.vstack([np.full(3, base), *growth]), axis=0, dtype=np.float64)
+def chain_link(
+    start: Sequence[float] | Floats, growth: Floats, per_usd: Floats | None = None
+) -> Floats:
+    """The levels at a start and after each day's growth in US dollars: a row for each.
+
+    `per_usd` has the rate of another currency for each row, which the start is in already.
+    """
+    levels = np.cumprod(np.vstack([start, growth]), axis=0, dtype=np.float64)
+    return levels if per_usd is None else np.asarray(levels * (per_usd / per_usd[0])[:, None])
 
 
-def in_currency(levels: Floats, days: list[date], currency: str, rates: Rates) -> Floats:
+def rates_on(days: Sequence[date], currency: str, rates: Rates) -> Floats:
     if currency in ("USD", LOCAL):
-        return levels
-    per_usd = np.array([rates.rate(currency, day, f"levels in {currency}") for day in days])
-    return np.asarray(levels * (per_usd / per_usd[0])[:, None])
+        return np.ones(len(days))
+    return np.array([rates.rate(currency, day, f"levels in {currency}") for day in days])

@@ -1,24 +1,24 @@
 """What one index's history keeps of each close: levels, reviews, events and anomalies."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from factory.basics.arrays import Columns, Floats, Ints, Labels, LongColumns
+from factory.basics.arrays import Floats, Ints, Labels, LongColumns
+from factory.basics.weekdays import as_dates
 from factory.engine.close import Close
 from factory.engine.graph import benchmark_name, with_ancestors
 from factory.engine.history import levels
 from factory.engine.history.event_log import Renamed, event_columns, passed_through, renamed
 from factory.engine.history.group_weights import GroupWeights
-from factory.engine.history.overlay_levels import OverlayLevels
+from factory.engine.history.results import History, LevelHistory, Series
 from factory.engine.history.stretch import Reviewed, Stretch
 from factory.engine.indexes.base import Index, States
 from factory.engine.journal import Journal, Treatment
-from factory.engine.overlays.chain import underlying
+from factory.engine.overlays.chain import LEVELS
 from factory.engine.period import Settings
 from factory.engine.simulation import Simulation
 from factory.engine.weights import turnover, weights_at
@@ -32,32 +32,6 @@ from factory.spec.model import Definition
 _LONG_WEEKEND = timedelta(4)
 
 
-@dataclass(frozen=True)
-class History:
-    definition: Definition
-    parent_name: str  # empty where the index is its own benchmark
-    currency: str
-    levels: Columns
-    parent_levels: Columns
-    reviews: LongColumns
-    turnover: Columns
-    event_log: Columns
-    holdings: Columns
-    positions: Columns  # the last weights beside the parent's, for all that either holds
-    groups: LongColumns | None  # of an index with group targets
-    traded: tuple[float, float] | None  # for a comparison: all its turnover, and the parent's
-    priced_share: float | None  # of its members' days, where those with no price were left out
-    notices: list[Notice]
-    has_dividends: bool = True
-
-    @property
-    def published_levels(self) -> Columns:
-        """An overlay has one level, which `levels` holds under all three names."""
-        if self.definition.spec.overlay:
-            return {"date": self.levels["date"], "level": self.levels["price"]}
-        return self.levels
-
-
 class _Holdings(NamedTuple):
     ids: Ints  # rows of the securities table, rising
     weights: Floats
@@ -68,6 +42,8 @@ _NOTHING = _Holdings(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0))
 
 
 class Recorder:
+    """Reads the closes of a run for one index, and makes its history."""
+
     def __init__(
         self,
         definition: Definition,
@@ -95,19 +71,11 @@ class Recorder:
         self._anomalies = anomalies
         self._last: tuple[Close, States] | None = None
         self._error: FactoryError | None = None
-        self._overlay = (
-            OverlayLevels(definition.spec, index, period) if definition.spec.overlay else None
-        )
 
     def open(self, close: Close, states: States) -> None:
         index = self.index
         if index not in states or index.benchmark not in states:
             return
-        try:
-            if self._overlay:
-                self._overlay.record(close, states[index], np.ones(3))
-        except FactoryError as error:
-            self._error = error
         if not self._market.current or states[index].reviewed == close.day:
             self._reviews.append((close.day.toordinal(), self._holdings(close, states)))
         self._record_days([close], [states])
@@ -119,9 +87,6 @@ class Recorder:
         closes, states = stretch.closes[1:], stretch.states[1:]
         try:
             growth = {each: stretch.growth(each) for each in self._growth}
-            if self._overlay:
-                for close, after, grown in zip(closes, states, growth[index].by_day, strict=True):
-                    self._overlay.record(close, after[index], grown)
         except FactoryError as error:
             self._error = error
             return
@@ -174,13 +139,13 @@ class Recorder:
         held, weights, factors = map(np.concatenate, zip(*found, strict=True))
         days = np.array([0, *(day for day, _ in self._reviews)])
         return {
-            "effective_date": days.repeat([len(each.ids) for each in found]),
+            "effective_date": as_dates(days).repeat([len(each.ids) for each in found]),
             "security_id": Labels(held, self._market.ids.listed.ids),
             "weight": weights,
             "constraint_factor": factors,
         }
 
-    def result(self, simulation: Simulation) -> History | FactoryError:
+    def result(self, simulation: Simulation) -> LevelHistory | FactoryError:
         failures = simulation.failures
         error = self._error or failures.get(self.index) or failures.get(self.index.benchmark)
         # One country of a family may leave the parent, which is no fault.
@@ -188,12 +153,11 @@ class Recorder:
         if error and not has_ended:
             return error
         try:
-            history = self._history(simulation.journal, has_ended)
-            return self._overlaid(history, self._overlay) if self._overlay else history
+            return self._history(simulation.journal, has_ended)
         except FactoryError as late:
             return late
 
-    def _history(self, journal: Journal, has_ended: bool) -> History:
+    def _history(self, journal: Journal, has_ended: bool) -> LevelHistory:
         assert self._last
         index, (close, states) = self.index, self._last
         holdings = self._holdings(close, states)
@@ -209,11 +173,11 @@ class Recorder:
             benchmark_name(index, self._market),
             self._period.currency,
             has_dividends=self._market.coverage.has_dividends,
-            levels=self._levels(index),
-            parent_levels=self._levels(index.benchmark),
+            own=self._levels(index),
+            parent=self._levels(index.benchmark),
             reviews=self._review_table(),
             turnover={
-                "effective_date": days.astype(np.int64),
+                "effective_date": as_dates(days.astype(np.int64)),
                 "turnover": moved,
                 "additions": added,
                 "deletions": deleted,
@@ -231,35 +195,21 @@ class Recorder:
             notices=list(dict.fromkeys(self._notices(journal, has_ended))),
         )
 
-    def _overlaid(self, history: History, overlay: OverlayLevels) -> History:
-        own, parent = overlay.tables()
-        names = ("reviews", "turnover", "event_log", "holdings", "positions")
-        empty: dict[str, Any] = {
-            n: {name: column[:0] for name, column in getattr(history, n).items()} for n in names
-        }
-        return replace(
-            history,
-            parent_name=f"{self.index.parent.name}, {underlying(self.definition.spec)} level",
-            levels=own,
-            parent_levels=parent,
-            groups=None,
-            traded=history.traded and (np.nan, history.traded[0]),
-            notices=[*history.notices, *overlay.notices()],
-            **empty,
-        )
+    def _first_day(self) -> date:
+        return self._days[0]
 
-    def _levels(self, index: Index) -> Columns:
-        linked = levels.chain_link(self._growth[index], self._period.base_level)
-        linked = levels.in_currency(linked, self._days, self._period.currency, self._market.rates)
+    def _levels(self, index: Index) -> Series:
+        per_usd = levels.rates_on(self._days, self._period.currency, self._market.rates)
+        growth = np.vstack([np.empty((0, 3)), *self._growth[index]])
+        linked = levels.chain_link([self._period.base_level] * 3, growth, per_usd)
         is_published = np.array(self._is_published)
         coverage = self._market.coverage
         if coverage.closes == TOTAL_RETURN:
             linked[:, ::2] = np.nan
         if index is not self.index and not coverage.has_sizes:
             linked[:] = np.nan
-        price, gross, net = linked[is_published].T
         days = np.array([day.toordinal() for day in self._days])[is_published]
-        return {"date": days, "price": price, "gross": gross, "net": net}
+        return Series(days, dict(zip(LEVELS, linked[is_published].T, strict=True)))
 
     def _notices(self, journal: Journal, has_ended: bool) -> Iterator[Notice]:
         market = self._market
@@ -268,7 +218,7 @@ class Recorder:
         yield from (*market.notices, *self.notices)
         for each in with_ancestors(self.index):
             yield from (*each.notices, *journal.notices[each])
-        first = self._overlay.first_day if self._overlay else self._days[0]
+        first = self._first_day()
         if first > (period.first or prices.first_day):
             yield note(f"The index starts on {first}, the first day with all that it needs.")
         if period.last and period.last > prices.last_day + _LONG_WEEKEND:

@@ -59,10 +59,9 @@ class Stretch:
         found: dict[int, Floats] = {}
         last = None
         for day, states in enumerate(self.states[:-1]):
-            if last is None or index not in states.asleep:
-                factors = index.factors(states)
-                if factors is not None and factors is not last:
-                    found[day] = last = factors
+            factors = index.factors(states)
+            if factors is not None and factors is not last:
+                found[day] = last = factors
         return found
 
     def _earned_by(self, index: Index) -> Earnings:
@@ -80,7 +79,7 @@ class Stretch:
             self._reviews[index] = [
                 Reviewed(close, after, weights_around(index, close, before, after))
                 for close, before, after in self.days()
-                if index not in after.asleep and after[index].reviewed == close.day
+                if after[index].reviewed == close.day
             ]
         return self._reviews[index]
 

@@ -1,24 +1,26 @@
 """What every kind of index has in common: a state after each close, made from the state before."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import ClassVar, Self, TypeVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Labels, Mask, same
+from factory.basics.arrays import Floats, Labels, Mask
+from factory.basics.weekdays import weekdays
+from factory.engine.calendar.reviews import reviews_from
 from factory.engine.close import Close
+from factory.engine.indexes.rules_in_force import RulesInForce
 from factory.errors import NOWHERE, FactoryError, Notice, warning
 from factory.market.current_index import CurrentIndex
 from factory.market.market import Market
 from factory.market.securities.members import Membership
 from factory.market.securities.shares import ShareTable
-from factory.rules.cross_section import AsOf, CrossSection
+from factory.rules.cross_section import AsOf
 from factory.rules.evidence import Decision
-from factory.rules.expressions.lookup import open_worksheet
 from factory.rules.incumbency import Incumbency
 from factory.rules.shares_in_force import SharesInForce
 from factory.rules.worksheet import Worksheet
@@ -41,39 +43,12 @@ class State:
 S = TypeVar("S", bound=State)
 
 
-class States:
-    """The states of a run's indexes after one close, and which of them that close changed.
-
-    An index that slept through the close has new holdings only if its parent has. They are
-    worked out when someone asks, which on most days nobody does.
-    """
+class States(dict["Index", State]):
+    """The states of a run's indexes after one close, and which of them that close changed."""
 
     def __init__(self, states: Mapping["Index", State] | None = None) -> None:
-        self._states = dict(states or {})
-        self._caught_up: dict[Index, State] = {}
+        super().__init__(states or {})
         self.changed: set[Index] = set()
-        self.reconstituted: set[Index] = set()  # those of them that have other members
-        self.asleep: set[Index] = set()
-
-    def __getitem__(self, index: "Index") -> State:
-        if index not in self.asleep:
-            return self._states[index]
-        if index not in self._caught_up:
-            self._caught_up[index] = index.caught_up(self._states[index], self)
-        return self._caught_up[index]
-
-    def as_last_woken(self, index: "Index") -> State:
-        """Up to date but for its holdings and shares."""
-        return self._states[index]
-
-    def __contains__(self, index: "Index") -> bool:
-        return index in self._states
-
-    def __iter__(self) -> Iterator["Index"]:
-        return iter(self._states)
-
-    def __len__(self) -> int:
-        return len(self._states)
 
     def own(self, index: "Index", kind: type[S]) -> S:
         """The whole of a state, which only its own index reads."""
@@ -82,38 +57,32 @@ class States:
         return state
 
     def put(self, index: "Index", state: State) -> None:
-        self._states[index] = state
+        self[index] = state
         self.changed.add(index)
-        self.asleep.discard(index)
 
     def advance(self, index: "Index", close: Close, before: "States") -> None:
         """Takes an index through the close. Its sources must have gone first."""
-        was = before._states[index]
-        if index.sleeps_through(close, was, self):
-            self._states[index] = was
-            self.asleep.add(index)
-            if index.parent in self.changed:
-                self.changed.add(index)
-        elif (state := index.step(close, before, self)) is None:
-            self._states[index] = before[index]
-        else:
-            self.put(index, state)
-            if state.held is not was.held and not same(state.held, was.held):
-                self.reconstituted.add(index)
+        self[index] = index.step(close, before, self) or before[index]
+        if self[index] is not before[index]:
+            self.changed.add(index)
 
-    def after(self, indexes: Sequence["Index"], close: Close) -> "States":
-        later = States()
+
+def look_ahead(
+    close: Close, states: States, indexes: Sequence["Index"], until: date
+) -> list[tuple[Close, States]]:
+    """Each close from this one to a later day, with its states, on what is known at this one."""
+    found = [(close, states)]
+    for day in weekdays(close.day, until):
+        close, before, states = close.ahead(day), states, States()
         for index in indexes:
-            later.advance(index, close, self)
-        return later
-
-    def having(self, index: "Index", state: State) -> "States":
-        other = States({**self._states, index: state})
-        other.asleep = self.asleep - {index}
-        return other
+            states.advance(index, close, before)
+        found.append((close, states))
+    return found
 
 
 class Index(ABC):
+    """A node of a run: it makes its state after each close from its own and its sources'."""
+
     state_type: ClassVar[type] = State  # by which a saved state is read back
     has_memory = False  # whether today's holdings depend on how it got here
     keeps_factors = False  # and with them its own event log
@@ -167,16 +136,6 @@ class Index(ABC):
         `before` has every state after the last close, and `after` its ancestors' after this one.
         """
 
-    def sleeps_through(self, close: Close, was: State, after: States) -> bool:
-        """Whether the close leaves its factors as they were, so that it needs no `step`."""
-        return False
-
-    def caught_up(self, state: State, states: States) -> State:
-        """The state of an index that is asleep, with the holdings that its parent now gives it."""
-        parent, factors = states[self.parent], self.factors(states)
-        assert factors is not None
-        return replace(state, holdings=parent.holdings * factors, shares=parent.shares)
-
     def decision(self, close: Close, states: States) -> Decision | None:
         """The evidence for what it holds, if it chose that."""
         return None
@@ -194,74 +153,52 @@ class Index(ABC):
 
 
 class SpecIndex(Index):
-    """One that a spec defines."""
+    """An index that a spec defines."""
 
     def __init__(self, definition: Definition, sources: Sequence[Index]) -> None:
         super().__init__(definition.spec.id, definition.spec.name, sources)
-        # Each amendment's rules are an object of the same kind, which acts for this one.
-        self.whole: Self = self  # type: ignore[assignment]
-        self._amended: list[tuple[date, Self]] = []
         self.definition = definition
         self.spec = definition.spec
         self.notices += [warning(f"{self.id}: {each}") for each in self.spec.warnings]
-
         self.peers: Mapping[str, Index] = {}  # the sources that `member_of` names
 
-    def amend(self, day: date, rules: Self) -> None:
-        """From the close of a day on. Amendments come in order."""
-        rules.whole = self
-        rules.peers = self.peers
-        self._amended.append((day, rules))
+    @cached_property
+    def rulebook(self) -> list[RulesInForce]:
+        """Its first rules, and then each amendment's from the first review under it."""
+        versions = [(date.min, self.spec)] + [
+            (first.effective, amendment.spec)
+            for amendment in self.spec.amendments
+            if (first := next(reviews_from(self.definition, amendment.first_review), None))
+        ]
+        reference = self.definition.reference
+        return [RulesInForce(day, spec, reference, self.share_table) for day, spec in versions]
 
-    def rules_on(self, day: date) -> Self:
+    def rules_on(self, day: date) -> RulesInForce:
         """Those in force after the day's close."""
-        for since, rules in reversed(self._amended):
-            if since <= day:
-                return rules
-        return self
+        return next(rules for rules in reversed(self.rulebook) if rules.since <= day)
 
     def peers_in(self, states: States) -> dict[str, Mask]:
         return {name: states[index].held for name, index in self.peers.items()}
 
-    def worksheet(
-        self,
-        close: Close,
-        parent: State,
-        as_of: AsOf | None = None,
-        known: Incumbency | None = None,
-    ) -> Worksheet:
-        """Of the parent's constituents."""
-        if close.is_ahead:
-            _refuse_paid_away(close, parent)
-        return self.worksheet_of(close, parent.shares, parent.holdings, close.prices, as_of, known)
 
-    def worksheet_of(
-        self,
-        close: Close,
-        shares: SharesInForce,
-        holdings: Floats,
-        prices: Floats,
-        as_of: AsOf | None = None,
-        known: Incumbency | None = None,
-    ) -> Worksheet:
-        section = CrossSection.of(
-            close.market,
-            self.definition.reference,
-            as_of or close.as_of,
-            self.share_table,
-            shares,
-            holdings,
-            prices,
-        )
-        section = replace(section, incumbency=known) if known else section
-        return open_worksheet(section, self.spec, close.cache)
+def parent_sheet(
+    rules: RulesInForce,
+    close: Close,
+    parent: State,
+    as_of: AsOf | None = None,
+    known: Incumbency | None = None,
+) -> Worksheet:
+    """Opens a worksheet on the parent's constituents."""
+    if close.is_ahead:
+        _refuse_paid_away(close, parent)
+    return rules.worksheet(close, parent.shares, parent.holdings, as_of, known)
 
 
 def _refuse_paid_away(close: Close, parent: State) -> None:
     """With a price of 0 a security would drop out of a review unseen."""
     market = close.market
-    lost = np.flatnonzero(parent.held & (close.prices <= 0))
-    for security in lost[market.valuation.closes(close.known)[lost] > 0] if len(lost) else ():
+    was_priced = market.valuation.closes(close.known) > 0
+    for security in np.flatnonzero(parent.held & (close.prices <= 0) & was_priced):
         paying = (e for e in market.events if e.security == security and e.day > close.known)
         message = (
             f"'{market.ids.id_on(security, close.known)}' pays out more than its close of "

@@ -9,7 +9,7 @@ from factory.basics.arrays import Floats, dot
 from factory.basics.state_fields import UNALIGNED
 from factory.basics.words import percent, weight
 from factory.engine.close import Close
-from factory.engine.indexes.base import Index, State, States
+from factory.engine.indexes.base import Index, State, States, parent_sheet
 from factory.engine.indexes.scheduled import ReviewBasis, ScheduledIndex, ScheduledState
 from factory.errors import FactoryError, some, warning
 from factory.market.current_index import CurrentIndex
@@ -46,12 +46,16 @@ class Blend(ScheduledIndex[Units, Reset]):
     def decide(
         self, close: Close, states: States, basis: ReviewBasis, kept: Units | None
     ) -> tuple[Reset, Decision]:
-        parent = self.worksheet(
-            close, states[self.parent], basis.as_of, Incumbency(self.peers_in(states))
+        parent = parent_sheet(
+            self.rules_on(close.day),
+            close,
+            states[self.parent],
+            basis.as_of,
+            Incumbency(self.peers_in(states)),
         )
         caps = self._caps(states, close.prices)
         weights = (caps / caps.sum(axis=1, keepdims=True))[:, parent.securities]
-        shares = list(self.spec.blend.values())
+        shares = list(self.rules_on(close.day).spec.blend.values())
 
         def explain(row: int) -> list[str]:
             parts = zip(self._components, shares, weights[:, row], strict=True)
@@ -80,13 +84,16 @@ class Blend(ScheduledIndex[Units, Reset]):
 
     def enact(self, plan: Reset, close: Close, states: States, kept: Units | None) -> Units:
         prices = np.where(plan.prices > 0, plan.prices, close.prices)
-        return Units(np.array(list(self.spec.blend.values())) / self._values(states, prices))
+        return Units(
+            np.array(list(self.rules_on(close.day).spec.blend.values()))
+            / self._values(states, prices)
+        )
 
     def restore(self, close: Close, states: States, current: CurrentIndex) -> Units:
         """The components' weights today are those that best explain the file's."""
         if current.weights is None:
             message = f"{current.name} has no weights, so the blend starts at its fixed ones."
-            close.notify(self.whole, warning(message))
+            close.notify(self, warning(message))
             return self.enact(Reset(close.prices), close, states, None)
         known = current.securities >= 0
         caps = self._caps(states, close.prices)[:, current.securities[known]]

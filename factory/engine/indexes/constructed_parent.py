@@ -16,6 +16,7 @@ from factory.basics.words import counted
 from factory.engine.close import Close
 from factory.engine.indexes.base import State, States
 from factory.engine.indexes.given_parent import admit
+from factory.engine.indexes.rules_in_force import RulesInForce
 from factory.engine.indexes.scheduled import ReviewBasis, ScheduledIndex, ScheduledState
 from factory.errors import FactoryError, note
 from factory.market.current_index import CurrentIndex
@@ -33,6 +34,7 @@ from factory.rules.construction.tiers import MID, NONE
 from factory.rules.cross_section import AsOf
 from factory.rules.shares_in_force import SEGMENTS, SharesInForce
 from factory.rules.worksheet import Worksheet
+from factory.spec.construction import Construction
 from factory.spec.model import Definition
 
 _LONGEST_IPO_WAIT = timedelta(400)
@@ -58,21 +60,23 @@ class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
     """Specs that differ only in `size_segments` share one."""
 
     state_type = ScheduledState[Composition, SizePlan]
-    reviews_own_future = True
 
     def __init__(
         self, definition: Definition, market: Market, shares: ShareTable, first: date, last: date
     ) -> None:
         super().__init__(definition, (), first, last)
-        assert self.spec.construction
         self.id = "the parent's construction"
         self.name = "All size segments"
         self.share_table = shares
-        self._rules = self.spec.construction
         self._listed_on = market.securities.table.days("listed_on")
-        self._ipos = self._ipos_by_day(market, first, last)
+        self._ipos = {each: self._ipos_by_day(each, market, first, last) for each in self.rulebook}
 
-    def _ipos_by_day(self, market: Market, first: date, last: date) -> dict[date, list[int]]:
+    def reviews_own_future(self, rules: RulesInForce) -> bool:
+        return True
+
+    def _ipos_by_day(
+        self, rules: RulesInForce, market: Market, first: date, last: date
+    ) -> dict[date, list[int]]:
         """By the day on which they may join."""
         due = [
             (event.day, event.security)
@@ -84,7 +88,7 @@ class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
             listed_on = date.fromordinal(self._listed_on[security])
             if market.lineage.is_listed(listed_on)[security]:
                 with suppress(UnknownYear):  # it lies outside the run, whose own years are known
-                    day = self.schedule.shifted(listed_on, self._rules.ipo.after_days)
+                    day = rules.schedule.shifted(listed_on, _construction(rules).ipo.after_days)
                     due.append((date.fromordinal(next_weekday(day.toordinal())), security))
         found: dict[date, list[int]] = {}
         for day, security in due:
@@ -99,10 +103,11 @@ class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
     def decide(
         self, close: Close, states: States, basis: ReviewBasis, kept: Composition | None
     ) -> tuple[SizePlan, SizeReview]:
+        rules = self.rules_on(close.day)
         before = kept.assignments if kept else SizeAssignments.empty(len(close.prices))
-        is_full = basis.month is None or basis.month in self._rules.full_reviews.months
-        listed = self._listed(close, basis.as_of, before)
-        decided = construct(self._rules, listed, before, is_full=is_full)
+        is_full = basis.month is None or basis.month in _construction(rules).full_reviews.months
+        listed = self._listed(rules, close, basis.as_of, before)
+        decided = construct(_construction(rules), listed, before, is_full=is_full)
         return SizePlan(decided.assignments, before.held), decided
 
     def enact(
@@ -132,9 +137,10 @@ class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
         return Composition(assignments, close.market.latest_share_rows(close.day), {})
 
     def maintain(self, close: Close, before: States, after: States) -> Composition | None:
+        rules = self.rules_on(close.day - timedelta(1))
         era = self.definition.reference.era
         is_new_era = era(close.day) != era(weekday_before(close.day))
-        ipos = self._ipos.get(close.day, [])
+        ipos = self._ipos[rules].get(close.day, [])
         recent = _recent_events(close)
         new_rows = _rows_of_events(close, recent)
         if not (close.events or ipos or is_new_era or len(new_rows)):
@@ -142,48 +148,50 @@ class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
         old = self.state(before).kept
         was_held = old.assignments.held
         assignments = old.assignments.after(close.events)
-        assignments.segments[assignments.held & ~was_held & ~self._is_covered(close)] = NONE
+        assignments.segments[assignments.held & ~was_held & ~self._is_covered(rules, close)] = NONE
         if is_new_era:
-            assignments = self._reclassified(close, assignments)
+            assignments = self._reclassified(rules, close, assignments)
         if ipos:
-            listed = self._listed(close, close.as_of, assignments)
-            assignments = with_large_listings(self._rules, listed, assignments, ipos)
+            listed = self._listed(rules, close, close.as_of, assignments)
+            assignments = with_large_listings(_construction(rules), listed, assignments, ipos)
         targets = _targets(close, old, recent)
         recounted = {
             *close.market.shares.securities[new_rows].tolist(),
             *(e.other for e in close.events),
         }
         if any(assignments.segments[n] < aim for n, aim in targets.items() if n in recounted):
-            listed = self._listed(close, close.as_of, assignments)
-            assignments = with_buyers_moved_up(self._rules, listed, assignments, targets)
+            listed = self._listed(rules, close, close.as_of, assignments)
+            assignments = with_buyers_moved_up(_construction(rules), listed, assignments, targets)
         was_standard = old.assignments.segments >= MID
         if len(leavers := np.flatnonzero(was_standard & (assignments.segments < MID))):
-            listed = self._listed(close, close.as_of, assignments)
-            assignments = topped_up(self._rules, listed, assignments, leavers)
+            listed = self._listed(rules, close, close.as_of, assignments)
+            assignments = topped_up(_construction(rules), listed, assignments, leavers)
         joining = np.flatnonzero(assignments.held & ~was_held)
         # Between reviews a row counts only for a newcomer, or with an event of its security.
         shares, rows = close.market.shares, old.share_rows.copy()
         rows[joining] = shares.rows_on(joining, close.day, close.known)
         rows[shares.securities[new_rows]] = new_rows
         try:
-            assignments.segments[admit(self.whole, close, rows, joining)] = NONE
+            assignments.segments[admit(self, close, rows, joining)] = NONE
         except FactoryError as error:
             causes = (event.place for event in close.events if event.new in joining)
-            raise error.within("", next(causes, self.spec.document.place())) from None
+            raise error.within("", next(causes, rules.spec.document.place())) from None
         return Composition(assignments, rows, dict.fromkeys(ipos, close.day), targets)
 
-    def _listed(self, close: Close, as_of: AsOf, assignments: SizeAssignments) -> Worksheet:
+    def _listed(
+        self, rules: RulesInForce, close: Close, as_of: AsOf, assignments: SizeAssignments
+    ) -> Worksheet:
         """Every security that trades, with its latest share count."""
         market = close.market
         trades = market.valuation.trading(close.known, close.day)
         trades = close.as_announced(trades)
         trades = (trades & (self._listed_on <= close.day.toordinal())) | assignments.held
-        unvalued = trades & (close.prices <= 0) & self._is_covered(close)
+        unvalued = trades & (close.prices <= 0) & self._is_covered(rules, close)
         for security in np.flatnonzero(unvalued).tolist():
             market.need_rate(security, close.known)
         shares = SharesInForce(close.share_rows())
         counts = self.share_table.counts[shares.rows]
-        listed = self.worksheet_of(close, shares, counts * trades, close.prices, as_of)
+        listed = rules.worksheet(close, shares, counts * trades, as_of)
         if (uncounted := trades & (counts == 0)).any():
             message = f"Left out {counted(int(uncounted.sum()), 'security')} with no share count."
             listed.evidence.notify(
@@ -196,19 +204,26 @@ class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
         countries = close.market.securities.countries
         return np.array([classes.get(code, "") for code in countries.names])[countries.codes]
 
-    def _is_covered(self, close: Close) -> Mask:
-        return np.isin(self._classes(close, close.day), list(self._rules.classes))
+    def _is_covered(self, rules: RulesInForce, close: Close) -> Mask:
+        return np.isin(self._classes(close, close.day), list(_construction(rules).classes))
 
-    def _reclassified(self, close: Close, old: SizeAssignments) -> SizeAssignments:
+    def _reclassified(
+        self, rules: RulesInForce, close: Close, old: SizeAssignments
+    ) -> SizeAssignments:
         """The countries that change class get the result of a full review; the others stay."""
         moved = self._classes(close, close.day) != self._classes(close, weekday_before(close.day))
-        listed = self._listed(close, close.as_of, old)
-        new = construct(self._rules, listed, old, is_full=True).assignments
+        listed = self._listed(rules, close, close.as_of, old)
+        new = construct(_construction(rules), listed, old, is_full=True).assignments
         cutoffs = dict(new.cutoffs)
         for name, kept in old.cutoffs.items():
             if name in cutoffs and cutoffs[name].market_class == kept.market_class:
                 cutoffs[name] = kept
         return replace(old.taking(new, moved), cutoffs=cutoffs)
+
+
+def _construction(rules: RulesInForce) -> Construction:
+    assert rules.spec.construction
+    return rules.spec.construction
 
 
 def _recent_events(close: Close) -> list[Event]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from typing import Annotated, cast
 
@@ -12,13 +12,14 @@ import numpy as np
 from factory.basics.arrays import Floats, Ints, Labels, Mask, Values, spread
 from factory.basics.state_fields import POSITIONS
 from factory.engine.close import Close
-from factory.engine.indexes.base import Index, State, States
+from factory.engine.indexes.base import Index, State, States, parent_sheet
 from factory.engine.indexes.between_reviews.capping_checks import CappingChecks
 from factory.engine.indexes.between_reviews.event_table import EventTable
 from factory.engine.indexes.between_reviews.newcomers import at_review_weights
 from factory.engine.indexes.factors import Factors, handed_on
 from factory.engine.indexes.groups import Groups
 from factory.engine.indexes.parent_changes import cases_at, current_factors
+from factory.engine.indexes.rules_in_force import RulesInForce
 from factory.engine.indexes.scheduled import ReviewBasis, ScheduledIndex, ScheduledState
 from factory.errors import FactoryError, warning
 from factory.market.current_index import CurrentIndex
@@ -52,6 +53,8 @@ _State = ScheduledState[Factors, FactorPlan]
 
 
 class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
+    """Holds its parent times a constraint factor for each security."""
+
     state_type = _State
     keeps_factors = True
 
@@ -59,61 +62,23 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         self, definition: Definition, sources: Sequence[Index], first: date, last: date
     ) -> None:
         super().__init__(definition, sources, first, last)
-        calendar = self.schedule.calendar
-        self._weighting = strategy(self.spec.weighting)
-        self._table = EventTable(self, self._weighting)
-        self._checks = CappingChecks.of(self)
-        self._has_groups = (
-            self._weighting.sets_groups or "group_factor" in self.spec.events.values()
-        )
+        self._checks = {
+            rules: CappingChecks(self, rules, capping, capping.check)
+            for rules in self.rulebook
+            if (capping := rules.spec.capping) and capping.check
+        }
         self.has_target_groups = any(strategy(s.weighting).sets_groups for s in self.spec.versions)
-        self._holds_groups = self._weighting.holds_groups
-        self._is_always_ruled = bool(self._checks or self._table.keeps_weights)
-        self.reviews_own_future = bool(
-            calendar.select_in or calendar.weight_in or calendar.review_if
-        )
+
+    def reviews_own_future(self, rules: RulesInForce) -> bool:
+        calendar = rules.calendar
+        return bool(calendar.select_in or calendar.weight_in or calendar.review_if)
 
     def factors(self, states: States) -> Floats:
-        return self.last_woken(states).kept.values
+        return self.state(states).kept.values
 
     def target_groups(self, day: date, states: States) -> Labels | None:
-        state = self.last_woken(states)
-        rules = self.rules_on(day)
-        return (
-            state.kept.groups.labels if state.kept.groups and rules._weighting.sets_groups else None
-        )
-
-    def sleeps_through(self, close: Close, was: State, after: States) -> bool:
-        """Most closes change the parent's share counts, pay something out, and do no more."""
-        assert isinstance(was, ScheduledState)
-        if self._holds_groups or self._is_ruled(close, was, after):
-            return False
-        if close.events:
-            self._table.log_plain_cases(close, was.kept, was.kept)
-        return True
-
-    def step(self, close: Close, before: States, after: States) -> State | None:
-        """Held groups are restored at every close, and where that is all they take a short way."""
-        state = self.last_woken(before)
-        if not self._holds_groups or self._is_ruled(close, state, after):
-            return super().step(close, before, after)
-        if self.parent not in after.changed and not close.events:
-            return None
-        was, parent = before[self.parent], after[self.parent]
-        kept = self._table.with_groups_held(close, state.kept, state.kept, was, parent)
-        if close.events:
-            self._table.log_plain_cases(close, state.kept, kept)
-        holdings, held = parent.holdings * kept.values, kept.values > 0
-        return replace(state, holdings=holdings, held=held, shares=parent.shares, kept=kept)
-
-    def _is_ruled(self, close: Close, was: _State, after: States) -> bool:
-        """Whether its calendar, its event table or its capping may have a say at this close."""
-        if self._is_always_ruled or self._amended or close.day in self.review_days:
-            return True
-        # An announced day binds, even if the exchange's holidays have changed since.
-        if was.pending and was.pending.dates.effective == close.day:
-            return True
-        return self.parent in after.reconstituted or bool(close.events and not close.plain_cases)
+        groups = self.state(states).kept.groups
+        return groups.labels if groups and self.rules_on(day).weighting.sets_groups else None
 
     def hold(self, kept: Factors, close: Close, states: States) -> State:
         parent = states[self.parent]
@@ -131,12 +96,14 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             self.peers_in(states),
             basis.incumbents,
             basis.weights,
-            basis.month or self.month_of(close.day),
+            basis.month or self.timetable.month_of(close.day),
             previous,
             announced,
             traded_from=basis.weights if basis.drifted is None else basis.drifted,
         )
-        return self.worksheet(close, states[self.parent], basis.as_of, known)
+        return parent_sheet(
+            self.rules_on(close.day), close, states[self.parent], basis.as_of, known
+        )
 
     def decide(
         self, close: Close, states: States, basis: ReviewBasis, kept: Factors | None
@@ -144,20 +111,23 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         previous = kept.previous if kept else {}
         parent = self._parent_sheet(close, states, basis, previous)
         month = parent.section.incumbency.month
-        calendar = self.schedule.calendar
+        rules = self.rules_on(close.day)
+        spec, calendar = rules.spec, rules.calendar
         is_held = kept is None or goes_ahead(calendar.review_if, parent)
         selects = is_held and month in (calendar.select_in or [month])
         weights = is_held and month in (calendar.weight_in or [month])
         members = kept.values > 0 if kept and not selects else None
-        decided = review(self.spec, parent, members)
+        decided = review(spec, parent, members)
         if members is None:
-            previous = {name: decided.for_next_time(name, self.spec) for name in self.spec.recalled}
+            previous = {name: decided.for_next_time(name, spec) for name in spec.recalled}
             # The rules of a coming amendment may read what these do not, and what these lack.
-            for name in (n for n in self.whole.recalled if n not in previous):
+            for name in (n for n in self.recalled if n not in previous):
                 previous[name] = np.full(len(close.prices), np.nan)
                 with suppress(FactoryError):
-                    previous[name] = decided.for_next_time(name, self.spec)
-        groups = Groups.of(self._weighting.grouping, decided.eligible) if self._has_groups else None
+                    previous[name] = decided.for_next_time(name, spec)
+        groups = (
+            Groups.of(rules.weighting.grouping, decided.eligible) if _has_groups(rules) else None
+        )
         values = decided.factors()
         if kept and kept.values.any() and not weights:
             # A pro forma from a file enacts its plan even if the review is called off.
@@ -171,7 +141,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         nobody = parent.securities[:0]
         plan = FactorPlan(factors, parent.securities, members is None, nobody, is_held, weights)
         if calendar.weighs_again and close.is_ahead:
-            plan = replace(plan, announced=as_announced(self.spec, decided))
+            plan = replace(plan, announced=as_announced(spec, decided))
         return plan, decided
 
     def _with_kept_factors(
@@ -196,7 +166,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             return new
         parent = self._parent_sheet(close, states, basis, old.previous, plan.announced)
         try:
-            decided = reweighed(self.spec, parent, members)
+            decided = reweighed(self.rules_on(close.day).spec, parent, members)
         except FactoryError as error:
             # To refuse would stop an index whose members are announced, and cannot be changed.
             message = (
@@ -221,8 +191,8 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         return not plan.goes_ahead
 
     def revise(
-        self, plan: FactorPlan, close: Close, before: States, after: States
-    ) -> FactorPlan | None:
+        self, rules: RulesInForce, plan: FactorPlan, close: Close, before: States, after: States
+    ) -> FactorPlan:
         """The event table edits the announced factors, as it edits those in force."""
         was, parent = before[self.parent], after[self.parent]
         considered = np.zeros(len(close.prices), dtype=bool)
@@ -234,8 +204,8 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             if considered[list(case.event.ends)].any() or not considered[case.subject]
         ]
         if not late:
-            return None
-        factors, entering = self._table.revised(close, late, plan.factors, was, after)
+            return plan
+        factors, entering = EventTable(self, rules, close, was, after).revised(late, plan.factors)
         considered[[case.subject for case in late]] = True
         joining = np.union1d(plan.joining, entering).astype(np.int64)
         return replace(
@@ -252,7 +222,8 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         """A security that joined the parent unforeseen is treated as an addition."""
         if kept and not plan.goes_ahead:
             return kept
-        parent = states[self.parent]
+        parent, rules = states[self.parent], self.rules_on(close.day)
+        table = EventTable(self, rules, close, parent, states)
         factors = replace(plan.factors, values=plan.factors.values * parent.held)
         if kept and not plan.weights:  # those that stay keep what capping checks have cut, or will
             stays = (factors.values > 0) & (kept.values > 0)
@@ -262,12 +233,12 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
                 recapping=kept.recapping,
                 recapping_in=kept.recapping_in,
             )
-        if kept and not plan.selects and self.schedule.calendar.members_fixed == "announcement":
-            return self._table.with_members_of(kept, factors, close, states)
+        if kept and not plan.selects and rules.calendar.members_fixed == "announcement":
+            return table.with_members_of(kept, factors)
         if entering := plan.joining[parent.held[plan.joining]].tolist():
-            factors = self._table.with_newcomers(factors, entering, close, states)
+            factors = table.with_newcomers(factors, entering)
         if plan.is_revised:
-            factors = self._table.within_count(factors, close, states)
+            factors = table.within_count(factors)
         is_unforeseen = close.values(parent) > 0
         is_unforeseen[plan.considered] = False
         if not is_unforeseen.any():
@@ -275,7 +246,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         cases = [
             Case("addition", each, "addition") for each in np.flatnonzero(is_unforeseen).tolist()
         ]
-        return self._table.applied(close, cases, factors, parent, states)
+        return table.applied(cases, factors)
 
     def restore(self, close: Close, states: States, current: CurrentIndex) -> Factors:
         values = current_factors(current, states[self.parent], close)
@@ -306,57 +277,67 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         return replace(saved, kept=completed(saved.kept, lambda state: state.kept), pending=pending)
 
     def maintain(self, close: Close, before: States, after: States) -> Factors | None:
-        state = self.last_woken(before)
+        state, rules = self.state(before), self.rules_on(close.day - timedelta(1))
         kept = state.kept
         if self.parent in after.changed or close.events:
             was, parent = before[self.parent], after[self.parent]
             cases = cases_at(close, state.held, was, parent, self.last_reviewed(close, before))
-            kept = self._table.applied(close, cases, kept, was, after)
+            kept = EventTable(self, rules, close, was, after).applied(cases, kept)
         elif kept.recapping is None:
             return None
         if kept.previous and close.successions:
             previous = {n: handed_on(v, close.successions) for n, v in kept.previous.items()}
             kept = replace(kept, previous=previous)
-        return self._checks.applied(close, kept) if self._checks else kept
+        return self._checks[rules].applied(close, kept) if rules in self._checks else kept
 
-    def watch(self, close: Close, state: State, kept: Factors) -> Factors | None:
-        return self._checks.found(close, state, kept) if self._checks else None
+    def check_caps(self, close: Close, state: _State) -> _State:
+        checks = self._checks.get(self.rules_on(close.day)) if self._checks else None
+        kept = checks and checks.found(close, state, state.kept)
+        return replace(state, kept=kept) if kept else state
 
     def _previous_in(self, current: CurrentIndex, close: Close) -> dict[str, Values]:
         """A pro forma's constituents.csv has the fields and the rank, of its members."""
-        rows = current.securities >= 0
+        rows, recalled = current.securities >= 0, self.rules_on(close.day).spec.recalled
         found = {
             name: spread(
                 current.table.values(name)[rows], current.securities[rows], len(close.prices)
             )
-            for name in self.spec.recalled
+            for name in recalled
             if name in current.table
         }
-        if lacking := [name for name in self.spec.recalled if name not in found]:
+        if lacking := [name for name in recalled if name not in found]:
             message = f"{current.name} lacks columns that previous() reads, so it has no values."
-            close.notify(self.whole, warning(message, lacking))
+            close.notify(self, warning(message, lacking))
         return found
 
     def _groups_so_far(self, close: Close, states: States, factors: Factors) -> Groups | None:
         """A file of holdings does not say in which group each security was at the last review."""
-        if not self._has_groups:
+        rules = self.rules_on(close.day)
+        if not _has_groups(rules):
             return None
         parent = states[self.parent]
-        known = self._table.incumbency(close, states, factors)
-        today = passing(self.spec.filter, self.worksheet(close, parent, known=known))
-        groups = Groups.of(self._weighting.grouping, today)
+        known = EventTable(self, rules, close, parent, states).incumbency(factors)
+        today = passing(rules.spec.filter, parent_sheet(rules, close, parent, known=known))
+        groups = Groups.of(rules.weighting.grouping, today)
         prices = close.market.valuation.daily
         if not (groups.is_dated and prices):
             return groups
         members = self.line[0].members
         first = max(prices.first_day, members.first_day) if members else prices.first_day
-        dates = self.review_by(close.day)
-        day, run_on = (dates.effective, self.run_on(dates)) if dates else (first, first)
-        as_of = AsOf(run_on, self.schedule.cutoff(day, run_on, dates), day)
+        dates = self.timetable.last_by(close.day)
+        day = dates.effective if dates else first
+        run_on = (
+            dates.announced if dates and rules.calendar.members_fixed == "announcement" else day
+        )
+        as_of = AsOf(run_on, rules.schedule.cutoff(day, run_on, dates), day)
         holdings = parent.holdings * members.held(day) if members else parent.holdings
-        then = self.worksheet_of(close, parent.shares, holdings, close.prices, as_of, known)
-        reviewed = Groups.of(self._weighting.grouping, passing(self.spec.filter, then))
+        then = rules.worksheet(close, parent.shares, holdings, as_of, known)
+        reviewed = Groups.of(rules.weighting.grouping, passing(rules.spec.filter, then))
         return reviewed.joined(today.securities.tolist(), today)
+
+
+def _has_groups(rules: RulesInForce) -> bool:
+    return rules.weighting.sets_groups or "group_factor" in rules.spec.events.values()
 
 
 def _record_kept_factors(decided: Review, was_member: Mask) -> None:

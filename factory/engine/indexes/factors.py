@@ -1,7 +1,7 @@
 """What the usual index remembers from close to close."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from math import nan
 from typing import Annotated
@@ -24,10 +24,7 @@ class Factors:
     ranked_on: date | None = None  # the day on which the last review that selected ranked
 
     def with_values(self, values: Floats) -> "Factors":
-        """`dataclasses.replace` is too slow for what may happen at every close."""
-        return Factors(
-            values, self.groups, self.previous, self.recapping, self.recapping_in, self.ranked_on
-        )
+        return replace(self, values=values)
 
 
 def handed_on(values: Values, successions: Sequence[Event]) -> Values:

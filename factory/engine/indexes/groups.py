@@ -59,21 +59,14 @@ class Groups:
 
         return factor
 
-    def restored(self, factors: Floats, earned: Floats, caps: Floats, whole: float) -> Floats:
-        """Factors at which each group weighs what its old holdings `earned` by this close.
-
-        `whole` is the sum of the parent's `caps`.
-        """
-        now = self.labels.totals(factors * caps)
-        due = self.labels.totals(earned)
-        # No total is negative, so its sign says whether a group is held, in a form that multiplies.
-        scales = np.sign(now)  # a group that has just come in keeps the weight that it came with
-        staying = scales * np.sign(due)
-        if not (kept := due.dot(staying)):
+    def restored(self, factors: Floats, earned: Floats, caps: Floats) -> Floats:
+        """Factors at which each group weighs what its old holdings `earned` by this close."""
+        now, due = self.labels.totals(factors * caps), self.labels.totals(earned)
+        is_held = now > 0
+        stays = is_held & (due > 0)
+        if not stays.any():
             return factors
-        total = now.dot(scales)
-        np.divide(due * (now.dot(staying) / kept), now, out=scales, where=staying > 0)
-        scales *= whole / total
-        restored: Floats = scales[self.labels.codes]
-        restored *= factors
-        return restored
+        scales = is_held.astype(np.float64)  # a new group keeps the weight that it came with
+        np.divide(due * (now.dot(stays) / due.dot(stays)), now, out=scales, where=stays)
+        scales *= caps.sum() / now.dot(is_held)
+        return np.asarray(scales[self.labels.codes] * factors)

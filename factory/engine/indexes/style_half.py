@@ -1,8 +1,7 @@
 """The value or the growth half of a parent. Both keep the same value factors, so they add up."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import timedelta
 from typing import Annotated
 
 import numpy as np
@@ -10,8 +9,9 @@ import numpy as np
 from factory.basics.arrays import Floats, Ints, Mask, dot, normalised
 from factory.basics.state_fields import POSITIONS, UNALIGNED, Blank
 from factory.engine.close import Close
-from factory.engine.indexes.base import Index, State, States
+from factory.engine.indexes.base import State, States, parent_sheet
 from factory.engine.indexes.parent_changes import cases_at, current_factors
+from factory.engine.indexes.rules_in_force import RulesInForce
 from factory.engine.indexes.scheduled import ReviewBasis, ScheduledIndex, ScheduledState
 from factory.engine.journal import Treatment
 from factory.errors import Emptied
@@ -20,7 +20,8 @@ from factory.rules.evidence import Stage
 from factory.rules.review import Review
 from factory.rules.style import split
 from factory.rules.worksheet import Worksheet
-from factory.spec.model import Definition
+from factory.spec.model import Spec
+from factory.spec.style import Style
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,17 +43,14 @@ class StylePlan:
 class StyleHalf(ScheduledIndex[Styles, StylePlan]):
     state_type = ScheduledState[Styles, StylePlan]
     keeps_factors = True
-    reviews_own_future = True
 
-    def __init__(
-        self, definition: Definition, sources: Sequence[Index], first: date, last: date
-    ) -> None:
-        super().__init__(definition, sources, first, last)
-        assert self.spec.style
-        self._rules = self.spec.style
+    def reviews_own_future(self, rules: RulesInForce) -> bool:
+        return True
 
     def _own_shares(self, value_factors: Floats) -> Floats:
-        return np.nan_to_num(value_factors if self._rules.side == "value" else 1 - value_factors)
+        return np.nan_to_num(
+            value_factors if _style(self.spec).side == "value" else 1 - value_factors
+        )
 
     def _factors(self, styles: Styles) -> Floats:
         return self._own_shares(styles.value_factors) * styles.scale
@@ -68,16 +66,20 @@ class StyleHalf(ScheduledIndex[Styles, StylePlan]):
     def decide(
         self, close: Close, states: States, basis: ReviewBasis, kept: Styles | None
     ) -> tuple[StylePlan, Review]:
-        parent = self.worksheet(close, states[self.parent], basis.as_of)
+        rules = self.rules_on(close.day)
+        parent, style = (
+            parent_sheet(rules, close, states[self.parent], basis.as_of),
+            _style(rules.spec),
+        )
         held = parent.securities
         previous = kept.value_factors[held] if kept else np.full(len(held), np.nan)
-        is_interim = kept and basis.month not in self._rules.full_reviews
+        is_interim = kept and basis.month not in style.full_reviews
         found = split(
-            self._rules, parent, previous, _resized(kept, parent) if kept and is_interim else None
+            style, parent, previous, _resized(kept, parent) if kept and is_interim else None
         )
         is_held = parent.record(Stage.STYLE, found.outcome)
         if not is_held.any():
-            raise Emptied(f"no security falls on the {self._rules.side} side. Use a wider parent.")
+            raise Emptied(f"no security falls on the {style.side} side. Use a wider parent.")
         shares = self._own_shares(found.factors)
         scores = {
             "value_factor": (held, found.factors),
@@ -116,18 +118,22 @@ class StyleHalf(ScheduledIndex[Styles, StylePlan]):
             if case.row and known and np.isnan(factors[case.subject]):
                 factors[case.subject] = known[0]
         if (np.isnan(factors) & (parent.holdings > 0)).any():
-            scored = self.worksheet(close, parent)
+            rules = self.rules_on(close.day - timedelta(1))
+            scored, style = parent_sheet(rules, close, parent), _style(rules.spec)
             previous = factors[scored.securities]
-            factors[scored.securities] = split(
-                self._rules, scored, previous, np.isnan(previous)
-            ).factors
+            factors[scored.securities] = split(style, scored, previous, np.isnan(previous)).factors
         new = _within(parent, factors, old.size_segments, old.scale)
         then, now = self._factors(old), self._factors(new)
-        close.journal.treatments[self.whole] += [
+        close.journal.treatments[self] += [
             Treatment(close.day, case._replace(row=""), "", then[case.subject], now[case.subject])
             for case in cases
         ]
         return new
+
+
+def _style(spec: Spec) -> Style:
+    assert spec.style
+    return spec.style
 
 
 def _within(parent: State, value_factors: Floats, segments: Ints | None, scale: float) -> Styles:

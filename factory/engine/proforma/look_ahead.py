@@ -10,28 +10,21 @@ import numpy as np
 
 from factory.basics.arrays import Floats, divide, dot, normalised
 from factory.basics.weekdays import weekday_before
-from factory.engine.cache import RunCache
 from factory.engine.calendar.reviews import review_dates
 from factory.engine.calendar.schedule import ReviewDates
 from factory.engine.close import Close
-from factory.engine.graph import Graph, need_weights, reviewer, with_ancestors
-from factory.engine.history.levels import in_currency
-from factory.engine.indexes.base import Index, SpecIndex, States
+from factory.engine.graph import reviewer, with_ancestors
+from factory.engine.history.levels import chain_link, rates_on
+from factory.engine.indexes.base import Index, SpecIndex, States, look_ahead
 from factory.engine.indexes.scheduled import ScheduledIndex
 from factory.engine.journal import Journal, ReviewNotice
-from factory.engine.period import (
-    LOCAL,
-    Period,
-    Starts,
-    first_day,
-    on_business_days,
-    scheduled_from,
-    starts_of,
-)
+from factory.engine.period import LOCAL, Period, Starts, first_day, scheduled_from, starts_of
 from factory.engine.proforma.starting_point import StartingPoint, starting_point
+from factory.engine.setup import RunSetup
 from factory.engine.simulation import Simulation
 from factory.engine.weights import Weights, weights_at
 from factory.errors import FactoryError, Notice, Place, warning
+from factory.market.checks.anomalies import anomalies_by_day
 from factory.market.checks.anomaly_log import AnomalyLog
 from factory.market.market import Market
 from factory.market.securities.master import Securities
@@ -88,27 +81,20 @@ class ProForma:
 
 
 def pro_forma(
-    definition: Definition,
-    market: Market,
-    label: str,
-    start: date | None = None,
-    cache: RunCache | None = None,
+    definition: Definition, market: Market, label: str, start: date | None = None
 ) -> ProForma:
     if definition.spec.overlay:
         raise FactoryError(
             f"{definition.spec.id} is an overlay, so it has levels and no reviews. Use "
             f"`calculate`, or ask for its parent, {definition.spec.parent}."
         )
-    cache = cache or RunCache()
     dates = review_dates(definition, label)
     settings = Period(start).of(definition.spec, market)
     settings = replace(settings, currency="USD") if settings.currency == LOCAL else settings
     start = settings.first
     earliest = _earliest(definition, market, dates, start)
     as_traded = market
-    market = on_business_days(definition, market, earliest, dates.effective, cache)
-    index = Graph(market, earliest, dates.effective).index(definition)
-    need_weights(index, market)
+    market, index = RunSetup(market).index(definition, earliest, dates.effective)
 
     # A review with no notice period starts from the close before.
     today = min(dates.announced, weekday_before(dates.effective))
@@ -117,23 +103,19 @@ def pro_forma(
     before, journal, notices = States(), Journal(), list[Notice]()
     level = settings.base_level
     if starts := _starts(market, index, first, dates, today):
-        before, journal, growth = _history(market, index, starts, today, cache)
-        notices = [
-            *starts.notices,
-            *notices_on_the_day(index, before, journal, as_traded, today, cache),
-        ]
+        before, journal, growth = _history(market, index, starts, today)
+        notices = [*starts.notices, *notices_on_the_day(index, before, journal, as_traded, today)]
         journal = journal.continued()
-        levels = np.array([[level], [level * growth]])
-        days = [first or today, today]
-        level = float(in_currency(levels, days, settings.currency, market.rates)[1, 0])
+        per_usd = rates_on([first or today, today], settings.currency, market.rates)
+        level = chain_link([level], np.array([growth]), per_usd).item(-1)
     is_known = market.valuation.daily and not market.current
-    announcement = Close.on(market, dates.announced, journal, cache.fields(market))
+    announcement = Close.on(market, dates.announced, journal)
     in_points = settings.currency, level if is_known else math.nan
     result = run_ahead(definition, index, dates, announcement, before, notices, in_points)
     if index in before:
         return result
     # A first construction rests on recent prices too.
-    recent = notices_on_the_day(index, result.states, Journal(), as_traded, today, cache)
+    recent = notices_on_the_day(index, result.states, Journal(), as_traded, today)
     return replace(result, engine_notices=[*result.engine_notices, *recent])
 
 
@@ -153,8 +135,10 @@ def run_ahead(
     close = announcement.ahead(dates.effective)
     now = replace(announcement, day=today) if index in before else close
     states = before
-    for ahead in replace(announcement, day=today).each_ahead(dates.effective) if before else ():
-        states = states.after([each for each in chain if each in before], ahead)
+    if running := [each for each in chain if each in before]:
+        _, states = look_ahead(replace(announcement, day=today), before, running, dates.effective)[
+            -1
+        ]
     if index not in before:
         before, states = States(), _first_construction(index, close, states)
     decisions = {
@@ -228,7 +212,7 @@ def _starts(
 
 def _first_construction(index: Index, close: Close, parents: States) -> States:
     """What has no history is constructed. A file may still name the members."""
-    states = States({each: parents[each] for each in parents})
+    states = States(parents)
     for each in (each for each in with_ancestors(index) if each not in parents):
         current = close.market.current if each is reviewer(index) else None
         states.put(each, each.open(close, states, current))
@@ -243,27 +227,27 @@ def _first_construction(index: Index, close: Close, parents: States) -> States:
 
 
 def _history(
-    market: Market, index: Index, starts: Starts, today: date, cache: RunCache
+    market: Market, index: Index, starts: Starts, today: date
 ) -> tuple[States, Journal, float]:
     """The states after today's close, the journal, and the growth of the price level in USD."""
-    simulation = Simulation(market, [index], starts, cache)
+    simulation = Simulation(market, [index], starts)
     states = States()
-    growth, prices = 1.0, None
+    growth, prices = [], None
     for close, before, after in simulation.closes(today):
         if simulation.failures:
             raise next(iter(simulation.failures.values()))
         if index in before and prices is not None:
             holdings = before[index].holdings
-            growth *= dot(holdings, close.payoffs) / dot(holdings, prices)
+            growth.append(dot(holdings, close.payoffs) / dot(holdings, prices))
         states, prices = after, close.prices
-    return states, simulation.journal, growth
+    return states, simulation.journal, math.prod(growth)
 
 
 def notices_on_the_day(
-    index: Index, states: States, journal: Journal, as_traded: Market, today: date, cache: RunCache
+    index: Index, states: States, journal: Journal, as_traded: Market, today: date
 ) -> list[Notice]:
     """What a pro forma must say of the run up to it: recent anomalies, and today's notices."""
-    recent = cache.anomalies(as_traded, today - timedelta(_RECENT_DAYS), today)
+    recent = anomalies_by_day(as_traded, today - timedelta(_RECENT_DAYS), today)
     anomalies = AnomalyLog(as_traded, recent)
     chain = [each for each in with_ancestors(index) if each in states]
     shown = (index, index.benchmark) if index in states else chain

@@ -12,14 +12,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.basics.arrays import Floats, Ints, Labels, Mask, all_between, texts
-from factory.basics.arrow_arrays import Cells, number_cells, room_for, text_cells, values_of
+from factory.basics.arrays import Floats, Ints, Labels, Mask, texts
 from factory.basics.weekdays import EARLIEST, LATEST, NO_DAY, UNIX_EPOCH
 from factory.errors import Problem, likewise
 from factory.files.cells import dates, numbers
 from factory.files.cells.countries import country_code, unknown_country
 from factory.files.cells.currencies import currency_code
-from factory.files.formats.sheets import Block
+from factory.files.formats.sheets import Block, Cells
 from factory.files.source import ReadOptions
 
 _SHOWN_PER_FAULT = 5
@@ -35,7 +34,7 @@ def labels_of(cells: Cells) -> Labels:
     if is_distinct:
         simple = pa.types.is_primitive(cells.type) or cells.type in (pa.string(), pa.large_string())
         if not simple:
-            cells = text_cells([_text(cell) for cell in cells.to_pylist()])
+            cells = pa.array([_text(cell) for cell in cells.to_pylist()], pa.string())
         cells = pc.dictionary_encode(cells)
     if isinstance(cells, pa.ChunkedArray):
         cells = cells.combine_chunks()
@@ -43,7 +42,7 @@ def labels_of(cells: Cells) -> Labels:
     if not (pa.types.is_string(cells.dictionary.type) and _are_tidy(names)):
         names = [_text(name) for name in names]
         is_distinct = False
-    codes = values_of(cells.indices.cast(pa.int32()), missing=len(names))
+    codes = np.asarray(cells.indices.cast(pa.int32()).fill_null(len(names)))
     if cells.indices.null_count:
         names.append("")
         is_distinct = False
@@ -94,7 +93,7 @@ class CellReader:
         self.faulty |= rows
         if not len(positions):
             return
-        cells = labels_of(self.block.columns[column].take(number_cells(positions))).compacted()
+        cells = labels_of(self.block.columns[column].take(pa.array(positions))).compacted()
         message = f"{self.block.headers[column].strip()}: {fault(cells.name_at(0)[:60])}"
         others: list[object] = np.asarray(self.block.rows)[positions[1:]].tolist()
         # Other values tell more than the same value again, so they come first.
@@ -164,7 +163,9 @@ class CellReader:
             return self.numbers(column)
         is_fraction = ~np.isnan(divided)
         columns = list(self.block.columns)
-        columns[column] = text_cells(np.where(is_fraction, "", labels.names)[labels.codes])
+        columns[column] = pa.array(
+            np.where(is_fraction, "", labels.names)[labels.codes], pa.string()
+        )
         others = CellReader(replace(self.block, columns=columns), self._options, self._numeric)
         values = others.numbers(column)
         self.problems += others.problems
@@ -193,7 +194,7 @@ class CellReader:
                 return None
             floats = _as_floats(cells)
             if floats is None:
-                is_blank = pc.is_in(pc.ascii_lower(cells), text_cells(numbers.BLANKS))
+                is_blank = pc.is_in(pc.ascii_lower(cells), pa.array(numbers.BLANKS, pa.string()))
                 floats = _as_floats(pc.if_else(is_blank, pa.nulls(1, cells.type)[0], cells))
             return floats
         return _as_floats(cells) if _is_numeric(cells) else None
@@ -262,13 +263,11 @@ class CellReader:
         if getattr(cells.type, "tz", None):
             cells = _on_the_local_clock(cells)
         counts = cells.cast(pa.date32(), safe=False).cast(pa.int32())
-        days: Ints = room_for(len(counts), np.int32)
-        np.add(values_of(counts, missing=NO_DAY - UNIX_EPOCH), UNIX_EPOCH, out=days)
+        days: Ints = np.asarray(counts.fill_null(NO_DAY - UNIX_EPOCH)) + UNIX_EPOCH
         if may_be_open:
             days[days >= date(9999, 1, 1).toordinal()] = NO_DAY
         first, last = EARLIEST.toordinal(), LATEST.toordinal()
-        if not all_between(days, first, last):
-            self.complain(column, (days != NO_DAY) & ((days < first) | (days > last)), _no_date)
+        self.complain(column, (days != NO_DAY) & ((days < first) | (days > last)), _no_date)
         return days
 
     def anything(self, column: int) -> Labels | Floats:
@@ -310,7 +309,7 @@ def _as_floats(cells: Cells) -> Floats | None:
         floats = cells.cast(pa.float64(), safe=False)
     except pa.ArrowInvalid:
         return None
-    return values_of(floats)
+    return np.asarray(floats)
 
 
 def _is_numeric(cells: Cells) -> bool:

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factory.basics.arrays import Floats, Texts
-from factory.basics.arrow_arrays import Cells, text_cells, values_of
 from factory.files.cells.currencies import is_known_currency
+from factory.files.formats.sheets import Cells
 
 BLANKS = frozenset(
     ("", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", "..", "...", "n/a", "na", "n.a.", "#n/a",
@@ -90,7 +90,7 @@ def all_readings(texts: Texts) -> dict[str, Floats]:
     """`readings` for a column: by decimal mark, and NaN where a text cannot be read with it."""
     found = {mark: np.full(len(texts), np.nan) for mark in _FORMS}
     if len(texts) >= _WORTH_BULK:
-        cells = text_cells(texts)
+        cells = pa.array(texts, pa.string())
         found = {mark: _bare_readings(cells, mark) for mark in _FORMS}
     for n in np.flatnonzero(np.isnan(found["point"]) & np.isnan(found["comma"])).tolist():
         for mark, value in readings(texts[n]).items():
@@ -104,7 +104,7 @@ def _bare_readings(cells: Cells, mark: str) -> Floats:
     fits = pc.match_substring_regex(cells, f"^{pattern.pattern}$")
     digits = pc.replace_substring(pc.ascii_ltrim(cells.filter(fits), "+"), thousands, "")
     values = np.full(len(cells), np.nan)
-    values[values_of(fits)] = values_of(pc.replace_substring(digits, ",", ".").cast(pa.float64()))
+    values[np.asarray(fits)] = np.asarray(pc.replace_substring(digits, ",", ".").cast(pa.float64()))
     return np.where(np.isinf(values), np.nan, values)
 
 

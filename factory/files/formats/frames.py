@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from factory.basics import limits
-from factory.basics.arrow_arrays import Cells
 from factory.errors import FactoryError, Place
-from factory.files.formats.sheets import Sheet, TypedSheet
+from factory.files.formats.sheets import Cells, Sheet, TypedSheet
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -14,10 +14,10 @@ import numpy as np
 import pyarrow as pa
 
 from factory.basics.arrays import Ints
-from factory.basics.arrow_arrays import Cells, number_cells, text_cells
 from factory.errors import FactoryError, Place
 
 Row = list[str]
+Cells = Any  # a pyarrow array: text, or whatever type a Parquet file gave it
 
 _HEADER_WITHIN = 60
 LARGE = 1 << 22  # bytes, from which a file is worth a quicker way
@@ -61,15 +61,15 @@ class Block:
 
     def with_constant(self, header: str, text: str) -> "Block":
         """With one more column, such as the id that the file's name gives."""
-        codes = number_cells(np.zeros(len(self.rows), dtype=np.int32))
-        cells = pa.DictionaryArray.from_arrays(codes, text_cells([text]))
+        codes = pa.array(np.zeros(len(self.rows), dtype=np.int32))
+        cells = pa.DictionaryArray.from_arrays(codes, pa.array([text], pa.string()))
         headers, columns = [*self.headers, header], [*self.columns, cells]
         return replace(self, headers=headers, columns=columns, constants=self.constants + 1)
 
 
 def _taken(cells: Cells, positions: Ints) -> Cells:
     """A dictionary would keep the text of the rows that are left out, such as a footer's."""
-    taken = cells.take(number_cells(positions))
+    taken = cells.take(pa.array(positions))
     if pa.types.is_dictionary(taken.type):
         return taken.cast(taken.type.value_type).dictionary_encode()
     return taken
@@ -110,7 +110,8 @@ class Sheet(ABC):
             for row in body
         ]
         columns = [
-            text_cells([row[n] if n < len(row) else "" for row in fitted]) for n in range(width)
+            pa.array([row[n] if n < len(row) else "" for row in fitted], pa.string())
+            for n in range(width)
         ]
         rows = range(header + 2, header + 2 + len(body))
         errors = [cell for cell in self.errors if cell.row in rows and cell.column < width]

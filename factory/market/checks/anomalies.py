@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from factory.basics.arrays import in_order
 from factory.basics.weekdays import from_weekday_number, iso, next_weekday, weekday_number
 from factory.market.checks.anomaly import Anomaly
 from factory.market.checks.jumps import price_jumps, rate_jumps, share_jumps
@@ -27,6 +26,10 @@ def anomalies_by_day(
     market: Market, first: date = date.min, last: date = date.max
 ) -> dict[date, list[Anomaly]]:
     """From a first day to a last. Each rests on data up to its own day alone."""
+    return market.cache.lasting((Anomaly, first, last), lambda: _search(market, first, last))
+
+
+def _search(market: Market, first: date, last: date) -> dict[date, list[Anomaly]]:
     found: dict[date, list[Anomaly]] = {}
     if prices := market.valuation.daily:
         jumps = partial(price_jumps, first=first, last=last)
@@ -102,10 +105,10 @@ def _paid_twice(market: Market, prices: Prices) -> Iterator[Anomaly]:
         for n, column in enumerate((ordinary.securities, ordinary.days, ordinary.amounts))
     )
     # Few payments are close to another of their payer's, and only those need their amounts sorted.
-    order = in_order(payers, days)
+    order = np.lexsort((days, payers))
     is_close = (np.diff(payers[order]) == 0) & (np.diff(days[order]) <= _REPEATED_WITHIN)
     close = np.union1d(order[1:][is_close], order[:-1][is_close])
-    order = close[in_order(payers[close], amounts[close], days[close])]
+    order = close[np.lexsort((days[close], amounts[close], payers[close]))]
     payers, days, amounts = payers[order], days[order], amounts[order]
     is_repeat = (np.diff(payers) == 0) & (np.diff(amounts) == 0) & (amounts[1:] > 0)
     is_repeat &= np.diff(days) <= _REPEATED_WITHIN

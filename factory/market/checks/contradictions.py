@@ -112,9 +112,10 @@ def _against_events(index_id: str, members: Membership, market: Market) -> Itera
                 if start <= day < end:
                     until = "for good" if end == FOREVER else f"until {iso(end)}"
                     yield clash(event, security, row, f"stays in {index_id} {until}")
-        for start, end, row in spells.get(event.security, ()) if event.type == "ipo" else ():
-            if start < day < end:
-                yield clash(event, event.security, row, f"is in {index_id} from {iso(start)}")
+        if event.type == "ipo":
+            for start, end, row in spells.get(event.security, ()):
+                if start < day < end:
+                    yield clash(event, event.security, row, f"is in {index_id} from {iso(start)}")
 
 
 def unpriced_members(market: Market) -> Iterator[Problem]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Ints, Mask, among, group_numbers
+from factory.basics.arrays import Floats, Ints, Mask, group_numbers
 from factory.files.table import blanks
 from factory.market.companies.fiscal_years import (
     DAYS_A_MONTH,
@@ -91,7 +91,7 @@ class CompanyAccounts(CompanyReports):
         is_late[: -(count or 1)] = (
             owners[candidates[: -(count or 1)]] != owners[candidates[count or 1 :]]
         )
-        wanted = among(years, years[candidates[is_late]]) & is_whole & (is_flow | ends_a_year)
+        wanted = np.isin(years, years[candidates[is_late]]) & is_whole & (is_flow | ends_a_year)
         scales = 12 / months[wanted] if is_flow else np.ones(int(wanted.sum()))
         numbered = np.cumsum(ends_a_year[wanted]) - ends_a_year[wanted]
         return Figures(
@@ -124,7 +124,7 @@ class CompanyAccounts(CompanyReports):
         gaps = np.round(np.diff(ends) / DAYS_A_MONTH).astype(np.int32)
         is_odd = ~np.isnan(months) & (months != 12)
         is_odd[1:] |= (np.diff(owners) == 0) & ((gaps % 12 != 0) | (gaps == 0))
-        is_odd = among(owners, owners[is_odd])
+        is_odd = np.isin(owners, owners[is_odd])
         years = (
             [(period, period, 12.0) for period in periods[~is_odd].tolist()] if is_odd.any() else []
         )

@@ -104,16 +104,17 @@ def _annual(periods: Sequence[ReportingPeriod], gaps: Sequence[int]) -> set[int]
         unmarked = set(range(len(periods))) - stated
         sure = unmarked if stated else _standing_out(periods, min(gaps, default=12))
     found = set(sure)
-    for n in sorted(set(range(len(periods))) - stated - sure) if sure else ():
-        nearest = periods[max((each for each in sure if each < n), default=min(sure))]
-        is_smaller = periods[n].size < _MOST_OF_A_YEAR * nearest.size
-        if _months(nearest, periods[n]) % 12 == 0:
-            follows_its_like = (
-                n > 0 and gaps[n - 1] <= 6 and periods[n].size < 2.5 * periods[n - 1].size
-            )
-            found |= set() if is_smaller and follows_its_like else {n}
-        elif n < min(sure) and not is_smaller and gaps[n] > 3:
-            found.add(n)  # the year's end has moved since
+    if sure:
+        for n in sorted(set(range(len(periods))) - stated - sure):
+            nearest = periods[max((each for each in sure if each < n), default=min(sure))]
+            is_smaller = periods[n].size < _MOST_OF_A_YEAR * nearest.size
+            if _months(nearest, periods[n]) % 12 == 0:
+                follows_its_like = (
+                    n > 0 and gaps[n - 1] <= 6 and periods[n].size < 2.5 * periods[n - 1].size
+                )
+                found |= set() if is_smaller and follows_its_like else {n}
+            elif n < min(sure) and not is_smaller and gaps[n] > 3:
+                found.add(n)  # the year's end has moved since
     return found
 
 

@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from factory.basics.arrays import Ints, Mask, in_order
+from factory.basics.arrays import Ints, Mask
 from factory.basics.weekdays import NO_DAY
 from factory.files.table import Table
 from factory.market.securities.master import Securities
@@ -22,7 +22,7 @@ class CompanyReports:
         owners = lives.of_rows(named, periods)
         given = table.days("available_on")
         known = np.where(given == NO_DAY, periods + KNOWN_AFTER_DAYS, given)
-        order = in_order(owners, periods, known, named)
+        order = np.lexsort((named, known, periods, owners))
         order = order[owners[order] >= 0]
         self.table = table.take(order)
         self.owners = owners[order]

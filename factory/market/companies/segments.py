@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Ints, Labels, Mask, group_numbers, in_order
+from factory.basics.arrays import Floats, Ints, Labels, Mask, group_numbers
 from factory.errors import Notice, warning
 from factory.market.companies.reports import CompanyReports, ends_a_run
 from factory.tables import FINANCIAL_INCOME
@@ -60,7 +60,7 @@ class Segments(CompanyReports):
     @cached_property
     def _in_order(self) -> Ints:
         labels, lines, bases = (column.codes for column in self._texts)
-        return in_order(self._first_rows, labels, self._revenues, lines, bases)
+        return np.lexsort((bases, lines, self._revenues, labels, self._first_rows))
 
     @cached_property
     def _wordings(self) -> Ints:

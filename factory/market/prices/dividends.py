@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Ints, Mask, in_order
+from factory.basics.arrays import Floats, Ints, Mask
 from factory.files.table import Table
 from factory.market.securities.master import Securities
 from factory.market.securities.splits import Splits
@@ -25,7 +25,7 @@ class Dividends:
 
     def __init__(self, table: Table, securities: Securities, splits: Splits) -> None:
         positions = securities.positions(table.labels("security_id"))
-        order = in_order(positions, table.days("ex_date"), table.numbers("amount"))
+        order = np.lexsort((table.numbers("amount"), table.days("ex_date"), positions))
         order = order[positions[order] >= 0]
         self.securities = positions[order].astype(np.intp)  # or each search would widen them
         self.days = table.days("ex_date")[order]
@@ -37,7 +37,7 @@ class Dividends:
     ) -> dict[int, Payments]:
         days = moved(self.days)
         rows = np.arange(len(days)) if only is None else np.flatnonzero(only)
-        order = rows[in_order(days[rows])]
+        order = rows[np.argsort(days[rows], kind="stable")]
         payers, amounts = self.securities[order], self.amounts[order]
         rates = self._withholding_rates[order]
         return {

@@ -89,8 +89,9 @@ class GapFiller:
             if row and len(gaps := (~quoted).nonzero()[0]):
                 self._closes[row][gaps] = self._closes[row - 1][gaps]
             self._has_price |= quoted
-            for security, ended in restarts.get(day.toordinal(), ()) if row else ():
-                self._start_afresh(security, ended, row)
+            if row:
+                for security, ended in restarts.get(day.toordinal(), ()):
+                    self._start_afresh(security, ended, row)
             if row:
                 self._pay(row, day)
             for event in self._exits.get(day, ()):

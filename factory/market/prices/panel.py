@@ -8,7 +8,6 @@ import numpy as np
 
 from factory.basics import limits
 from factory.basics.arrays import Floats, Ints, Mask
-from factory.basics.arrow_arrays import room_for
 from factory.basics.weekdays import Days, from_weekday_number, iso, weekday_number
 from factory.errors import FactoryError, refuse
 from factory.files.table import Table
@@ -82,7 +81,7 @@ def scatter(table: Table, column_of: Ints, key: str, value: str, grid: Grid, wid
     spare = grid.length * width
     offsets = np.where(is_weekend, spare, grid.rows(calendar) * width)
     columns = np.where(column_of >= 0, column_of, spare).astype(np.int64)
-    flat = room_for(spare + 1, np.float64)
+    flat = np.empty(spare + 1, np.float64)
     flat.fill(np.nan)
     placed = 0
     aside = []

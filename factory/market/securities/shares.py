@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Ints, Mask, divide, in_order
+from factory.basics.arrays import Floats, Ints, Mask, divide
 from factory.basics.weekdays import next_weekday
 from factory.basics.words import counted
 from factory.errors import Notice, note
@@ -29,7 +29,7 @@ class Shares:
         `owners` differ between the lives of an id that is used again.
         """
         self._given = table, securities, counts, owners
-        order = in_order(securities, table.days("date"))
+        order = np.lexsort((table.days("date"), securities))
         order = order[securities[order] >= 0]
         self.table = table.take(order)
         self.securities = securities[order].astype(np.intp)  # or each search would widen them
@@ -81,7 +81,7 @@ class Shares:
         silent = np.logical_and.reduce([np.isnan(values) for values in self.floats.values()])
         if silent.all() or not silent.any():
             return
-        order = in_order(self._owners, self._days)
+        order = np.lexsort((self._days, self._owners))
         last_given = order[np.maximum.accumulate(np.where(silent[order], 0, np.arange(len(order))))]
         donor = last_given[np.argsort(order)]
         carried = silent & ~silent[donor] & (self._owners[donor] == self._owners)

@@ -17,15 +17,10 @@ def timetable(result: ProForma) -> list[dict[str, Any]]:
         ("Prices", result.priced_on or "Not dated", result.market.valuation.describe(announced)),
     ]
     own = reviewer(result.index)
-    own = own.rules_on(effective) if isinstance(own, ScheduledIndex) else own
-    cutoff = (
-        own.schedule.cutoff(effective, announced, result.dates)
-        if isinstance(own, ScheduledIndex)
-        else announced
-    )
-    if cutoff != announced:
+    rules = own.rules_on(effective) if isinstance(own, ScheduledIndex) else None
+    if rules and (cutoff := rules.schedule.cutoff(effective, announced, result.dates)) != announced:
         meaning = "Company data published after this day does not count."
-        if isinstance(own, ScheduledIndex) and own.schedule.calendar.ranked_at == "data_cutoff":
+        if rules.calendar.ranked_at == "data_cutoff":
             meaning += " Securities are screened and ranked at its prices."
         rows.append(("Data cut-off", cutoff, meaning))
     return [{"name": name, "date": day, "meaning": meaning} for name, day, meaning in rows]

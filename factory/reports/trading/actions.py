@@ -7,7 +7,7 @@ from math import nan
 import numpy as np
 
 from factory.basics.arrays import Columns, Ints, Mask, pick, rows_of, texts
-from factory.basics.weekdays import weekdays
+from factory.basics.weekdays import ordinals, weekdays
 from factory.engine.close import Close
 from factory.market.market import Market
 from factory.market.securities.events import Event
@@ -69,12 +69,12 @@ def actions(
     days, types, subjects, others, new, ratios, amounts, effects = (
         list(zip(*rows, strict=True)) or [()] * 8
     )
-    dated = np.array([day.toordinal() for day in days], dtype=np.int64)
+    dated = np.array(days, dtype="datetime64[D]")
 
     def listed(securities: Sequence[int]) -> Ints:
         """Their rows of the securities table on the day of the action, as far as that is known."""
         positions = np.array(securities, dtype=np.int64)
-        return np.where(positions >= 0, ids.ids_in_force(positions, dated, close.day), -1)
+        return np.where(positions >= 0, ids.ids_in_force(positions, ordinals(dated), close.day), -1)
 
     own, new_ids = listed(subjects), listed(new)
     new_ids[len(cases) : len(cases) + len(renames)] = [each.new for each in renames]

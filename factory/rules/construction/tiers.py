@@ -39,12 +39,13 @@ def set_cutoffs(rules: Construction, universe: Universe, investable: Mask) -> di
         scale = rules.classes[market_class].size_scale
         sizes = {tier: size * scale for tier, size in references.items()}
         clamps = {}
-        for tier in (LARGE, MID) if rows.any() else ():
-            own = universe.size_at(rules.coverage[SIZES[tier]], rows)
-            low, high = sizes[tier] * rules.size_range.low, sizes[tier] * rules.size_range.high
-            sizes[tier] = min(max(own, low), high)
-            if sizes[tier] != own:
-                clamps[tier] = "bottom" if own < low else "top"
+        if rows.any():
+            for tier in (LARGE, MID):
+                own = universe.size_at(rules.coverage[SIZES[tier]], rows)
+                low, high = sizes[tier] * rules.size_range.low, sizes[tier] * rules.size_range.high
+                sizes[tier] = min(max(own, low), high)
+                if sizes[tier] != own:
+                    clamps[tier] = "bottom" if own < low else "top"
         found[name] = Cutoffs(market_class, sizes, clamps)
     return found
 

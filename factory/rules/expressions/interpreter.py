@@ -10,7 +10,7 @@ from functools import reduce
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Values, blanks_like, is_missing, is_text, repeated
+from factory.basics.arrays import Floats, Values, blanks_like, is_missing, is_text
 from factory.errors import FactoryError, suggest, suggest_or_list, warning
 from factory.files.cells.countries import country_code, unknown_country
 from factory.rules.expressions import functions
@@ -80,7 +80,7 @@ class _Interpreter:
     def _computed(self, node: ast.expr) -> Values:
         match node:
             case ast.Constant(value=str(text)):
-                return repeated(text, self._sheet.size)
+                return np.full(self._sheet.size, text, dtype=object)
             case ast.Constant(value=number):
                 return np.full(self._sheet.size, number, dtype=np.float64)
             case ast.Name(id=name):

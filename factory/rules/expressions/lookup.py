@@ -15,7 +15,6 @@ from factory.basics.arrays import Labels, Values
 from factory.basics.words import figure
 from factory.errors import FactoryError, note, suggest
 from factory.market.market import Market
-from factory.rules.cache import FieldCache
 from factory.rules.cross_section import CrossSection
 from factory.rules.evidence import Evidence, Outcome, Stage
 from factory.rules.expressions.built_ins import BUILT_INS
@@ -29,8 +28,8 @@ from factory.spec.expression import Expression
 from factory.spec.model import Rule, Spec
 
 
-def open_worksheet(section: CrossSection, spec: Spec, cache: FieldCache) -> Worksheet:
-    return Worksheet(section, SpecLookup(spec.fields, spec.labels, cache), Evidence())
+def open_worksheet(section: CrossSection, spec: Spec) -> Worksheet:
+    return Worksheet(section, SpecLookup(spec.fields, spec.labels), Evidence())
 
 
 def available(market: Market) -> list[str]:
@@ -54,7 +53,6 @@ def is_fixed(market: Market, name: str) -> bool:
 class SpecLookup:
     fields: Mapping[str, Expression | Rule]
     labels: Mapping[str, str]
-    cache: FieldCache
 
     def is_built_in(self, sheet: Worksheet, name: str) -> bool:
         return name not in self.fields and name not in columns_in(sheet.market)
@@ -100,7 +98,7 @@ class SpecLookup:
             sheet.reference,
             sheet.section.is_as_at_cutoff,
         )
-        return self.cache.for_the_day(
+        return sheet.market.cache.for_the_day(
             sheet.as_of.priced_on,
             (*key, *(array.tobytes() for array in arrays)),
             lambda: field_rule(rule).compute(sheet),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Ints, among, divide, is_text, sums
+from factory.basics.arrays import Floats, Ints, divide, is_text, sums
 from factory.basics.weekdays import iso
 from factory.basics.words import counted, figure, listed
 from factory.errors import FactoryError, MissingData, Notice, Place, note, suggest_or_list
@@ -33,7 +33,7 @@ class Accounts(Field):
         accounts, owners = market.accounts, market.owners
         found = self.figures(sheet)
         sources = AccountsSources(sheet.section, found)
-        is_used = among(accounts.owners[found.rows], sources.needed)
+        is_used = np.isin(accounts.owners[found.rows], sources.needed)
         rows, years = found.rows[is_used], found.years[is_used]
         dollars = accounts.table.numbers(self.item)[rows] / dollar_rates(sheet, rows, notices)
         scales, by_owner = found.scales[is_used], accounts.owners[rows]
@@ -44,7 +44,7 @@ class Accounts(Field):
 
         parent = sheet.whole.section
         key = (Listed, as_of, parent.securities.tobytes(), parent.shares.rows.tobytes())
-        sharing = sheet.lookup.cache.for_the_day(
+        sharing = sheet.market.cache.for_the_day(
             as_of.priced_on, key, lambda: Listed.beside(parent)
         )
         listed, full_caps = sharing
@@ -89,7 +89,7 @@ class Accounts(Field):
                 f"the column '{self.item}' holds text. Make it numbers.", Place(table.file)
             )
         key = Figures, self, sheet.as_of.cutoff
-        return sheet.lookup.cache.for_the_day(sheet.as_of.priced_on, key, lambda: self._read(sheet))
+        return sheet.market.cache.for_the_day(sheet.as_of.priced_on, key, lambda: self._read(sheet))
 
     def _read(self, sheet: Worksheet) -> Figures:
         accounts, cutoff = sheet.market.accounts, sheet.as_of.cutoff
@@ -97,7 +97,7 @@ class Accounts(Field):
         if self.fiscal_years is None and not is_flow:
             return accounts.balance(self.item, cutoff)
         yearly = FLOWS if self.item in ACCOUNTS else (*FLOWS, self.item)
-        years = sheet.lookup.cache.for_the_day(
+        years = sheet.market.cache.for_the_day(
             sheet.as_of.priced_on, (cutoff, yearly), lambda: accounts.fiscal_years(cutoff, yearly)
         )
         return accounts.by_year(self.item, cutoff, years, self.fiscal_years, is_flow=is_flow)

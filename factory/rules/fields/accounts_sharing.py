@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Ints, among, divide, group_numbers, sums
+from factory.basics.arrays import Floats, Ints, divide, group_numbers, sums
 from factory.market.companies.accounts import Figures
 from factory.rules.cross_section import CrossSection
 
@@ -46,7 +46,7 @@ class AccountsSources:
         self._source = source
         self.first = source[self._owners]  # each security's source, or the first of several
         self.companies = company[self._owners]
-        is_needed = among(company, self.companies[section.securities])
+        is_needed = np.isin(company, self.companies[section.securities])
         merged = [p for owner, parts in self._inherited.items() if is_needed[owner] for p in parts]
         self.needed = np.append(np.flatnonzero(is_needed), np.array(merged, dtype=np.int64))
 

@@ -94,14 +94,14 @@ class RevenueExposure(Field):
     def _placer(self, sheet: Worksheet) -> Placer:
         segments = sheet.market.segments
         settings = (sheet.reference, self.bases, self.not_in_money, self.all_from)
-        return sheet.lookup.cache.lasting((Placer, *settings), lambda: Placer(segments, *settings))
+        return sheet.market.cache.lasting((Placer, *settings), lambda: Placer(segments, *settings))
 
     def _multipliers(
         self, sheet: Worksheet, parts: SegmentParts, rows: Ints, year: int
     ) -> Multipliers:
         """`rows` has the row of the sheet that each part belongs to."""
         reference, gdp = sheet.reference, sheet.market.gdp
-        sets = sheet.lookup.cache.lasting((CountrySets, reference), lambda: CountrySets(reference))
+        sets = sheet.market.cache.lasting((CountrySets, reference), lambda: CountrySets(reference))
         return sets.multipliers(
             parts.countries,
             sheet.market.securities.countries[sheet.securities[rows]],

@@ -29,11 +29,18 @@ def _scale_warnings(sheet: Worksheet) -> list[Notice]:
     """A ratio of accounts to a market cap in millions would be off by a million."""
     used = [sheet.known.get(name) for name in ("market_cap", "full_market_cap")]
     cap = next((values for values in used if values is not None), None)
-    for name in ACCOUNTS if cap is not None else ():
-        figures = sheet.known.get(name)
-        if figures is not None and not is_text(figures) and (known := np.abs(figures) > 0).any():
-            ratio = float(np.median(np.abs(figures / cap)[known]))
-            if not 1e-4 < ratio < 50:
-                typical = f"{name} is typically {ratio:.3g} times market cap."
-                return [warning(f"{typical} Give both in whole US dollars, if they are compared.")]
+    if cap is not None:
+        for name in ACCOUNTS:
+            figures = sheet.known.get(name)
+            if (
+                figures is not None
+                and not is_text(figures)
+                and (known := np.abs(figures) > 0).any()
+            ):
+                ratio = float(np.median(np.abs(figures / cap)[known]))
+                if not 1e-4 < ratio < 50:
+                    typical = f"{name} is typically {ratio:.3g} times market cap."
+                    return [
+                        warning(f"{typical} Give both in whole US dollars, if they are compared.")
+                    ]
     return []

@@ -6,7 +6,8 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from factory.basics.arrow_arrays import text_cells
+import pyarrow as pa
+
 from factory.errors import Notice, note
 from factory.files.cells.columns import labels_of
 from factory.files.cells.countries import country_code, country_name, resembles
@@ -35,7 +36,9 @@ def with_known_countries(block: Block, at: dict[str, int]) -> tuple[Block, list[
     if not found:
         return block, []
     columns = list(block.columns)
-    columns[at["country"]] = text_cells([found.get(name, name) for name in countries.spelled_out()])
+    columns[at["country"]] = pa.array(
+        [found.get(name, name) for name in countries.spelled_out()], pa.string()
+    )
     message = f"{Path(block.file).name}: names of countries were recognised by their lines' ISINs."
     details = (f"{name}: {country_name(code)}" for name, code in found.items())
     return replace(block, columns=columns), [note(message, details)]

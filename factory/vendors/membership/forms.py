@@ -7,8 +7,8 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
-from factory.basics.arrow_arrays import text_cells
 from factory.basics.weekdays import EARLIEST, NO_DAY, iso
 from factory.errors import FactoryError, Notice, Place, note, refuse, warning
 from factory.files.cells import dates
@@ -99,8 +99,8 @@ def _headless(opened: Opened) -> Block:
     for sheet in opened.sheets:
         rows = {n: row for n, row in enumerate(sheet.rows(), 1) if any(row)}
         if rows and all(len(row) > 1 and dates.readings(row[0]) for row in rows.values()):
-            days = text_cells([row[0] for row in rows.values()])
-            lists = text_cells([",".join(row[1:]) for row in rows.values()])
+            days = pa.array([row[0] for row in rows.values()], pa.string())
+            lists = pa.array([",".join(row[1:]) for row in rows.values()], pa.string())
             return Block(sheet.file, ["date", "tickers"], [days, lists], np.array(list(rows)))
     advice = " Or give dated additions and removals, a list for each date, or a grid of 0 and 1."
     raise no_header(opened, MEMBERS.needs, advice)
@@ -275,7 +275,7 @@ def _grid(block: Block, at: dict[str, int], options: ReadOptions) -> MembersFile
     headers = [header.strip() for header in block.headers[1:]]
     if all(map(dates.readings, headers)):  # a row for each security
         rows = np.full(len(headers), len(block.titles) + 1)
-        dated = Block(block.file, ["date"], [text_cells(headers)], rows)
+        dated = Block(block.file, ["date"], [pa.array(headers, pa.string())], rows)
         return _of_flags(block, dated, _cells(block, 0), np.array(flags), options)
     return _of_flags(block, block, headers, np.array(flags).T, options)
 

@@ -7,9 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factory.basics.arrays import Ints
-from factory.basics.arrow_arrays import number_cells, text_cell, values_of
-from factory.basics.weekdays import UNIX_EPOCH, distinct_days, next_weekday, weekday_before
+from factory.basics.weekdays import (
+    UNIX_EPOCH,
+    distinct_days,
+    next_weekday,
+    ordinals,
+    weekday_before,
+)
 from factory.errors import FactoryError, note
 from factory.files.cells.columns import labels_of
 from factory.files.formats.sheets import Block
@@ -26,10 +30,10 @@ def with_local_dates(block: Block, column: int) -> Block:
     if getattr(cells.type, "tz", None) == "UTC":
         # Not strftime, which needs a database of time zones.
         stamps = cells.cast(pa.timestamp("s"), safe=False).cast(pa.string())
-        cells = pc.binary_join_element_wise(stamps, text_cell("+0000"), text_cell(""))
+        cells = pc.binary_join_element_wise(stamps, "+0000", "")
     if not pa.types.is_string(cells.type):
         return block
-    is_early = values_of(pc.match_substring_regex(cells, _EVENING_IN_UTC), missing=False)
+    is_early = np.asarray(pc.match_substring_regex(cells, _EVENING_IN_UTC).fill_null(False))
     if not is_early.any() or _has_times(labels_of(cells).names):
         return block
     try:
@@ -37,11 +41,11 @@ def with_local_dates(block: Block, column: int) -> Block:
     except pa.ArrowInvalid:
         return block
     # The same hours are New York's open and close. Only a midnight's stamp falls on a Sunday.
-    weekdays = (values_of(days, missing=0)[is_early] + UNIX_EPOCH - 1) % 7
+    weekdays = (np.asarray(days.fill_null(0))[is_early] + UNIX_EPOCH - 1) % 7
     if not (weekdays >= 5).any():
         return block
     columns = list(block.columns)
-    columns[column] = pc.add(days, number_cells(is_early.astype(np.int32))).cast(pa.date32())
+    columns[column] = pc.add(days, pa.array(is_early.astype(np.int32))).cast(pa.date32())
     return replace(block, columns=columns)
 
 
@@ -69,11 +73,11 @@ def at_period_ends(table: Table, *, is_dated_by_start: bool) -> Table:
     if len(distinct) < _FEWEST_PERIODS or (step := np.median(np.diff(distinct))) < 7:
         return table
     months = (distinct - UNIX_EPOCH).astype("datetime64[D]").astype("datetime64[M]")
-    starts, ends = (_ordinals(months), _ordinals(months + 1) - 1)
+    starts, ends = (ordinals(months), ordinals(months + 1) - 1)
     if is_dated_by_start and _MONTH <= step <= 31:
         moved = np.where(distinct == starts, ends, distinct)
     elif is_dated_by_start and 89 <= step <= 92:
-        moved = np.where(distinct == starts, _ordinals(months + 3) - 1, distinct)
+        moved = np.where(distinct == starts, ordinals(months + 3) - 1, distinct)
     elif is_dated_by_start and step == 7:
         moved = np.where((distinct - 1) % 7 == 0, distinct + 4, distinct)
     elif step >= _MONTH and (distinct == ends).all():
@@ -89,7 +93,3 @@ def at_period_ends(table: Table, *, is_dated_by_start: bool) -> Table:
     message = f"{table.name}: each close was dated on the last weekday of its week or month."
     table = table.with_columns(date=moved[distinct.searchsorted(days)].astype(np.int32))
     return replace(table, notices=[*table.notices, note(message)])
-
-
-def _ordinals(months: np.ndarray) -> Ints:
-    return np.asarray(months.astype("datetime64[D]").astype(np.int64) + UNIX_EPOCH)

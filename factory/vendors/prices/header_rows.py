@@ -10,12 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factory.basics.arrays import Mask, group_numbers
-from factory.basics.arrow_arrays import Cells, number_cells, text_cell, text_cells, values_of
 from factory.errors import FactoryError, Place
 from factory.files.cells import dates
 from factory.files.cells.columns import labels_of
 from factory.files.formats.opening import Opened
-from factory.files.formats.sheets import Block, Row, Sheet, TypedSheet
+from factory.files.formats.sheets import Block, Cells, Row, Sheet, TypedSheet
 from factory.files.headers import find_header
 from factory.files.table_reader import first_of
 from factory.vocabulary import squashed
@@ -119,8 +118,8 @@ def _long(sheet: Sheet, header: _Header) -> Block:
 
 def is_filled(cells: Cells) -> Mask:
     is_text = pa.types.is_string(cells.type)
-    has = pc.not_equal(cells, text_cell("")) if is_text else pc.is_valid(cells)
-    return values_of(has, missing=False)
+    has = pc.not_equal(cells, "") if is_text else pc.is_valid(cells)
+    return np.asarray(has.fill_null(False))
 
 
 def _stacked(block: Block, columns: dict[str, dict[str, int]]) -> Block:
@@ -143,7 +142,7 @@ def _stacked(block: Block, columns: dict[str, dict[str, int]]) -> Block:
         )
     codes = np.repeat(np.arange(len(columns), dtype=np.int32), size)
     rows = np.tile(np.asarray(block.rows), len(columns))
-    ids = pa.DictionaryArray.from_arrays(number_cells(codes), text_cells(columns))
+    ids = pa.DictionaryArray.from_arrays(pa.array(codes), pa.array(columns, pa.string()))
     headers.append("security_id")
     long = replace(
         block, headers=headers, columns=[*stacked, ids], rows=rows, errors=(), constants=1

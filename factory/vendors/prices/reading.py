@@ -9,7 +9,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factory.basics.arrays import Floats
-from factory.basics.arrow_arrays import number_cells, text_cell, text_cells
 from factory.errors import FactoryError, Notice, Place, warning
 from factory.files.cells import numbers
 from factory.files.cells.columns import labels_of
@@ -201,11 +200,11 @@ def _cleaned(block: Block, layout: PriceLayout, at: dict[str, int], keeps_own: b
         if role == "delisting_flag":
             flags = labels_of(columns[n])
             is_exit = np.isin(flags.names, layout.exit_flags)[flags.codes]
-            columns[n] = number_cells(is_exit.astype(np.float64))
+            columns[n] = pa.array(is_exit.astype(np.float64))
         elif role not in ("security_id", "date") and pa.types.is_string(columns[n].type):
             if layout.blanks:
-                is_blank = pc.is_in(columns[n], text_cells(layout.blanks))
-                columns[n] = pc.if_else(is_blank, text_cell(""), columns[n])
+                is_blank = pc.is_in(columns[n], pa.array(layout.blanks, pa.string()))
+                columns[n] = pc.if_else(is_blank, "", columns[n])
             columns[n] = pc.utf8_ltrim(columns[n], "$")
     headers = [
         header if keeps_own or n in at.values() or squashed(header) == "currency" else ""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Ints, Mask, in_order
+from factory.basics.arrays import Floats, Ints, Mask
 from factory.basics.weekdays import iso
 from factory.basics.words import counted
 from factory.errors import FactoryError, Notice, note, some, warning
@@ -104,7 +104,7 @@ def price_source(files: Sequence[PriceFile], label: str, options: ReadOptions) -
 def _in_order(table: Table) -> Ints:
     """CRSP repeats a row for each payment of a day, so such repeats are dropped."""
     codes, days = table.labels("security_id").codes, table.days("date")
-    order = in_order(codes, days)
+    order = np.lexsort((days, codes))
     if figure("total_return") not in table:
         return order
     is_new = np.zeros(len(order), dtype=bool)

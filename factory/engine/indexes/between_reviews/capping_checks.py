@@ -4,16 +4,15 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from factory.basics.exchanges import UnknownYear
 from factory.basics.weekdays import weekday_before
 from factory.engine.close import Close
-from factory.engine.indexes.base import State
+from factory.engine.indexes.base import Index, State
 from factory.engine.indexes.factors import Factors, handed_on
-from factory.engine.indexes.scheduled import ScheduledIndex
+from factory.engine.indexes.rules_in_force import RulesInForce
 from factory.engine.journal import Treatment
 from factory.errors import FactoryError
 from factory.rules.capping import capped
@@ -22,16 +21,12 @@ from factory.spec.capping import DAILY, Capping, Check
 
 
 class CappingChecks:
-    def __init__(self, index: ScheduledIndex[Factors, Any], rule: Capping, check: Check) -> None:
+    def __init__(self, index: Index, rules: RulesInForce, rule: Capping, check: Check) -> None:
         self._index = index
+        self._rules = rules
         self._rule = rule
         self._check = check
         self._months_by_day: dict[int, dict[date, int]] = {}
-
-    @classmethod
-    def of(cls, index: ScheduledIndex[Factors, Any]) -> "CappingChecks | None":
-        rule = index.spec.capping
-        return cls(index, rule, rule.check) if rule and rule.check else None
 
     def _month_checked(self, day: date) -> int | None:
         if self._check.day == DAILY:
@@ -41,7 +36,7 @@ class CappingChecks:
             self._months_by_day[day.year] = found = {}
             for year, month in product(range(day.year - 1, day.year + 2), self._check.months):
                 with suppress(UnknownYear):  # a run that reaches such a year is refused anyway
-                    if named := self._index.schedule.day(self._check.day, year, month):
+                    if named := self._rules.schedule.day(self._check.day, year, month):
                         found[weekday_before(named + timedelta(1))] = month
         return self._months_by_day[day.year].get(day)
 
@@ -50,12 +45,12 @@ class CappingChecks:
         if kept.recapping is not None or not (month := self._month_checked(close.day)):
             return None
         index = self._index
-        sheet = index.worksheet_of(close, state.shares, state.holdings, close.prices)
+        sheet = self._rules.worksheet(close, state.shares, state.holdings)
         weights = sheet.section.parent_weights  # the sheet is of the index itself
         try:
             result = capped(self._rule, weights, sheet.groups, month)
         except FactoryError as error:
-            place = index.spec.document.key_place("capping")
+            place = self._rules.spec.document.key_place("capping")
             raise error.within(f"{index.id} on {close.day}, checking its caps", place) from None
         if not result.cuts:
             return None
@@ -72,7 +67,7 @@ class CappingChecks:
         if (days_left := kept.recapping_in - self._index.is_business_day(close.day)) > 0:
             return replace(kept, recapping=recapping, recapping_in=days_left)
         values = kept.values * recapping
-        close.journal.treatments[self._index.whole] += [
+        close.journal.treatments[self._index] += [
             Treatment(close.day, Case("capping", cut), "", kept.values[cut], values[cut])
             for cut in np.flatnonzero(values < kept.values * (1 - 1e-12)).tolist()
         ]
