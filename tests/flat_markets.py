@@ -6,6 +6,8 @@ Prices are worked out here from what a holder of one share is left with, not by 
 import numpy as np
 import pandas as pd
 
+import factory
+
 DAYS = pd.bdate_range("2026-05-04", "2026-06-05")
 ANNOUNCED, EFFECTIVE = pd.Timestamp("2026-05-18"), pd.Timestamp("2026-05-29")
 HOMES = {"US": ("USD", 1.0), "GB": ("GBX", 80.0), "JP": ("JPY", 150.0)}
@@ -137,3 +139,20 @@ class FlatMarket:
                 | dict.fromkeys(("book_value", "sales", "earnings", "cash_earnings"), book_values)
             ),
         }
+
+
+START = "2026-01-05"
+TOP_TWO = "selection: {rank_by: market_cap, count: 2}"
+
+
+def four_stocks(desk, *lines, moves="", end="2026-04-01", **more):
+    tables = {
+        "members": "security_id,start,end | " + " | ".join(f"{n},{START}," for n in "ABCD"),
+        "shares": "date,security_id,shares | " + " | ".join(f"{START},{n},1" for n in "ABCDE"),
+        "prices": f"date,A,B,C,D,E | {START},40,30,20,10,5 | {moves}{end},,,,,5",
+    }
+    for name, (old, new) in more.items():
+        tables[name] = tables[name].replace(old, new)
+    return factory.calculate(
+        desk.spec(*lines), tables={n: desk.table(n, t) for n, t in tables.items()}
+    )

@@ -214,3 +214,17 @@ def test_the_demo_and_the_gallery_on_its_data(desk, demo):
         for path in spec_files(SPECS / "examples")
         if "by_country" not in path.stem
     )
+
+
+def test_a_spec_test_sees_a_column_change(desk):
+    desk.spec("filter: not cancelled", "from_data: [cancelled]")
+    desk.write(
+        "mine.test.yaml",
+        """cases:
+  - name: cancelled
+    parent: "security_id,market_cap,cancelled\\nA,3,0\\nB,2,0"
+    parent_after: "security_id,market_cap,cancelled\\nA,3,0\\nB,2,1"
+    expect: {members: [A]}
+""",
+    )
+    assert "1 passed" in desk.cli("test mine.test.yaml").stdout

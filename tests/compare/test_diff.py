@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from tests.support import YEARLY, caps, contents, near
+import factory
+from tests.support import YEARLY, caps, contents, near, said
 
 TOP = (YEARLY, "selection: {rank_by: market_cap, count: 3}", "buffer: 20%")
 
@@ -117,3 +118,23 @@ def test_markdown_fits_a_comment(desk):
 @pytest.mark.parametrize("ref", ["nowhere", "--output=x"])
 def test_an_unknown_ref_is_named(desk, repository, ref):
     assert "git knows no ref" in desk.cli("diff", f"--base={ref}", status=1).stderr
+
+
+STEPS = """capping:
+  steps: [{each_above: 24%, to: 23%}, {sum_above: 4.8%, over: 50%, to: 45%, floor: 4.5%}]
+  others: {below: 4.8%, cap: 4.5%}"""
+
+
+def test_diff_and_describe_know_the_new_rules(desk):
+    desk.spec(YEARLY, STEPS, "fields: {x: market_cap}", id="old")
+    new = desk.spec(
+        YEARLY,
+        STEPS.replace("23%", "22%"),
+        "fields: {x: {expression: market_cap, label: Size}}",
+        id="new",
+    )
+    shown = desk.cli("diff old.yaml new.yaml").stdout
+    assert "(capping.steps[0].to) goes from 23% to 22%" in shown
+    assert "no longer set" not in shown
+    assert "each issuer above 24% is set to 22%" in factory.describe(new)
+    assert "No trigger" not in said(desk.review(new, caps(*[4] * 25)))

@@ -112,3 +112,44 @@ def test_a_year_whose_holidays_the_library_lacks_is_a_warning(desk):
     assert "2040 has only" in said(
         history(desk, "months: [3], exchange: XIDX", "2040-01-03", "2040-01-05")
     )
+
+
+@pytest.mark.parametrize(
+    ("keys", "announced", "effective"),
+    [
+        ("effective: third Friday, announce: Wednesday before second Friday", "06-10", "06-18"),
+        ("effective: Monday after third Friday, announce: first Monday", "06-01", "06-22"),
+        (
+            "effective: 2 business days after third Friday, announce: last Friday of May",
+            "05-29",
+            "06-23",
+        ),
+        ("effective: Friday before fourth Friday, if_holiday: next", "06-08", "06-22"),
+        ("announce: last business day of previous month", "05-29", "06-30"),
+        ("overrides: {2026-06: {announce: 2026-06-02}}", "06-02", "06-30"),
+    ],
+)
+def test_days(desk, keys, announced, effective):
+    found = factory.calendar(
+        desk.spec(f"calendar: {{months: [June], exchange: XNYS, {keys}}}"), 2026
+    )
+    assert found.astype(str).iloc[0, 1:].tolist() == [f"2026-{announced}", f"2026-{effective}"]
+
+
+def test_a_named_month_is_the_latest_not_after_the_review(desk):
+    spec = desk.spec("calendar: {months: [February], announce: first Monday of December}")
+    assert str(factory.calendar(spec, 2026)["announced"][0])[:10] == "2025-12-01"
+
+
+def test_one_month_can_have_days_of_its_own(desk):
+    spec = desk.spec(
+        "calendar:",
+        "  months: [June, December]",
+        "  effective: fourth Friday",
+        "  by_month: {December: {effective: second Friday, announce: 1 business days before}}",
+    )
+    dates = factory.calendar(spec, 2026).astype(str)
+    assert dates["effective"].tolist() == ["2026-06-26", "2026-12-11"]
+    assert dates["announced"].iloc[1] == "2026-12-10"
+    with refusal("no review in March"):
+        factory.validate(desk.spec("calendar: {months: [May], by_month: {March: {}}}"))

@@ -18,10 +18,11 @@ from factory.basics.arrays import texts
 from factory.errors import refuse
 from factory.files.cells import dates, numbers
 from factory.files.cells.countries import country_code
+from factory.files.cells.numbers import readings
 from factory.files.source import ReadOptions
 from factory.market.assembly import completed_tables
 from factory.market.inputs import Inputs
-from tests.support import refusal, rows
+from tests.support import refusal, rows, said
 
 CLEAN = "ex_date,security_id,amount\n2024-04-03,NA,1234.5\n2024-04-15,0700,0.25\n2024-05-01,1E5,7\n"
 VALUES = [("2024-04-03", "NA", 1234.5), ("2024-04-15", "0700", 0.25), ("2024-05-01", "1E5", 7)]
@@ -257,3 +258,58 @@ def test_a_printed_nan_is_blank_beside_numbers_of_any_form(desk, missing, number
     refuse(tables.problems)
     [table] = tables.attributes
     assert list(table.values("score")) == pytest.approx([1.5, np.nan], nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [
+        ("Poland, Republic of", "PL"),
+        ("Netherlands, The", "NL"),
+        ("Repubblica di Corea (Corea del Sud)", "KR"),
+        ("Hong Kong Special Administrative Region, People's Republic of China", "HK"),
+        ("Aruba, Kingdom of the Netherlands", "AW"),
+        ("Korea, Democratic People's Republic of", "KP"),
+        ("Republic of China", None),
+        ("Georgia, United States", None),
+    ],
+)
+def test_formal_names_of_countries(name, code):
+    assert country_code(name) == code
+
+
+def test_units_are_no_currencies():
+    assert [
+        readings(text).get("point") for text in ("1.2 BLN", "USD 800 mn", "5 EUR", "5 XYZ")
+    ] == [1.2e9, 8e8, 5, None]
+
+
+def test_an_xml_workbook(desk):
+    cells = [["Ticker", "Name", "Market Value"], ["A", "A & Co", "3"], ["B", "B &amp; Co", "1"]]
+    body = "".join(
+        "<ss:Row>"
+        + "".join(f"<ss:Cell><ss:Data>{c}</ss:Data></ss:Cell>" for c in row)
+        + "</ss:Row>"
+        for row in cells
+    )
+    text = (
+        '\ufeff\ufeff<?xml version="1.0"?><ss:Workbook xmlns:ss="urn:schemas-microsoft-com:office:'
+        f'spreadsheet"><ss:Worksheet ss:Name="Holdings">{body}</ss:Worksheet></ss:Workbook>'
+    )
+    found = desk.review("all_country", desk.write("fund.xls", text)).constituents
+    assert found[["name", "weight"]].to_numpy().tolist() == [["A & Co", 0.75], ["B & Co", 0.25]]
+
+
+@pytest.mark.parametrize("column", ["fif", "score"])
+def test_an_error_cell_is_no_blank(desk, column):
+    with xlsxwriter.Workbook("parent.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["security_id", "market_cap", column])
+        sheet.write_row(1, 0, ["A", 5])
+        sheet.write_formula(1, 2, "=1/0", None, "#DIV/0!")
+    if column == "fif":
+        with refusal("row 2: fif: its formula gives an error"):
+            desk.review("all_country", desk.folder / "parent.xlsx")
+    else:
+        assert "row 2, score: #DIV/0!" in said(
+            desk.review("all_country", desk.folder / "parent.xlsx")
+        )

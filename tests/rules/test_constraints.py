@@ -154,3 +154,45 @@ def test_10_40_is_met_among_issuers_of_one_size(desk, other):
     weights = constrained(desk, f"{{concentration: 10/40}}, {other}", parent)
     assert (weights.sum(), weights.max() <= 0.09) == (near(1), True)
     assert weights[weights > 0.045 + 1e-10].sum() <= 0.36 + 1e-10
+
+
+def test_limits_as_expressions(desk):
+    parent = caps(50, 30, 15, 5, sector=list("XXYZ"))
+    equal = "weighting: {strategy: equal}"
+    spec = desk.spec(YEARLY, equal, "constraints: [{cap: 2 * market_cap / sum(market_cap)}]")
+    assert desk.weights(spec, parent) == near({"A": 0.3, "B": 0.3, "C": 0.3, "D": 0.1})
+    band = "constraints: [{floor: parent_weight - 0.05, cap: parent_weight + 0.05, per: sector}]"
+    spec = desk.spec(YEARLY, equal, "filter: security_id != 'B'", band)
+    assert desk.weights(spec, parent) == near({"A": 0.75, "C": 0.15, "D": 0.1})
+
+
+@pytest.mark.parametrize("cap", ["0.8x", "136", "{from: 2022-05-29, value: 2176, yearly: -50%}"])
+def test_a_limit_on_an_average(desk, cap):
+    spec = desk.spec(YEARLY, f"constraints: [{{average: carbon, cap: {cap}}}]")
+    found = desk.weights(spec, caps(50, 30, 20, carbon=[100, 200, 300]))
+    assert found == near({"A": 0.7123, "B": 0.2153, "C": 0.0723}, 1e-4)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_every_kind_of_limit_holds_together(desk, seed):
+    random = np.random.default_rng(seed)
+    parent = caps(
+        *random.lognormal(0, 0.7, 26), carbon=random.lognormal(4, 1, 26), sector=list("XY" * 13)
+    )
+    limits = (
+        "constraints: [{average: carbon, cap: 0.85x}, {cap: 4 * market_cap / sum(market_cap)}, "
+        "{floor: parent_weight - 0.02, per: sector}, {concentration: 25/50}, {floor: 0.1%}]"
+    )
+    found = desk.review(desk.spec(YEARLY, limits), parent).constituents.sort_values("security_id")
+    weights, given = found["weight"].to_numpy(), found["parent_weight"].to_numpy()
+    assert weights @ parent["carbon"] <= 0.85 * given @ parent["carbon"] + 1e-9
+    assert (weights <= 4 * given + 1e-12).all()
+    assert weights.min() >= 0.001 - 1e-12
+    assert abs((weights - given)[::2].sum()) <= 0.02 + 1e-12
+    assert weights[weights > 0.045 + 1e-9].sum() <= 0.45 + 1e-9
+
+
+def test_an_average_out_of_reach(desk):
+    spec = desk.spec(YEARLY, "constraints: [{average: carbon, cap: 120}, {cap: 50%}]")
+    with refusal("average carbon.*cannot be met together"):
+        desk.weights(spec, caps(50, 30, 20, carbon=[100, 200, 300]))

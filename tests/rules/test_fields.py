@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import factory
 from factory.rules.expressions import functions
 from tests.support import YEARLY, by_id, caps, near, refusal, said
 
@@ -312,3 +313,46 @@ def test_gdp_at_rates_from_part_of_its_year_is_warned_of(desk, months, is_warned
     )
     assert by_id(result.constituents)["B"] == near(0.4)
     assert ("only part of the year (BRL in 2025)" in said(result)) is is_warned
+
+
+def members(desk, *lines, parent=None, current=None):
+    parent = caps(40, 30, 12, 10, 8) if parent is None else parent
+    return "".join(sorted(desk.weights(desk.spec(YEARLY, *lines), parent, current)))
+
+
+def test_a_users_own_column_wins_over_a_new_name(desk):
+    assert (
+        members(desk, "filter: is_member", parent=caps(1, 1, is_member=[0, 1]), current=["A"])
+        == "B"
+    )
+
+
+def test_weekly_volatility_and_average_cap(desk):
+    days = pd.bdate_range("2026-04-17", "2026-05-18")
+    closes = pd.Series([100, 110, 99, 108.9, 98.01], days[:21:5]).reindex(days).ffill()
+    tables = {
+        "prices": pd.DataFrame({"A": closes.where(days.day_of_week != 2, 150.0)}),
+        "shares": desk.table("s", "date,security_id,shares | 2026-04-17,A,1"),
+    }
+    fields = "fields: {v: {volatility: {months: 1, every: week, min_days: 2}}}"
+    spec = desk.spec(YEARLY, fields)
+    found = factory.proforma(spec, "2026-05", tables=tables, start="2026-05-18").constituents
+    assert found["v"][0] == near(np.sqrt(0.04 / 3 * 52))  # +10%, -10%, +10%, -10%
+    tables = {
+        "prices": desk.table("p", "date,A | 2026-05-14,10 | 2026-05-15,20 | 2026-05-18,30"),
+        "shares": desk.table(
+            "s", "date,security_id,shares,fif | 2026-05-14,A,1,0.5 | 2026-05-18,A,2,0.5"
+        ),
+    }
+    fields = "fields: {a: {average_cap: {}}, f: {average_cap: {float_adjusted: true}}}"
+    found = factory.proforma(desk.spec(YEARLY, fields), "2026-05", tables=tables).constituents
+    assert by_id(found, "a") | {"float": found["f"][0]} == near({"A": 30, "float": 15})
+
+
+def test_a_window_can_run_between_month_ends(desk):
+    spec = desk.spec(
+        "fields: {gain: {trailing_return: {months: 3, skip_months: 1, month_ends: true}}}",
+        "calendar: {months: [May], data_cutoff: end of previous month}",
+    )
+    prices = "date,A | 2026-01-02,1 | 2026-01-30,10 | 2026-03-30,11 | 2026-03-31,12 | 2026-05-29,20"
+    assert by_id(desk.review(spec, caps(1), prices=prices).constituents, "gain") == near({"A": 0.2})

@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import factory
 from tests.support import YEARLY, by_id, caps, refusal, said
 
 
@@ -122,3 +124,88 @@ def test_doubts_about_an_issuer_with_two_classes(desk, key, doubt):
     parent = caps(100, 100, 150, issuer_id=["I", "I", "J"], x=[1, None, 2])
     spec = desk.spec(YEARLY, f"selection: {{rank_by: {key}, count: 1}}")
     assert doubt in said(desk.review(spec, parent))
+
+
+def members(desk, *lines, parent=None, current=None):
+    parent = caps(40, 30, 12, 10, 8) if parent is None else parent
+    return "".join(sorted(desk.weights(desk.spec(YEARLY, *lines), parent, current)))
+
+
+def test_cumulative_and_a_band(desk):
+    spec = desk.spec("fields: {share: {expression: cumulative(market_cap), label: Share so far}}")
+    result = desk.review(spec, caps(40, 30, 12, 10, 8))
+    assert result.constituents["share"].tolist() == [0.4, 0.7, 0.82, 0.92, 1]
+    assert "Share so far" in (result.write("out") / "announcement.html").read_text()
+    band = "filter: cumulative(market_cap) <= (0.93 if is_member else 0.71)"
+    assert members(desk, band) == "AB"
+    assert members(desk, band, current=["D", "E"]) == "ABD"
+    assert members(desk, "filter: cumulative(market_cap, by=-market_cap) <= 0.3") == "CDE"
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_list_form_of_a_buffer_equals_the_short_form(desk, seed):
+    random = np.random.default_rng(seed)
+    parent = caps(*random.integers(1, 9, 20), score=random.integers(0, 12, 20))
+    current = list(random.choice(parent["security_id"], 9, replace=False))
+    for size, conditions in (
+        ("count: 10", "[rank <= 8, is_member and rank <= 12]"),
+        ("coverage: 50%", "[covered_before < 0.4, is_member and covered_before < 0.6]"),
+    ):
+        selection = f"selection: {{rank_by: score, {size}}}"
+        short, listed = (
+            members(desk, selection, f"buffer: {buffer}", parent=parent, current=current)
+            for buffer in ("20%", conditions)
+        )
+        assert short == listed
+
+
+def test_stages_and_most_changes(desk):
+    stages = "selection: [{rank_by: market_cap, count: 4}, {rank_by: -market_cap, count: 2}]"
+    assert members(desk, stages) == "CD"
+    limited = "selection: {rank_by: market_cap, count: 2, max_changes: 1}"
+    assert members(desk, limited, current=["D", "E"]) == "AD"
+    assert members(desk, limited, current=["E", "GONE"]) == "AB"  # one fills a vacancy
+
+
+def test_a_share_can_be_rounded(desk):
+    def count(share, way):
+        spec = desk.spec(
+            YEARLY, f"selection: {{rank_by: market_cap, share: {share}, round: {way}}}"
+        )
+        return len(desk.weights(spec, caps(*range(1, 11))))
+
+    ways = ("down", "nearest", "up")
+    assert [[count(share, way) for way in ways] for share in ("21%", "25%", "30%")] == [
+        [2, 2, 3],
+        [2, 3, 3],
+        [3, 3, 3],
+    ]
+
+
+def test_those_that_always_count_may_pass_the_count(desk):
+    def members(count):
+        selection = f"selection: {{rank_by: market_cap, count: {count}, always: years >= 25}}"
+        parent = caps(50, 40, 30, 20, 10, years=[1, 2, 25, 30, 40])
+        return "".join(sorted(desk.weights(desk.spec(YEARLY, selection), parent)))
+
+    assert [members(count) for count in (2, 3, 4)] == ["CDE", "CDE", "ACDE"]
+
+
+def test_a_coverage_can_have_a_least_number(desk):
+    def members(least):
+        selection = f"selection: {{rank_by: market_cap, coverage: 80%, at_least: {least}}}"
+        return "".join(sorted(desk.weights(desk.spec(YEARLY, selection), caps(50, 35, 10, 5))))
+
+    assert [members(least) for least in (1, 3)] == ["AB", "ABC"]
+    with refusal("goes with `coverage` or `share`"):
+        factory.validate(desk.spec(YEARLY, "selection: {rank_by: price, count: 2, at_least: 1}"))
+
+
+def test_names_are_added_until_no_sector_has_too_many(desk):
+    def review(cap):
+        spread = f"add_until: {{per: sector, cap: {cap}}}"
+        spec = desk.spec(YEARLY, f"selection: {{rank_by: market_cap, count: 2, {spread}}}")
+        return desk.review(spec, caps(60, 50, 40, 30, 20, 10, sector=[*"XXXYZZ"]))
+
+    assert "".join(sorted(review("50%").constituents["security_id"])) == "ABDE"
+    assert "Too few are eligible to add so that no sector has over 30%" in said(review("30%"))

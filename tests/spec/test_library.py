@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+import factory
 from factory.basics.documents import parse_document
 from factory.basics.shipped_files import SCHEMAS, SPECS
 from factory.errors import FactoryError
@@ -155,3 +156,37 @@ def test_an_outside_validator_accepts_the_schemas_and_what_is_shipped(desk):
         f"check-jsonschema --schemafile {SCHEMAS}/index-spec.schema.json {desk.spec('bufer: 1')}",
         status=1,
     )
+
+
+@pytest.mark.parametrize(
+    ("lines", "match"),
+    [
+        (
+            ["calendar: {months: [May], effective: first Monday, announce: last Friday}"],
+            "Announce sooner",
+        ),
+        (["calendar: {months: [May], select_in: [June]}"], "no review in June"),
+        ([YEARLY, "events: {deletion: replace}"], "needs a `selection`"),
+        ([YEARLY, "filter: member_of('mine')"], "Use is_member"),
+        ([YEARLY, "filter: member_of('wrld')"], "unknown index 'wrld'. Did you mean 'world'"),
+        (["filter: is_member"], "needs a `calendar`"),
+        ([YEARLY, "constraints: [{average: market_cap}]"], "needs a `cap` or a `floor`"),
+        ([YEARLY, "constraints: [{cap: 5}]"], "Write a weight such as 5%"),
+        ([YEARLY, "capping: {steps: [{each_above: 9%, to: 10%}]}"], "would raise a weight"),
+        (
+            [YEARLY, "capping: {per: sectr, steps: [{each_above: 9%, to: 8%}]}"],
+            "Did you mean 'sector'",
+        ),
+    ],
+)
+def test_impossible_rules_are_located(desk, lines, match):
+    with refusal(rf"mine.yaml:\d+:\d+.*{match}"):
+        factory.validate(
+            desk.spec(*lines), tables={"prices": desk.table("p", "date,A | 2026-01-05,1")}
+        )
+
+
+def test_a_cycle_through_member_of(desk):
+    desk.spec("filter: member_of('mine')", id="other")
+    with refusal("a cycle: mine -> other -> mine"):
+        factory.validate(desk.spec("filter: not member_of('other')"))

@@ -140,3 +140,29 @@ def test_a_header_repeated_on_every_page_does_not_end_the_table(desk):
     header = next(line for line in ISHARES.splitlines() if line.startswith("Ticker"))
     paged = desk.write("fund.csv", ISHARES.replace('"0042"', f'\n{header}\n"0042"'))
     assert len(desk.weights("equal_weighted", paged)) == 5
+
+
+def test_a_funds_own_words(desk):
+    parent = """ISIN;Name;Country;Weight;Sector
+        GB00AAAAAAA1;Alder;Regno Unito;60;Finanza | TH00AAAAAAA1;Birch;Tailandiya;30;Sanità
+        KY00AAAAAAA1;Cedar;Cina;5;Sanità | CN00AAAAAAA1;Cedar;Cina;5;Sanità"""
+    spec = desk.spec(
+        "filter: sector != 'Financials'", "weighting: {strategy: equal, per: issuer}", YEARLY
+    )
+    result = desk.review(spec, parent)
+    assert result.constituents["weight"].tolist() == near([1 / 3] * 3)
+    assert set(result.constituents["country"]) == {"TH", "CN"}
+
+
+def test_placeholders_and_cash_funds_are_no_shares(desk):
+    parent = """Name,Ticker,Identifier,SEDOL,Weight,Sector,Shares Held
+        Alder,A,001,2000011,99,Energy,1 | ALDER RES ST,9AA,9AA,Unassigned,1,Unassigned,1
+        SPARE,SPARE,-,-,-,-,-"""
+    assert desk.weights("equal_weighted", parent) == {"A": 1}
+
+
+def test_a_listing_market_is_warned_of_where_countries_count(desk):
+    parent = "Ticker,Holding name,Region,Market value | A,Alder,US,5 | 9,Birch,HK,5"
+    gdp = "country,year,gdp | US,2025,3 | HK,2025,1"
+    assert "where a line is listed" in said(desk.review("gdp_weighted", parent, gdp=gdp))
+    assert "where a line is listed" not in said(desk.review("equal_weighted", parent))

@@ -119,3 +119,25 @@ def test_a_gdp_out_of_scale_with_that_of_the_united_states(desk, korea):
     table = f"country,year,gdp | KR,2025,{korea} | US,2025,3e13"
     result = desk.review("gdp_weighted", PARENT, gdp=table)
     assert "Check its unit and currency. South Korea" in said(result)
+
+
+SERIES = '"Gross domestic product (GDP), Current prices, US dollar"'
+
+
+@pytest.mark.parametrize(
+    "gdp",
+    [
+        f"COUNTRY.ID,INDICATOR,TIME_PERIOD,OBS_VALUE,SCALE | USA,{SERIES},2025,3e12,Billions | "
+        f"HKG,{SERIES},2025,1e12,Billions | G001,{SERIES},2025,9e12,Billions",
+        f"SERIES_CODE,COUNTRY,INDICATOR,SCALE,2025 | USA.NGDPD.A,x,{SERIES},Billions,3000 | "
+        f"HKG.NGDPD.A,y,{SERIES},Billions,1000",
+        "Time,Country Name,Country Code,GDP (current US$) [NY.GDP.MKTP.CD] | 2025,x,USA,3e12 | "
+        "2025,y,HKG,1e12 | 2025,World,WLD,9e12 | 2025,Channel Islands,CHI,..",
+    ],
+)
+def test_gdp_from_the_portals(desk, gdp):
+    result = desk.review("gdp_weighted", caps(1, 1, country=["US", "HK"]), gdp=gdp)
+    assert by_id(result.constituents) == near({"A": 0.75, "B": 0.25})
+    assert desk.weights(
+        desk.spec("filter: gdp == 1e12"), caps(1, 1, country=["US", "HK"]), gdp=gdp
+    ) == {"B": 1}

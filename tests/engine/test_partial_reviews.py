@@ -1,0 +1,76 @@
+"""Reviews that do not select, do not weight, or wait for a signal."""
+
+import pandas as pd
+import pytest
+
+import factory
+from tests.flat_markets import START, TOP_TWO, four_stocks
+from tests.support import by_id, caps, near
+
+
+def test_a_review_that_does_not_weight_keeps_the_factors(desk):
+    spec = desk.spec(
+        "selection: {rank_by: market_cap, count: 3}",
+        "weighting: {strategy: equal}",
+        "calendar: {months: [May, June], weight_in: [June]}",
+    )
+    current = pd.DataFrame({"security_id": ["A", "B", "D"], "weight": [0.6, 0.2, 0.2]})
+    expected = {"A": 1 / 2, "B": 1 / 6, "C": 1 / 3}
+    assert desk.weights(spec, caps(40, 30, 20, 10), current) == near(expected)
+    in_june = desk.weights(spec, caps(40, 30, 20, 10), current, "2026-06")
+    assert in_june == near(dict.fromkeys("ABC", 1 / 3))
+
+
+@pytest.mark.parametrize("fixed", ["announcement", "effective"])
+def test_other_months_keep_the_members_and_weight_them_anew(desk, fixed):
+    calendar = (
+        f"calendar: {{months: [February, March], select_in: [March], weights_fixed: {fixed}}}"
+    )
+    lines = TOP_TWO, "filter: price > 5", "weighting: {strategy: equal}", calendar
+    reviews = four_stocks(desk, *lines, moves="2026-02-02,,3,,, | ").reviews
+    assert reviews["security_id"].tolist() == list("ABABAC")
+    assert reviews["weight"].tolist() == near([0.5] * 6)
+
+
+@pytest.mark.parametrize("fixed", ["announcement", "effective"])
+def test_a_review_can_wait_for_a_signal(desk, fixed):
+    calendar = f"calendar: {{months: [2, 3], review_if: stress > 1, weights_fixed: {fixed}}}"
+
+    def holdings(signals):
+        tables = {
+            "prices": f"date,A,B,C | {START},40,30,20 | 2026-02-02,80,30,50 | 2026-04-01,80,30,50",
+            "shares": f"date,A,B,C | {START},1,1,1",
+            "indicators": f"date,stress | {signals}",
+        }
+        spec = desk.spec(TOP_TWO, "weighting: {strategy: equal}", calendar)
+        return by_id(factory.calculate(spec, data=desk.data(**tables)).holdings)
+
+    assert holdings("2026-01-01,0 | 2026-04-01,2") == near({"A": 2 / 3, "B": 1 / 3})
+    assert holdings("2026-03-02,2 | 2026-01-01,0") == near({"A": 0.5, "C": 0.5})
+    with pytest.raises(factory.FactoryError, match="stress > 1 has no value by 2026-02"):
+        holdings("2026-03-02,2")
+
+
+def test_a_called_off_review_of_a_file_keeps_a_member_that_it_could_not_weight(desk):
+    spec = desk.spec(
+        "weighting: {strategy: tilt, by: score}", "calendar: {months: [May], review_if: 1 > 2}"
+    )
+    parent = "security_id,market_cap,score | A,20,1 | B,30,1 | C,50,"
+    weights = desk.weights(spec, parent, "security_id,weight | A,0.2 | B,0.2 | C,0.6")
+    assert weights == near({"A": 0.2, "B": 0.2, "C": 0.6})
+
+
+@pytest.mark.parametrize(("condition", "members"), [("price < 0", "ABN"), ("price > 0", "AB")])
+def test_only_a_review_that_goes_ahead_settles_a_spin_off(desk, condition, members):
+    """N is spun off before the review, and joins the parent after it."""
+    data = desk.data(
+        prices=f"date,A,B,N | {START},90,10, | 2026-03-24,60,10,30 | 2026-04-02,60,10,30",
+        shares=f"date,A,B,N | {START},1,1,1",
+        members=f"security_id,start | A,{START} | B,{START} | N,2026-04-01",
+        events="date,type,security_id,new_id,ratio | 2026-03-24,spin_off,A,N,1",
+    )
+    spec = desk.spec(
+        "events: {spin_off: inherit_factor, addition: wait}",
+        f"calendar: {{months: [March], review_if: {condition}}}",
+    )
+    assert "".join(factory.calculate(spec, data=data).holdings["security_id"]) == members
