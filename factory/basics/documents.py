@@ -27,7 +27,7 @@ _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 
 @dataclass(eq=False)
 class Document:
-    """Once it is read it is never changed, since all who read the same text share it."""
+    """A YAML file's data, with the place of each key. It is shared, and so never changed."""
 
     data: Any
     file: str

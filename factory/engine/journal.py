@@ -23,7 +23,7 @@ class ReviewNotice(Notice):
 
 
 class Journal:
-    """Each entry is by index. A notice is kept once, with the day on which it first arose."""
+    """A run's notices, treatments and decisions, by index. A notice has the day it first arose."""
 
     def __init__(self) -> None:
         self.notices: dict[Hashable, dict[Notice, date]] = defaultdict(dict)

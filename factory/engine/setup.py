@@ -10,7 +10,7 @@ from factory.spec.model import Definition
 
 
 class RunSetup:
-    """Indexes with the same holidays and the same days share their parents."""
+    """Builds a run's indexes. Those with the same holidays and days share their parents."""
 
     def __init__(self, market: Market) -> None:
         self._market = market

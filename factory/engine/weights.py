@@ -11,7 +11,7 @@ from factory.engine.indexes.base import Index, States
 
 @dataclass(frozen=True)
 class Weights:
-    """For the whole market."""
+    """An index's weights, its benchmark's and its factors, each for the whole market."""
 
     own: Floats
     parent: Floats

@@ -24,7 +24,7 @@ _LATE_BY_AT_MOST = 400  # days, for an event that is reported after its date
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """Its texts are the digests of blobs, which indexes and days share."""
+    """An index after one live day. Its texts are digests of blobs, which indexes and days share."""
 
     day: date
     first_day: date

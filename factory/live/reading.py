@@ -32,7 +32,7 @@ class IndexIds(list[str]):
 
 @dataclass(frozen=True)
 class PublishedRecord:
-    """Each call reads the database, and so gives the latest version unless it is told otherwise."""
+    """What `publish` has published. Each call reads the latest version from the database."""
 
     folder: Path
 

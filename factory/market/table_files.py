@@ -22,7 +22,7 @@ _SUFFIXES = (".csv", ".tsv", ".csv.gz", ".parquet", ".xlsx")
 
 
 class TableFiles(NamedTuple):
-    """They can be read once."""
+    """The files of each table, which can be read once."""
 
     by_table: dict[str, list[Parts]]
     notices: list[Notice]

@@ -165,7 +165,7 @@ class FixedSizes(Valuation):
 
 
 class NoPrices(FixedSizes):
-    """Tables without prices can be checked, and nothing more."""
+    """The valuation of tables without prices, which can be checked and nothing more."""
 
     def need_daily(self) -> Prices:
         raise FactoryError("a history needs a prices table. Add one to --data DIR.")

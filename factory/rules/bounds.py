@@ -13,7 +13,7 @@ TOLERANCE = 1e-13
 
 @dataclass(frozen=True)
 class Bounds:
-    """On the weight of each group."""
+    """A floor and a cap on the weight of each group."""
 
     title: str
     groups: Labels
@@ -36,7 +36,7 @@ class Bounds:
 
 @dataclass(frozen=True)
 class AverageBounds:
-    """On a weighted average. Values and bounds are put on a scale from 0 to 1."""
+    """A floor and a cap on a weighted average, with all values on a scale from 0 to 1."""
 
     title: str
     values: Floats
@@ -81,7 +81,7 @@ def worth(limits: Sequence[Linear], drifts: Sequence[Floats], pulls: Sequence[Fl
 
 @dataclass(frozen=True)
 class Trading:
-    """On one-way turnover, which is all that is bought."""
+    """A cap on one-way turnover, which is all that is bought."""
 
     title: str
     current: Floats  # short of 1 by what must be sold in any case
@@ -101,7 +101,7 @@ class Trading:
 
 @dataclass(frozen=True)
 class Concentrated:
-    """No group above `largest`, and those above `large` at most `total` together."""
+    """A limit such as 10/40: none above `largest`, and those above `large` at most `total`."""
 
     title: str
     groups: Labels

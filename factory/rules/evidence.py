@@ -25,7 +25,7 @@ class Exhibit:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`explain` words one row's result, verdict first. It only reads what the rule worked out."""
+    """What a rule worked out. `explain` words one row's result from that, verdict first."""
 
     values: Values
     explain: Explain
@@ -45,7 +45,7 @@ class Outcome:
 
 
 class Stage(Enum):
-    """Each has the title under which `explain` shows it."""
+    """A stage of a review, with the title under which `explain` shows it."""
 
     SECURITY_TYPE = "Security type"
     MARKET = "Market"

@@ -21,7 +21,7 @@ class Announced:
 
 @dataclass(frozen=True, eq=False)
 class Incumbency:
-    """Arrays are for the whole market. An index with no reviews of its own has only `peers`."""
+    """What a review knows of the index so far. One with no reviews has only `peers`."""
 
     peers: Mapping[str, Mask] = field(default_factory=dict)
     members: Mask | None = None

@@ -10,7 +10,7 @@ UNITS = {"security": "security_id", "issuer": "issuer_id"}  # as `per` names the
 
 
 class UnknownName(MissingData):
-    """Raised without a place, which whoever holds the spec's text adds."""
+    """A name that nothing defines. Whoever holds the spec's text adds the place."""
 
 
 def how_to_define(name: str) -> str:

@@ -25,7 +25,7 @@ class PlannedEvent(NamedTuple):
 
 
 class Companies:
-    """Securities are the companies, then second share classes, then those that events create."""
+    """The invented securities: companies, then second classes, then those that events create."""
 
     def __init__(self, companies: int, first: date, last: date, seed: int, countries: int) -> None:
         self.random = random = np.random.default_rng(seed)

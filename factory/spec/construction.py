@@ -74,7 +74,7 @@ class FinalRequirements:
 
 @dataclass(frozen=True)
 class Buffers:
-    """As multiples of a cutoff."""
+    """The buffer zones around a size cutoff, as multiples of it."""
 
     stay: float
     enter: float

@@ -69,7 +69,7 @@ _REFUSALS: dict[type[ast.AST], str] = {
 
 @dataclass(frozen=True)
 class Expression:
-    """Two expressions are equal when they differ only in spacing, quotes or brackets."""
+    """A checked expression. Two are equal if they differ only in spacing, quotes or brackets."""
 
     text: str
     tree: ast.expr = field(compare=False, repr=False)

@@ -81,7 +81,7 @@ class Base:
 
 @dataclass(frozen=True)
 class Spec:
-    """Its own keys are the first rules. `at` gives those of a review."""
+    """One index's resolved rules. Its own keys are the first, and `at` gives those of a review."""
 
     id: str
     name: str

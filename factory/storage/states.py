@@ -25,7 +25,7 @@ def saved_state(index: Index, state: State, market: Market) -> bytes:
 
 @dataclass(frozen=True, eq=False)
 class Realignment:
-    """From the securities of a saved state to those of today's market."""
+    """A mapping from the securities of a saved state to those of today's market."""
 
     positions: Ints  # today's position of each security of then, or -1
     size: int

@@ -19,7 +19,7 @@ from factory.rules.incumbency import Incumbency
 
 @dataclass(frozen=True, eq=False)
 class Units:
-    """Of each component's holdings."""
+    """How many units of each component's holdings a blend holds."""
 
     counts: Annotated[Floats, UNALIGNED]
 

@@ -57,7 +57,7 @@ class SizePlan:
 
 
 class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
-    """Specs that differ only in `size_segments` share one."""
+    """All size segments of a universe. Specs that differ only in `size_segments` share one."""
 
     state_type = ScheduledState[Composition, SizePlan]
 

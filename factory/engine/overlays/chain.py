@@ -45,7 +45,7 @@ def warm_up(spec: Spec) -> int:
 
 
 class Overlay:
-    """Its first state is the parent's level, and each further one a step's."""
+    """Runs an overlay's steps. Its first state is the parent's level, and the rest the steps'."""
 
     def __init__(
         self,

@@ -6,7 +6,7 @@ from factory.engine.overlays.step import STALE, Day, OverlayStep, StepState
 
 @dataclass(frozen=True)
 class Hedge(OverlayStep):
-    """Rates are in the index's currency for one unit of another."""
+    """A monthly currency hedge. Rates are in the index's currency for one unit of another."""
 
     hedge: float
 

@@ -19,7 +19,7 @@ _PARTS_OF_A_DATE = ("year", "quarter", "month", "day")
 
 
 class Parts:
-    """Its files can be gone through once, and `fingerprint` then covers them all."""
+    """The files of one source. They can be read once, and `fingerprint` then covers them all."""
 
     def __init__(self, source: Source, role: str, options: ReadOptions) -> None:
         self.source = source

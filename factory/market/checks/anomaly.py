@@ -6,7 +6,7 @@ from datetime import date
 
 @dataclass(frozen=True)
 class Anomaly:
-    """It concerns an index that holds one of the securities going into `day`."""
+    """A doubt about the data. It concerns an index that holds a security going into `day`."""
 
     day: date
     securities: list[int]

@@ -15,7 +15,7 @@ from factory.market.timeline import Timeline
 
 
 class Attributes:
-    """Files are kept apart, so that a newer row of one does not blank the columns of another."""
+    """Users' columns by day. Files are kept apart, so that one's newer row blanks no other's."""
 
     def __init__(self, tables: Sequence[Table], securities: Securities, owners: Owners) -> None:
         self._owners = owners

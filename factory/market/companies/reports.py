@@ -14,7 +14,7 @@ KNOWN_AFTER_DAYS = 90
 
 
 class CompanyReports:
-    """Rows in order of owner, period and publication; a later version replaces an earlier one."""
+    """Company reports by owner, period and publication. A later version replaces an earlier."""
 
     def __init__(self, table: Table, securities: Securities, lives: Owners) -> None:
         named = securities.owners(table)

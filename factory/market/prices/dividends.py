@@ -13,7 +13,7 @@ from factory.market.timeline import runs
 
 
 class Payments(NamedTuple):
-    """Amounts per restated share, in each security's currency. A security may be listed twice."""
+    """One day's dividends per restated share, in their own currencies. A payer may repeat."""
 
     securities: Ints
     amounts: Floats
@@ -21,7 +21,7 @@ class Payments(NamedTuple):
 
 
 class Dividends:
-    """In order of security, then ex-date."""
+    """All ordinary dividends, in order of security and then of ex-date."""
 
     def __init__(self, table: Table, securities: Securities, splits: Splits) -> None:
         positions = securities.positions(table.labels("security_id"))

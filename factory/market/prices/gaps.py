@@ -43,7 +43,7 @@ class StandIn(NamedTuple):
 
 
 class GapFiller:
-    """It edits `closes` in place, which has NaN where `quoted` is false."""
+    """Gives a price to each day with no close. It edits `closes`, which has NaN on those days."""
 
     def __init__(
         self,

@@ -48,7 +48,7 @@ TERMS = {
 
 @dataclass(frozen=True)
 class Event:
-    """Securities are positions, -1 where the cell is empty. Amounts are in their own currency."""
+    """A corporate event. Securities are positions or -1, and amounts are in their own currency."""
 
     day: date  # the weekday from which it counts
     type: str

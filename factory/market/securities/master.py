@@ -16,7 +16,7 @@ ABOUT = ("security_id", "name", "issuer_id", "country", "sector")
 
 
 class Securities:
-    """Arrays over securities are all in this order, so that a file's row order never matters."""
+    """The securities table. Every array over securities is in its order, that of the ids."""
 
     def __init__(self, table: Table, *, by_alias: bool = False, in_order: bool = False) -> None:
         """`by_alias` lets tickers and other identifiers stand for ids that the product made up."""

@@ -30,7 +30,7 @@ class _Spell(NamedTuple):
 
 @dataclass(frozen=True)
 class Membership:
-    """In from the close of `starts`, out at the close of `ends`."""
+    """An index's spells of membership: in from the close of `starts`, out at that of `ends`."""
 
     table: Table
     securities: Ints

@@ -16,7 +16,7 @@ from factory.market.securities.lineage import Lineage
 
 
 class Succession(NamedTuple):
-    """Between owners. `partner` is the other company of a merger, or -1."""
+    """One owner that continues another. `partner` is the other company of a merger, or -1."""
 
     day: date
     new: int

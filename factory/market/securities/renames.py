@@ -104,7 +104,7 @@ def _more_than_an_id(listed: Securities, event: Event, is_folded: bool) -> str:
 
 
 class _Closes:
-    """Those of the ids that renames name."""
+    """The closes of the ids that renames name."""
 
     def __init__(self, listed: Securities, prices: Table, ids: Sequence[int]) -> None:
         labels = prices.labels("security_id")

@@ -135,7 +135,7 @@ def share_counts(
 
 @dataclass(frozen=True)
 class ShareTable:
-    """For each row of the shares table, and then for row -1, which is no row."""
+    """Share counts and floats, for each row of the shares table and then for row -1, no row."""
 
     counts: Floats
     fifs: Floats

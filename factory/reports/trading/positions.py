@@ -18,7 +18,7 @@ _IDENTIFIERS = ("security_id", "name", "isin", "sedol", "ticker", "currency")
 
 @dataclass(frozen=True, eq=False)
 class Basket:
-    """For the whole market, in restated shares."""
+    """Holdings and their prices, for the whole market and in restated shares."""
 
     holdings: Floats
     prices: Floats  # USD

@@ -14,7 +14,7 @@ from factory.rules.construction.tiers import NEW, NONE, Cutoffs
 
 @dataclass(frozen=True)
 class SizeAssignments:
-    """Arrays cover the whole market. Whoever edits one works on a `copy`."""
+    """The size segment of every security. Whoever edits these works on a `copy`."""
 
     tiers: Annotated[Ints, Blank(NEW)]  # of each security's company, for the buffers
     segments: Ints

@@ -69,7 +69,7 @@ def construct(
 
 
 class _Review:
-    """Arrays have an entry for each security of the universe."""
+    """One review of the size segments. Arrays have an entry for each security of the universe."""
 
     def __init__(
         self, rules: Construction, universe: Universe, before: SizeAssignments, is_full: bool

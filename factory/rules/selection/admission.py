@@ -21,7 +21,7 @@ _BEFORE_ROUNDING_DOWN = {"down": SLACK, "nearest": 0.5 + SLACK, "up": 1 - SLACK}
 
 @dataclass(frozen=True, eq=False)
 class Admission:
-    """Arrays have an entry for each unit."""
+    """Which units a selection takes, and why. Arrays have an entry for each unit."""
 
     verdicts: Ints
     targets: Floats  # of its group: a count, or a weight in the parent

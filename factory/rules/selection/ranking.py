@@ -19,7 +19,7 @@ from factory.tables import ACCOUNTS
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
-    """Arrays have an entry for each unit: each issuer, or each security."""
+    """The values and ranks of a selection's units, which are issuers or securities."""
 
     units: Labels  # of the worksheet's securities
     pools: Labels  # the group in which each is ranked

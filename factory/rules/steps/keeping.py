@@ -11,7 +11,7 @@ from factory.spec.expression import Expression
 
 @dataclass(frozen=True, eq=False)
 class KeepMembers(Step):
-    """At a review that does not select."""
+    """Keeps the members, at a review that does not select."""
 
     members: Mask  # of the whole market
     condition: Expression | None
@@ -36,7 +36,7 @@ class KeepMembers(Step):
 
 @dataclass(frozen=True, eq=False)
 class KeepAnnounced(Step):
-    """At the effective close of a review whose members were announced."""
+    """Keeps the announced members, at the effective close of their review."""
 
     members: Mask  # of the whole market
     announced: Announced

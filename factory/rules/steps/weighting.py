@@ -9,7 +9,7 @@ from factory.rules.steps.contract import Draft, Step, Topic
 
 @dataclass(frozen=True)
 class KeepWeighable(Step):
-    """It comes before selection, which then spends no place on a security that gets no weight."""
+    """Drops what can get no weight, so that the selection spends no place on it."""
 
     strategy: Strategy
 

@@ -33,7 +33,7 @@ class FundEvent(NamedTuple):
 
 @dataclass
 class Trail:
-    """The lists have an entry for each file, with a value for each of its lines."""
+    """Each security's way through the files. A list has an entry for each file, by its lines."""
 
     securities: list[Ints] = field(default_factory=list)  # numbered from 0, or IGNORED
     counts: list[Floats] = field(default_factory=list)  # without the fund's flows

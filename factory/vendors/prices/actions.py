@@ -29,7 +29,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Actions:
-    """With an entry for each row, per share as the closes count them."""
+    """The dividends and splits of each row, per share as the closes count them."""
 
     dividends: Floats
     splits: Floats

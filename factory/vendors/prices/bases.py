@@ -65,7 +65,7 @@ class Settled(NamedTuple):
 
 @dataclass
 class _Conversion:
-    """Filled in security by security. Arrays have an entry for each row of the prices."""
+    """What takes each row of the prices to its basis, filled in security by security."""
 
     factors: Floats
     volume_factors: Floats

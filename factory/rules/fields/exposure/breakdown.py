@@ -41,7 +41,7 @@ class Breakdown:
 
 
 class SegmentParts(NamedTuple):
-    """Those of several reports, as columns."""
+    """The parts of several reports' revenue, as columns."""
 
     reports: Ints  # each one's position among them
     revenues: Floats
@@ -68,7 +68,7 @@ class _Line(NamedTuple):
 
 
 class Placer:
-    """Remembers its work, since a report stays the latest for several reviews."""
+    """Places a report's segments in countries, and remembers that for later reviews."""
 
     def __init__(
         self,
