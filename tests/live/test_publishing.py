@@ -4,7 +4,7 @@ import signal
 import sqlite3
 import subprocess
 import time
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -327,3 +327,35 @@ def test_no_later_signal_calls_an_announced_review_off(desk, later):
     market(desk, C_13=70, indicators=f"date,stress | {later}")
     publish(spec, "06-01")
     assert list(record().day("mine", "2026-06-01")["security_id"]) == ["C"]
+
+
+@pytest.mark.parametrize(
+    ("close", "stops"), [(11.9, True), (12.1, False), (301, True), (299, False)]
+)
+def test_the_gate_stops_a_fall_as_it_does_a_rise(desk, close, stops):
+    market(desk, A_13=close)
+    publish("all_country", "05-12")
+    with refusal("doubtful") if stops else nullcontext():
+        publish("all_country", "05-13")
+    assert len(record().levels("all_country")) == 3 - stops
+
+
+def test_a_split_that_is_added_to_the_published_past_changes_no_holding(desk):
+    spec = desk.spec(MAY % "effective", "weighting: {strategy: equal}")
+    market(desk)
+    publish(spec, "05-13")
+    # It turns out that A split before its first published close, so it always had two shares.
+    market(
+        desk,
+        A_14=90,
+        events="date,type,security_id,ratio | 2026-05-12,split,A,2",
+        shares=SMALL["shares"],
+    )
+    publish(spec, "05-14")
+    assert record().levels("mine")["price"].iloc[-1] == near(100 * (1 + 0.5 / 3), 1e-9)
+
+
+def test_the_indexes_of_a_record_may_be_read_or_called(desk):
+    market(desk)
+    publish("all_country", "05-12")
+    assert record().indexes == record().indexes() == ["all_country"]

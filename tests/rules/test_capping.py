@@ -25,3 +25,9 @@ def test_a_cut_can_be_shared_equally(desk):
     # 12 points in three parts would take B to 41%, so C and D share the rest.
     expected = {"A": 0.4, "B": 0.4, "C": 0.125, "D": 0.075}
     assert desk.weights(spec, caps(52, 37, 8, 3)) == near(expected)
+
+
+def test_only_those_under_the_limit_take_up_a_cut(desk):
+    rule = "capping: {steps: [{each_above: 40%, to: 40%}], others: {below: 20%, cap: 35%}}"
+    weights = desk.weights(desk.spec(YEARLY, rule), caps(50, 30, 15, 5))
+    assert weights == near({"A": 0.4, "B": 0.3, "C": 0.225, "D": 0.075})

@@ -190,3 +190,19 @@ def test_a_short_history_does_not_look_diversifying(desk):
     prices = pd.DataFrame({"date": days, **dict.fromkeys("ABC", closes), "D": closes[-38:]})
     spec = desk.spec(YEARLY, "weighting: {strategy: optimised, minimise: risk, risk: {months: 3}}")
     assert desk.weights(spec, caps(1, 1, 1, 1), prices=prices)["D"] == near(0.25, 0.02)
+
+
+def test_tracking_error_is_against_the_whole_parent(desk):
+    """C is filtered out and moves as A does, so A stands in for it: 20% + 30%."""
+    prices = pd.read_csv(desk.table("prices", PRICES)).assign(C=lambda table: table["A"])
+    weighting = "weighting: {strategy: optimised, minimise: tracking_error, risk: {shrinkage: 0}}"
+    spec = desk.spec(YEARLY, "filter: security_id != 'C'", weighting)
+    assert desk.weights(spec, caps(20, 50, 30), prices=prices) == near({"A": 0.5, "B": 0.5}, 1e-6)
+
+
+def test_a_missing_return_leaves_the_variance_as_it_is():
+    returns = np.array([[0.1, 0.1], [-0.1, np.nan], [0.1, -0.1], [-0.1, 0.0]])
+    model = RiskModel.of(returns, np.array([3.0, 2.0]), 0.5, 0.5)
+    assert (model.volatilities() ** 2).tolist() == near([0.04, 0.02])
+    # Their products add up to 0, so the two have no covariance.
+    assert model.volatility(np.ones(2)) ** 2 == near(0.06)

@@ -215,3 +215,15 @@ def test_json_and_xml_are_called_that(desk, text, kind):
 def test_a_weekend_session_is_named(desk):
     text = "date,price | 2024-03-08,10 | 2024-03-09,9 | 2024-03-11,10"
     assert "Monday has none. 2024-03-09" in said(run(desk, text))
+
+
+def test_the_dividends_of_a_split_adjusted_file_are_taken_back_to_raw(desk):
+    desk.table(
+        "prices/A",
+        f"""{YAHOO},Dividends,Stock Splits | 2024-03-04,1,1,1,50,49,8,0,0
+        2024-03-05,1,1,1,49,49,8,1,0 | 2024-03-06,1,1,1,49,49,8,0,2""",
+    )
+    desk.cli("import --table prices=prices --out data")
+    assert pd.read_csv("data/dividends.csv")["amount"].tolist() == [2]
+    prices = pd.read_csv("data/prices.csv")
+    assert prices[["price", "volume"]].to_numpy().tolist() == [[100, 4], [98, 4], [49, 8]]
