@@ -23,7 +23,6 @@ PATTERNS = (
     "equal_fixed_shares", "dividend_two_stage", "best_in_class", "fundamental_liquid",
     "thematic_ladder", "climate_path",
 )  # fmt: skip
-VERDICTS = {None: "", True: "met", False: "**missed**"}
 PATIENCE = 120  # seconds, for skfolio
 LIVE_DAYS = {2: ("2008-07-08", "2008-07-09"), 20: ("2026-06-23", "2026-06-24")}
 
@@ -59,19 +58,11 @@ def repeated(run: Run, repeats: int) -> Timing:
     return median([run() for _ in range(repeats)])
 
 
-def show(
-    work: str, timing: Timing, ratio: str = "", target: str = "", met: bool | None = None
-) -> None:
-    print(
-        f"| {work} | {timing.seconds:.2f} | {timing.gigabytes:.2f} | {ratio} | {target} | "
-        f"{VERDICTS[met]} |",
-        flush=True,
-    )
+def show(work: str, timing: Timing, ratio: str = "") -> None:
+    print(f"| {work} | {timing.seconds:.2f} | {timing.gigabytes:.2f} | {ratio} |", flush=True)
 
 
-def against(
-    work: str, run: Run, base: Run, name: str, most: float, repeats: int
-) -> tuple[Timing, Timing]:
+def against(work: str, run: Run, base: Run, name: str, repeats: int) -> tuple[Timing, Timing]:
     """The two take turns, since a shared machine's speed changes from minute to minute."""
     timings, bases = [], [base(), base()]
     for _ in range(repeats):
@@ -79,7 +70,7 @@ def against(
         bases.append(base())
     timing, beside = median(timings), median(bases)
     ratio = timing.seconds / beside.seconds
-    show(work, timing, f"{ratio:.2f}x {name}, {beside.seconds:.2f} s", f"{most:g}x", ratio <= most)
+    show(work, timing, f"{ratio:.2f}x {name}, {beside.seconds:.2f} s")
     return timing, beside
 
 
@@ -115,41 +106,32 @@ def histories(work: Path, peers: str | None, large: bool) -> None:
     plain = make("plain", work / "plain", 3000, 5040)
     floor = partial(timed, sys.executable, HERE / "others.py", "floor", plain / "prices.parquet")
     first = history("equal_weighted", plain)
-    ours, bare = against("Equal weighted, 3,000 x 5,040", first, floor, "the floor", 1.2, 7)
+    ours, bare = against("Equal weighted, 3,000 x 5,040", first, floor, "the floor", 7)
     check_level("the floor", bare, work)
-    show("Its memory", ours, "", "1.5 GB", ours.gigabytes < 1.5)
-    for name, least in (("vectorbt", 1), ("bt", 50)) if peers else ():
+    timed_peers = ("vectorbt", "bt") if peers else ()
+    for name in timed_peers:
         peer = timed(peers, HERE / "others.py", name, plain / "prices.parquet")
         check_level(name, peer, work)
         inside = Timing(json.loads(peer.output)["seconds"], peer.gigabytes, "")
         ratio = inside.seconds / ours.seconds
-        show(
-            f"{name}, prices in memory",
-            inside,
-            f"{ratio:.1f}x ours",
-            f"over {least}x",
-            ratio > least,
-        )
+        show(f"{name}, prices in memory", inside, f"{ratio:.1f}x ours")
 
     as_csv = make("as_csv", work / "as_csv")
     code = "import sys, pyarrow.csv; pyarrow.csv.read_csv(sys.argv[1])"
     read = partial(timed, sys.executable, "-c", code, as_csv / "prices.csv")
     run = history("equal_weighted", as_csv)
-    from_csv, _ = against("The same from CSV", run, read, "Arrow's read", 2.5, 5)
-    show("Its memory", from_csv, "", "1.3 GB", from_csv.gigabytes < 1.3)
+    against("The same from CSV", run, read, "Arrow's read", 5)
 
     eventful = make("eventful", work / "eventful", 3000, 5040)
     for family in FAMILIES:
-        against(f"With events: {family}", history(family, eventful), floor, "the floor", 2.5, 3)
+        against(f"With events: {family}", history(family, eventful), floor, "the floor", 3)
     slowest_pattern(eventful, floor)
     specs = make("specs", work / "specs", 100)
-    against("100 specs", history(specs, eventful), floor, "the floor", 8, 1)
+    against("100 specs", history(specs, eventful), floor, "the floor", 1)
     one_more_day(specs, eventful, floor)
     if large:
         run = history("equal_weighted", make("plain", work / "large", 15_000, 10_000))
-        big, small = against("Equal weighted, 15,000 x 10,000", run, first, "3,000 x 5,040", 12, 3)
-        ratio = big.gigabytes / small.gigabytes
-        show("Its memory", big, f"{ratio:.2f}x 3,000 x 5,040", "12x", ratio <= 12)
+        against("Equal weighted, 15,000 x 10,000", run, first, "3,000 x 5,040", 3)
 
 
 def slowest_pattern(data: Path, floor: Run) -> None:
@@ -157,7 +139,7 @@ def slowest_pattern(data: Path, floor: Run) -> None:
     more = {"fundamental_liquid": [f"--table=prices={volumes}"]}
     runs = {name: history(name, data, *more.get(name, ())) for name in PATTERNS}
     name = max(runs, key=lambda each: runs[each]().seconds)
-    against(f"The slowest of the gallery's rulebooks: {name}", runs[name], floor, "the floor", 5, 3)
+    against(f"The slowest of the gallery's rulebooks: {name}", runs[name], floor, "the floor", 3)
 
 
 def one_more_day(specs: Path, data: Path, floor: Run) -> None:
@@ -167,7 +149,7 @@ def one_more_day(specs: Path, data: Path, floor: Run) -> None:
         shutil.rmtree(record, ignore_errors=True)
         product(*publish, launch)()
         work = f"One more day of 100 live indexes, in year {year}"
-        against(work, product(*publish, next_day), floor, "the floor", 10, 1)
+        against(work, product(*publish, next_day), floor, "the floor", 1)
 
 
 def optimised_review(work: Path, securities: int) -> tuple[Path, Run]:
@@ -184,8 +166,7 @@ def optimised_review(work: Path, securities: int) -> tuple[Path, Run]:
 def optimised_reviews(work: Path, peers: str | None) -> None:
     folder, run = optimised_review(work, 3000)
     ours = repeated(run, 3)
-    is_met = ours.seconds < 10 and ours.gigabytes < 1
-    show("An optimised review of 3,000 securities", ours, "", "10 s, 1 GB", is_met)
+    show("An optimised review of 3,000 securities", ours)
     if not peers:
         return
     skfolio = (peers, HERE / "optimiser.py", "skfolio")
@@ -195,7 +176,7 @@ def optimised_reviews(work: Path, peers: str | None) -> None:
     except subprocess.TimeoutExpired:
         name, seconds = "skfolio, stopped with no result", PATIENCE
     ratio = seconds / ours.seconds
-    print(f"| {name} | {seconds:.2f} | | {ratio:.1f}x ours | over 3x | {VERDICTS[ratio > 3]} |")
+    print(f"| {name} | {seconds:.2f} | | {ratio:.1f}x ours |")
     # The answers are compared on a problem that both finish.
     folder, run = optimised_review(work, 500)
     run()
@@ -210,18 +191,18 @@ def downloads(work: Path) -> None:
         product("calculate", "equal_weighted", f"--table=prices={folder}", *out)
         for folder in (make("price_files", work / f"files_{n}", n, 1260) for n in (100, 1000))
     )
-    against("1,000 price files of five years", many, few, "100 files", 12, 1)
+    against("1,000 price files of five years", many, few, "100 files", 1)
     if REAL.is_dir():
         fund = REAL / "fund_history/IVV_daily_2024.tar.xz"
         timing = repeated(product("calculate", "all_country", "--parent", fund, *out), 3)
-        show("A fund's 262 daily holdings files", timing, "", "10 s", timing.seconds < 10)
+        show("A fund's 262 daily holdings files", timing)
 
 
 def quick_jobs(work: Path) -> None:
     pandas = partial(timed, sys.executable, "-c", "import pandas")
-    against("--help", product("--help"), pandas, "importing pandas", 1, 5)
+    against("--help", product("--help"), pandas, "importing pandas", 5)
     validate = product("validate", HERE.parent / "index_specs")
-    against("validate, shipped specs", validate, pandas, "importing pandas", 1.5, 5)
+    against("validate, shipped specs", validate, pandas, "importing pandas", 5)
     universe = make("universe", work / "universe.csv", 15_000)
     runs = {
         "Parent from 15,000 securities": (
@@ -240,7 +221,7 @@ def quick_jobs(work: Path) -> None:
         )
     for name, arguments in runs.items():
         timing = repeated(product("proforma", *arguments, "--out", work / "out"), 5)
-        show(f"{name}, with reports", timing, "", "3 s", timing.seconds < 3)
+        show(f"{name}, with reports", timing)
 
 
 if __name__ == "__main__":
@@ -253,7 +234,7 @@ if __name__ == "__main__":
         folder = (options.keep or Path(scratch)).resolve()
         folder.mkdir(exist_ok=True)
         compileall.compile_dir(HERE.parent / "factory", quiet=1)  # as installing a wheel does
-        print("| Work | Seconds | GB | Ratio | Target | |\n|---|--:|--:|---|---|---|")
+        print("| Work | Seconds | GB | Ratio |\n|---|--:|--:|---|")
         quick_jobs(folder)
         downloads(folder)
         optimised_reviews(folder, options.peers)

@@ -14,7 +14,7 @@ from factory.engine.calendar.reviews import calendar_notices, reviews_in
 from factory.engine.families import member_named
 from factory.engine.history import calculation
 from factory.engine.period import Period
-from factory.engine.proforma.look_ahead import pro_forma
+from factory.engine.proforma.pro_forma import pro_forma
 from factory.errors import FactoryError, Notice, refuse, warning
 from factory.files.source import ReadOptions, Source
 from factory.live import publishing

@@ -14,7 +14,7 @@ from factory.engine.calendar.schedule import parse_review
 from factory.engine.history.calculation import calculate
 from factory.engine.history.results import LevelHistory
 from factory.engine.period import Period
-from factory.engine.proforma.look_ahead import ProForma, pro_forma
+from factory.engine.proforma.pro_forma import ProForma, pro_forma
 from factory.engine.weights import turnover
 from factory.errors import FactoryError, Notice
 from factory.market.market import Market

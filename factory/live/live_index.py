@@ -14,7 +14,7 @@ from factory.engine.history.levels import Returns, chain_link
 from factory.engine.indexes.base import Index, States
 from factory.engine.overlays.chain import Overlay
 from factory.engine.period import Starts
-from factory.engine.proforma.look_ahead import notices_on_the_day, run_ahead
+from factory.engine.proforma.pro_forma import notices_on_the_day, run_ahead
 from factory.errors import FactoryError, Notice
 from factory.live.checkpoints import Checkpoint, StateKeeper, written
 from factory.live.daily_files import daily_files

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from factory.engine.calendar.reviews import review_dates
 from factory.engine.families import member_for
-from factory.engine.proforma.look_ahead import pro_forma
+from factory.engine.proforma.pro_forma import pro_forma
 from factory.errors import Notice
 from factory.market.assembly import load_market
 from factory.market.inputs import Inputs

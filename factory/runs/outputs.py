@@ -11,7 +11,7 @@ from factory.basics.words import counted
 from factory.engine.history.calculation import Progress, calculate, silently
 from factory.engine.history.results import LevelHistory
 from factory.engine.period import Period
-from factory.engine.proforma.look_ahead import pro_forma
+from factory.engine.proforma.pro_forma import pro_forma
 from factory.errors import FactoryError, Notice
 from factory.market.market import Market
 from factory.reports.comparison import Performance

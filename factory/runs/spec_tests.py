@@ -11,7 +11,7 @@ from factory.engine.calendar.reviews import review_dates
 from factory.engine.families import member_named
 from factory.engine.history.calculation import calculate
 from factory.engine.period import Period
-from factory.engine.proforma.look_ahead import pro_forma
+from factory.engine.proforma.pro_forma import pro_forma
 from factory.errors import FactoryError, Notice, Place, some, suggest
 from factory.files.cells.numbers import readings
 from factory.files.source import Inline

@@ -11,7 +11,7 @@ from factory.analytics.breakdown import by_group
 from factory.basics.arrays import Columns, rows_of
 from factory.basics.words import MONTHS, counted, listed, long_date
 from factory.engine.graph import benchmark_name
-from factory.engine.proforma.look_ahead import ProForma
+from factory.engine.proforma.pro_forma import ProForma
 from factory.errors import Notice, warning
 from factory.files.cells.countries import country_name
 from factory.reports.context import heading, records

@@ -8,7 +8,7 @@ import numpy as np
 
 from factory.basics.words import long_date, weight
 from factory.engine.indexes.base import Index
-from factory.engine.proforma.look_ahead import ProForma
+from factory.engine.proforma.pro_forma import ProForma
 from factory.errors import FactoryError, LeftOut, some, suggest
 from factory.files.cells.countries import country_name
 from factory.market.market import Market

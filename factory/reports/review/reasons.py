@@ -2,7 +2,7 @@
 
 from factory.engine.graph import reviewer
 from factory.engine.indexes.constructed_parent import ConstructedParent
-from factory.engine.proforma.look_ahead import ProForma
+from factory.engine.proforma.pro_forma import ProForma
 from factory.market.securities.events import Event
 
 

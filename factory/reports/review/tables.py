@@ -4,7 +4,7 @@ import numpy as np
 
 from factory.basics.arrays import Columns, columns_of, rows_of, stacked, texts
 from factory.engine.graph import reviewer
-from factory.engine.proforma.look_ahead import ProForma
+from factory.engine.proforma.pro_forma import ProForma
 from factory.engine.weights import turnover
 from factory.market.securities.master import ABOUT
 from factory.reports.review.reasons import Reasons

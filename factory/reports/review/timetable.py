@@ -5,7 +5,7 @@ from typing import Any
 from factory.basics.words import WEEKDAYS
 from factory.engine.graph import reviewer
 from factory.engine.indexes.scheduled import ScheduledIndex
-from factory.engine.proforma.look_ahead import ProForma
+from factory.engine.proforma.pro_forma import ProForma
 
 
 def timetable(result: ProForma) -> list[dict[str, Any]]:

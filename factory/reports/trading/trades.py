@@ -3,7 +3,7 @@
 import numpy as np
 
 from factory.basics.arrays import Columns, Floats, Ints, divide, dot, rows_of
-from factory.engine.proforma.look_ahead import ProForma
+from factory.engine.proforma.pro_forma import ProForma
 from factory.reports.trading.positions import Basket, identifiers, of_snapshot
 from factory.rules.cross_section import AsOf, CrossSection
 from factory.rules.fields.price_windows import Window
