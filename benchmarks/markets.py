@@ -1,6 +1,8 @@
 """Seeded, invented markets for the benchmarks, written as Parquet."""
 
+import json
 import shutil
+import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -283,3 +285,31 @@ def as_csv(folder: Path) -> None:
     options = csv.WriteOptions(quoting_style="none")
     csv.write_csv(prices.set_column(2, "price", rounded), folder / "prices.csv", options)
     (folder / "prices.parquet").unlink()
+
+
+def company_facts(path: Path, companies: int, members: int = 0) -> None:
+    """A zip of invented facts: 3 MB for each of a parent's companies, and little for others."""
+    facts = [
+        {"start": f"{year}-01-01", "end": f"{year}-{end}", "val": 10**9 + year, "fy": year + lag}
+        | {"accn": f"0-{year + lag}-{end}", "form": "10-K" if end == "12-31" else "10-Q"}
+        | {"filed": f"{year + lag + 1}-02-20" if end == "12-31" else f"{year + lag}-11-05"}
+        for year in range(2009, 2025)
+        for end in ("03-31", "06-30", "09-30", "12-31")
+        for lag in (0, 1)
+    ]
+    balances = [{name: cell for name, cell in each.items() if name != "start"} for each in facts]
+    flows = ["Revenues", "NetIncomeLoss", "DepreciationAndAmortization", "GrossProfit"]
+    flows += ["CostOfRevenue", "OperatingIncomeLoss", *(f"Unread{n}" for n in range(190))]
+    tags = dict.fromkeys(flows, facts) | {"StockholdersEquity": balances}
+    body = json.dumps({"us-gaap": {tag: {"units": {"USD": each}} for tag, each in tags.items()}})
+    path.mkdir()
+    with zipfile.ZipFile(
+        path / "companyfacts.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1
+    ) as out:
+        for cik in range(1, max(companies, members) + 1):
+            own = body if cik <= companies else "{}"
+            out.writestr(
+                f"CIK{cik:010}.json", f'{{"cik": {cik}, "entityName": "", "facts": {own}}}'
+            )
+    lines = "".join(f"S{cik},{cik},{10**9},US\n" for cik in range(1, companies + 1))
+    (path / "parent.csv").write_text(f"security_id,cik,market_cap,country\n{lines}")

@@ -1,5 +1,6 @@
 """Measure the product against published results, from real files beside the checkout."""
 
+import re
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -49,6 +50,28 @@ def fund_crisis(folder: Path) -> Iterator[Row]:
     yield "S&P 500 price returns of 2008 and 2009, from monthly files", theirs, ours
 
 
+def revenue_fund(folder: Path) -> Iterator[Row]:
+    sec = REAL / "sec"
+    rules = """parent: all_country
+fields: {sales: {accounts: {item: sales, trailing: true}}}
+weighting: {strategy: proportional, by: sales}
+calendar: {months: [September], effective: third Friday, data_cutoff: end of previous month}"""
+    tables = {
+        "fundamentals": sec / "companyfacts",
+        "tickers": sec / "tickers/company_tickers.json.gz",
+    }
+    parent = pd.read_csv(sec / "IVV_2021-08-31.csv").set_index("ISIN")["symbol"]
+    result = factory.proforma(
+        spec(folder, rules), "2021-09", parent=sec / "IVV_2021-08-31.csv", tables=tables
+    )
+    ours = result.constituents.set_index("security_id")["weight"].rename(parent.to_dict())
+    held = pd.read_csv(sec / "RWL_2021-09-21.csv", index_col="ticker")["weight_percent"]
+    both = pd.concat([ours, held.rename(lambda ticker: re.sub(r"\W", "", ticker))], axis=1).dropna()
+    apart = (both / both.sum()).diff(axis=1).abs().sum().sum() / 2
+    name = f"Weights of a revenue-weighted fund, over {len(both)} names, September 2021"
+    yield name, "Its holdings", f"{apart:.2%} apart"
+
+
 def sector_funds(folder: Path) -> Iterator[Row]:
     capped = spec(folder, "extends: sector_stepwise_capped\nparent: all_country\nwithout: [filter]")
     for file in sorted((REAL / "sector_funds").glob("*.csv")):
@@ -64,6 +87,6 @@ if __name__ == "__main__":
         sys.exit(f"The real files may not be redistributed, and are not in {REAL}.")
     print("| Result | Published | Ours |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
-        for measure in (dow, fund_year, fund_crisis, sector_funds):
+        for measure in (dow, fund_year, fund_crisis, revenue_fund, sector_funds):
             for row in measure(Path(scratch)):
                 print(f"| {' | '.join(row)} |", flush=True)

@@ -198,6 +198,20 @@ def downloads(work: Path) -> None:
         show("A fund's 262 daily holdings files", timing)
 
 
+def filings(work: Path) -> None:
+    few, many = (
+        product(
+            *("proforma", "usa_value_weighted", "--review", "2025-05", "--tables-only"),
+            *("--parent", folder / "parent.csv", "--out", work / "out"),
+            f"--table=fundamentals={folder / 'companyfacts.zip'}",
+        )
+        for folder in (make("company_facts", work / f"facts_{n}", n, 20_000) for n in (500, 5000))
+    )
+    first, timing = few(), many()
+    show("Value weights from 500 companies' facts, in a zip of 20,000", first)
+    show("From 5,000 companies' facts", timing, f"{timing.seconds / first.seconds:.2f}x 500")
+
+
 def quick_jobs(work: Path) -> None:
     pandas = partial(timed, sys.executable, "-c", "import pandas")
     against("--help", product("--help"), pandas, "importing pandas", 5)
@@ -237,5 +251,6 @@ if __name__ == "__main__":
         print("| Work | Seconds | GB | Ratio |\n|---|--:|--:|---|")
         quick_jobs(folder)
         downloads(folder)
+        filings(folder)
         optimised_reviews(folder, options.peers)
         histories(folder, options.peers, not options.skip_large)

@@ -42,6 +42,8 @@ SECURITY_COLUMNS = {
 }
 BASIS = "price_basis"  # of a row that is not as traded
 ROOT = "the parent"  # the index of members who are given no index_id
+KNOWN_AFTER_DAYS = 90  # from a period's end, for a report that does not say when it came out
+TOTAL_AS_FILED = "Total as filed"  # a segment: the rest of it is at home, or else everywhere else
 OWNER = "issuer_id or security_id"
 _OWNERS = {"issuer_id": ID, "security_id": ID}
 _PERIOD = {"period_end": DATE, "available_on": DATE}
@@ -117,6 +119,12 @@ TABLES = {
             },
             needs=("date", "type", "security_id"),
             key=("type", "security_id", "date", "new_id"),
+        ),
+        Layout(
+            "tickers",
+            {"cik": ID, "ticker": TEXT, "name": TEXT},
+            ("cik", "ticker"),
+            ("cik", "ticker"),
         ),
         Layout(
             "fundamentals",

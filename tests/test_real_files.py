@@ -250,3 +250,39 @@ def test_monthly_holdings_through_a_crisis(real):
     split = {each.split()[0] for each in inferred if "split" in each}
     assert {"C", "AIG*", "CSX"} <= split
     assert split.isdisjoint({"BAC", "HIG", "NFLX"})
+
+
+def test_accounts_as_first_filed(desk, real):
+    desk.cli("import", f"--table=fundamentals={real / 'sec/companyfacts'}", "--out", "data")
+    ours = pd.read_csv("data/fundamentals.csv").query("months > 9").sort_values("available_on")
+    ours = ours.groupby(["cik", "period_end"]).first()
+    expected = pd.read_csv(real / "sec/expected_accounts.csv").set_index(["cik", "fiscal_year_end"])
+    items = ["sales", "earnings", "book_value", "depreciation"]
+    gaps = (ours.reindex(expected.index)[items] / expected[items] - 1).abs()
+    assert (gaps <= 1e-3).sum().sum() / expected[items].count().sum() > 0.99
+
+
+def test_annual_reports_give_the_exposure_of_their_rows(desk, real):
+    rows = pd.read_csv(real / "sec/expected_segments.csv").query("fiscal_year_end != '2022-12-31'")
+    # By hand: the rows without their subtotals and less what they include, and any remainder.
+    names = rows["member"].str.partition(":")[2].str.removesuffix("Member")
+    rows["segment"] = names.str.replace(r"(?<=[a-z])(?=[A-Z])|(?<=US)(?=C)", " ", regex=True)
+    for inner in rows[rows["role"].str.startswith("inside")].itertuples():
+        is_outer = (rows["ticker"] == inner.ticker) & (rows["member"] == inner.role.split()[1])
+        rows.loc[is_outer, "revenue"] -= inner.revenue
+    rows = rows.query("role != 'subtotal'")[["ticker", "segment", "revenue"]]
+    rest = [["NKE", "Rest of the World", 26_584e6], ["UNP", "US", 21_250e6]]
+    rows = pd.concat([rows, pd.DataFrame(rest, columns=rows.columns)]).assign(
+        period_end="2024-12-31"
+    )
+    parent = pd.DataFrame(
+        {"security_id": rows["ticker"].unique(), "market_cap": 1, "country": "US"}
+    )
+    gdp = real / "gdp/imf_datamapper_2026.csv"
+    by_hand, read = (
+        desk.review("usa_em_exposure", parent, review="2025-11", segments=each, gdp=gdp)
+        for each in (rows, real / "sec/filings")
+    )
+    expected = by_id(by_hand.constituents, "em_exposure")
+    assert set(expected) == set(parent["security_id"])
+    assert by_id(read.constituents, "em_exposure") == near(expected, 1e-9)

@@ -11,9 +11,9 @@ from factory.basics.arrays import Ints, Labels, Texts
 from factory.basics.weekdays import NO_DAY, from_weekday_number, iso
 from factory.errors import Notice, warning
 from factory.files.table import Table, blanks
-from factory.market.companies.reports import KNOWN_AFTER_DAYS
 from factory.market.input_tables import InputTables
 from factory.market.market import Market
+from factory.tables import KNOWN_AFTER_DAYS
 
 Digests = dict[tuple[str, int], int]  # by table and day
 Hashes = np.ndarray
@@ -69,7 +69,9 @@ def _days(name: str, table: Table) -> Ints:
 def digests_of(tables: InputTables, market: Market) -> Digests:
     found = _of_prices(market)
     named = [
-        (n, t) for n, t in tables.tables.items() if n not in ("prices", "members", "securities")
+        (n, t)
+        for n, t in tables.tables.items()
+        if n not in ("prices", "members", "securities", "tickers")
     ]
     for name, table in (*named, *(("attributes", each) for each in tables.attributes)):
         if len(table):

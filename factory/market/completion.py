@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from factory.basics.arrays import Labels
 from factory.basics.words import counted
 from factory.errors import FactoryError, Place, Problem, note, some, warning
 from factory.files.merging import fill_gaps, stacked_tables
 from factory.files.source import RAW, TOTAL_RETURN, ReadOptions
 from factory.files.table import Table
 from factory.market.checks.joins import across_markets
-from factory.market.input_tables import InputTables
+from factory.market.filers import Filers, names_filers
+from factory.market.input_tables import COMPANY_TABLES, InputTables
 from factory.market.securities.master import Securities
 from factory.market.security_list import snapshot_lines
 from factory.tables import BASIS
@@ -20,6 +22,7 @@ from factory.vendors.prices.bases import Beside, settle
 
 
 def complete(tables: InputTables, options: ReadOptions) -> None:
+    _join_filers(tables)
     if tables.fund:
         _add_fund(tables, tables.fund, options)
     elif tables.prices:
@@ -27,6 +30,34 @@ def complete(tables: InputTables, options: ReadOptions) -> None:
         _spell_members_as_priced(tables)
         if tables.is_of_a_fund:
             _join_to_fund(tables, tables["securities"])
+
+
+def _join_filers(tables: InputTables) -> None:
+    filed = {name: tables[name] for name in COMPANY_TABLES if names_filers(tables[name])}
+    if not filed or not len(lines := tables.lines()):
+        return
+    if set(lines.text("issuer_id")) & {
+        n for t in filed.values() for n in t.labels("issuer_id").names
+    }:
+        return  # the user's own issuers go by such ids
+    filers = Filers(lines, tables["tickers"], list(filed.values()))
+    tables.tables |= {name: tables.keep(filers.joined(table)) for name, table in filed.items()}
+    issuers = filers.issuers(lines.text("issuer_id")).spelled_out()
+    issuer_of = dict(zip(lines.text("security_id"), issuers, strict=True))
+
+    def with_issuers(table: Table) -> Table:
+        found = [issuer_of.get(security, "") for security in table.text("security_id")]
+        return table.with_columns(issuer_id=Labels.of(found))
+
+    if tables.snapshot:
+        tables.snapshot = replace(tables.snapshot, table=with_issuers(tables.snapshot.table))
+    elif tables.fund:
+        held = replace(tables.fund.lines, table=with_issuers(tables.fund.lines.table))
+        tables.fund = replace(tables.fund, lines=held)
+    elif tables["securities"].file:
+        tables.tables["securities"] = with_issuers(lines)
+    else:
+        tables.issuers = issuer_of
 
 
 def _add_prices(tables: InputTables) -> None:

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from factory.basics.arrays import Labels
 from factory.basics.text_files import read_bytes
 from factory.basics.weekdays import EARLIEST, NO_DAY
-from factory.errors import FactoryError, Notice, Place, Problem, note, refuse, warning
+from factory.errors import FactoryError, Notice, Place, Problem, note, refuse, some, warning
 from factory.files.formats.folders import Parts, is_folder, stem
 from factory.files.formats.opening import Hashing, Opened, fingerprint_of, open_source
 from factory.files.headers import NoHeader, no_header
@@ -20,17 +21,22 @@ from factory.files.source import Fingerprint, ReadOptions, Source
 from factory.files.table import Table
 from factory.files.table_reader import read_by_file_name, read_layout
 from factory.files.unused import other_sheets
+from factory.market.filers import Filers
 from factory.market.inputs import Inputs
 from factory.market.table_files import TableFiles, open_tables
 from factory.tables import CURRENT, PARENT, TABLES, UNIVERSE
 from factory.vendors.fund_history.history import FundHistory, read_fund_history
+from factory.vendors.funds.identifiers import aliases_of, with_own_ids
 from factory.vendors.gdp import read_gdp, unit_mismatches
 from factory.vendors.interest import read_published_rates
 from factory.vendors.membership.forms import read_members_file
 from factory.vendors.membership.joining import members_table
-from factory.vendors.prices.layouts import LAYOUTS_FILE, PriceLayout, read_layouts, shipped_layouts
+from factory.vendors.prices.layouts import LAYOUTS_FILE, read_layouts, shipped_layouts
 from factory.vendors.prices.reading import PriceFile, read_price_file
 from factory.vendors.prices.sources import PriceSource, price_source
+from factory.vendors.sec.company_tables import read_companies, read_ticker_list
+from factory.vendors.sec.downloads import SecDownloads
+from factory.vendors.sec.tags import TAGS_FILE, Tags
 from factory.vendors.snapshots import Snapshot, read_snapshot
 from factory.vendors.wide import read_wide_fx, read_wide_shares
 
@@ -42,7 +48,8 @@ _WIDE: dict[str, Callable[[Opened, ReadOptions], Table | None]] = {
 }
 
 
-_ADDED_LATER = ("rates", "forwards", "indicators")
+COMPANY_TABLES = ("fundamentals", "segments")
+_ADDED_LATER = ("rates", "forwards", "indicators", "tickers")
 
 
 @dataclass
@@ -53,6 +60,7 @@ class InputTables:
     snapshot: Snapshot | None = None
     fund: FundHistory | None = None
     doubts: Table = field(default_factory=lambda: Table.empty(TABLES["events"]))  # of the fund
+    issuers: dict[str, str] = field(default_factory=dict)  # by CIK, with no securities table
     current: Snapshot | None = None
     hashings: list[Hashing] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
@@ -60,6 +68,18 @@ class InputTables:
 
     def __getitem__(self, name: str) -> Table:
         return self.tables[name] if name in self.tables else Table.empty(TABLES[name])
+
+    def lines(self) -> Table:
+        """The securities of the run as far as they are read, with what a securities table adds."""
+        given, held = self["securities"], self.fund.lines if self.fund else self.snapshot
+        if held:
+            own = with_own_ids(given, aliases_of(held.table)) if held.is_fund else given
+            own = own.where(np.isin(own.text("security_id"), held.table.text("security_id")))
+            return fill_gaps([own, held.table]) if len(own) else held.table
+        tables = [self["members"], self["prices"], *(each.table for each in self.prices)]
+        ids = sorted({name for each in tables for name in each.labels("security_id").names} - {""})
+        bare = Table(TABLES["securities"], {"security_id": Labels.of(ids)}, "", range(len(ids)))
+        return given if given.file else bare
 
     @property
     def has_relative_shares(self) -> bool:
@@ -110,12 +130,15 @@ class _Reader:
         found.notices += files.notices
         for name, sources in files.by_table.items():
             with self._collecting(is_optional=self._is_found_folder(name, sources[0].source)):
-                if name == "attributes":
-                    self._read_attributes(sources)
+                tables = [each for each in sources if isinstance(each, Parts)]
+                if name in COMPANY_TABLES:
+                    self._read_companies(name, sources)
+                elif name == "attributes":
+                    self._read_attributes(tables)
                 elif name in _ADDED_LATER and not any(given == name for given, _ in inputs.tables):
-                    self._read_if_it_fits(name, sources[0])
+                    self._read_if_it_fits(name, tables[0])
                 else:
-                    self._read_table(name, sources)
+                    self._read_table(name, tables)
         if self._unreadable:
             refuse([*self._unreadable, *found.problems])
         return found
@@ -192,7 +215,37 @@ class _Reader:
             found.problems += unit_mismatches(tables) if name == "gdp" else []
             found.tables[name] = found.keep(fill_gaps(tables))
 
+    def _read_companies(self, name: str, sources: Sequence[Parts | SecDownloads]) -> None:
+        tables = [
+            self._table(each, name) if isinstance(each, Parts) else self._filings(each)
+            for each in sources
+        ]
+        unread = [n for each in tables for n in each.notices if "could not be read" in n.message]
+        if unread and not any(map(len, tables)):
+            raise FactoryError(some(unread[0].details, 3, " "), Place(tables[0].file))
+        self._found.tables[name] = self._found.keep(fill_gaps(tables))
+
+    def _filings(self, downloads: SecDownloads) -> Table:
+        found, wanted = self._found, None
+        if len(lines := found.lines()) and downloads.role == "fundamentals":
+            if "tickers" not in found.tables and "cik" not in lines:
+                raise FactoryError(
+                    "company facts have no tickers. Give --table tickers=company_tickers.json, or "
+                    "a `cik` column for the securities.",
+                    Place(str(downloads.source)),
+                )
+            wanted = Filers(lines, found["tickers"]).lines_of
+        tags = Tags.read(self._beside(downloads.source, TAGS_FILE, "tags"))
+        table, fingerprint = read_companies(downloads, tags, wanted)
+        found.hashings.append(lambda: fingerprint)
+        return table
+
     def _table(self, parts: Parts, name: str) -> Table:
+        if name == "tickers" and isinstance(path := parts.source, Path) and path.is_file():
+            content = read_bytes(path)
+            if (listed := read_ticker_list(content, str(path))) is not None:
+                self._found.hashings.append(fingerprint_of(content, name, path.name))
+                return listed
         tables = [_read_file(each, name, self._options) for each in self._opened(parts)]
         return _stacked(tables, parts.source)
 
@@ -202,7 +255,8 @@ class _Reader:
         known = {
             id_ for n in ("securities", "members") for id_ in found[n].labels("security_id").names
         }
-        layouts = [*self._own_layouts(parts.source), *shipped_layouts()]
+        own = self._beside(parts.source, LAYOUTS_FILE, "layouts")
+        layouts = [*(read_layouts(own) if own else ()), *shipped_layouts()]
         read_one = partial(read_price_file, layouts=layouts, options=self._options, known=known)
         files = [file for each in self._opened(parts) for file in self._members(each, read_one)]
         label = _label(parts.source) if len(files) > 1 else files[0].table.file
@@ -250,13 +304,14 @@ class _Reader:
             alike.setdefault(frozenset(table.own_columns()), []).append(table)
         return [_stacked(files, parts.source) for files in alike.values()]
 
-    def _own_layouts(self, source: Source) -> Sequence[PriceLayout]:
+    def _beside(self, source: Source, name: str, role: str) -> Path | None:
+        """A file of the user's that says how to read a source: in it, beside it, or in --data."""
         places = [source, source.parent] if isinstance(source, Path) else []
         for folder in (*places, self._inputs.data):
-            if folder and (path := folder / LAYOUTS_FILE).is_file():
-                self._found.hashings.append(fingerprint_of(read_bytes(path), "layouts", path.name))
-                return read_layouts(path)
-        return ()
+            if folder and (path := folder / name).is_file():
+                self._found.hashings.append(fingerprint_of(read_bytes(path), role, name))
+                return path
+        return None
 
 
 def _stacked(files: Sequence[Table], source: Source) -> Table:

@@ -50,7 +50,9 @@ def listed_securities(sources: InputTables) -> Table:
             "securities."
         )
         sources.notices.append(warning(message, alike))
-    return _with_description(_bare(sorted(ids)), sources["members"])
+    table = _with_description(_bare(sorted(ids)), sources["members"])
+    issuers = [sources.issuers.get(name, "") for name in sorted(ids)]
+    return table.with_columns(issuer_id=Labels.of(issuers)) if any(issuers) else table
 
 
 def _bare(ids: list[str]) -> Table:

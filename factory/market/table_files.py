@@ -17,14 +17,16 @@ from factory.files.formats.folders import Parts
 from factory.files.source import Source
 from factory.market.inputs import Inputs
 from factory.tables import TABLES
+from factory.vendors.sec.downloads import SecDownloads
 
 _SUFFIXES = (".csv", ".tsv", ".csv.gz", ".parquet", ".xlsx")
+_AS_DOWNLOADED = {"company_tickers.json": "tickers", "companyfacts.zip": "fundamentals"}
 
 
 class TableFiles(NamedTuple):
     """The files of each table, which can be read once."""
 
-    by_table: dict[str, list[Parts]]
+    by_table: dict[str, list[Parts | SecDownloads]]
     notices: list[Notice]
 
 
@@ -32,7 +34,7 @@ def open_tables(inputs: Inputs) -> TableFiles:
     """Large files begin to open at once, beside whatever the caller does next."""
     notices: list[Notice] = []
     by_table = {
-        name: [Parts(source, name, inputs.options) for source in sources]
+        name: [SecDownloads.of(each, name) or Parts(each, name, inputs.options) for each in sources]
         for name, sources in _sources(inputs, notices).items()
     }
     return TableFiles(by_table, notices)
@@ -74,7 +76,9 @@ def _folder(folder: Path, notices: list[Notice]) -> dict[str, Path]:
     folders: dict[str, Path] = {}
     for path in sorted(folder.iterdir()):
         name, dot, suffix = path.name.lower().partition(".")
-        if name in TABLES and dot + suffix in _SUFFIXES:
+        if path.name.lower() in _AS_DOWNLOADED:
+            folders.setdefault(_AS_DOWNLOADED[path.name.lower()], path)
+        elif name in TABLES and dot + suffix in _SUFFIXES:
             if found.setdefault(name, path) != path:
                 message = f"is a second {name} table, beside {found[name].name}. Keep one."
                 raise FactoryError(message, Place(str(path)))

@@ -19,6 +19,7 @@ def contradictions(data: dict[str, Any], document: Document) -> Iterator[Problem
     """`data` may break the schema, so nothing about its shape is taken for granted."""
     for check in (
         _of_keys,
+        _of_accounts,
         _of_selection,
         _of_limits,
         _of_optimiser,
@@ -35,6 +36,17 @@ def _mapping(value: Any) -> dict[str, Any]:
 
 def _mappings(value: Any) -> Iterator[tuple[int, dict[str, Any]]]:
     return enumerate(map(_mapping, value if isinstance(value, tuple) else ()))
+
+
+def _of_accounts(data: dict[str, Any], document: Document) -> Iterator[Problem]:
+    for name, field in _mapping(data.get("fields")).items():
+        accounts = _mapping(_mapping(field).get("accounts"))
+        if accounts.get("trailing") and "fiscal_years" in accounts:
+            message = (
+                "the latest twelve months are no mean of fiscal years. Remove one of the two, or "
+                f"add `without: [fields.{name}.accounts.fiscal_years]` if that is inherited."
+            )
+            yield Problem(message, document.key_place("fields", name, "accounts", "trailing"))
 
 
 def _of_keys(data: dict[str, Any], document: Document) -> Iterator[Problem]:

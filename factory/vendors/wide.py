@@ -18,7 +18,9 @@ from factory.files.source import ReadOptions
 from factory.files.table import Stored, Table
 from factory.files.table_reader import column_positions
 from factory.tables import TABLES
-from factory.vocabulary import squashed
+from factory.vocabulary import squashed, vocabulary
+
+_DATES = {"date", "observationdate"}
 
 
 def read_wide_prices(opened: Opened, options: ReadOptions) -> Table | None:
@@ -43,10 +45,18 @@ def read_wide_fx(opened: Opened, options: ReadOptions, name: str = "fx") -> Tabl
     if (found := _read(opened, TABLES[name], options)) is None:
         return None
     reader, names, values, table = found
+    fred = vocabulary("currencies")["fred_series"]
+    if all(each.upper().removeprefix("D") in fred for each in names):
+        return _of_fred(
+            table, [fred[each.upper().removeprefix("D")] for each in names], names, values
+        )
     codes = [currency_code(name) for name in names]
     place = Place(opened.file, row=len(reader.block.titles) + 1)
     if None in codes:
-        message = f"'{names[codes.index(None)]}' is no currency. Head each column with a code."
+        message = (
+            f"'{names[codes.index(None)]}' is no currency. Give date, currency and per_usd "
+            "columns, with the units of each currency for one US dollar."
+        )
         raise FactoryError(message, place)
     names = [str(code) for code in codes]
     base = "US dollar"
@@ -62,6 +72,18 @@ def read_wide_fx(opened: Opened, options: ReadOptions, name: str = "fx") -> Tabl
     return _long(table, "currency", names, "per_usd", values)
 
 
+def _of_fred(table: Table, codes: list[str], series: list[str], values: Floats) -> Table:
+    """A series is named after its two countries, and the US comes first where it gives dollars."""
+    is_in_dollars = np.array([name.upper().removeprefix("D")[2:4] == "US" for name in series])
+    said = [
+        f"{name}: dollars for one {code}" if dollars else f"{name}: {code} for one dollar"
+        for name, code, dollars in zip(series, codes, is_in_dollars, strict=True)
+    ]
+    notice = note("Exchange rates were read as FRED quotes them.", said)
+    table = replace(table, notices=[*table.notices, notice])
+    return _long(table, "currency", codes, "per_usd", np.where(is_in_dollars, 1 / values, values))
+
+
 def _read(
     opened: Opened, layout: Layout, options: ReadOptions
 ) -> tuple[CellReader, list[str], Floats, Table] | None:
@@ -70,13 +92,15 @@ def _read(
         others = ["" if cell.strip() == "ID" else cell for cell in row]
         return len(row) > 1 and not column_positions(others, layout).keys() - {"date"}
 
-    found = find_header(opened, lambda row: is_wide(row) and "date" in map(squashed, row))
+    found = find_header(
+        opened, lambda row: is_wide(row) and not _DATES.isdisjoint(map(squashed, row))
+    )
     # pandas writes an index with no name under an empty header.
     found = found or find_header(opened, lambda row: is_wide(row) and not row[0] and all(row[1:]))
     if found is None:
         return None
     block, notices = tidy(found[0].block(found[1]))
-    dated = next((n for n, header in enumerate(block.headers) if squashed(header) == "date"), 0)
+    dated = next((n for n, header in enumerate(block.headers) if squashed(header) in _DATES), 0)
     positions = [n for n, header in enumerate(block.headers) if n != dated and header.strip()]
     reader = CellReader(block, options, positions)
     days = reader.days(dated)

@@ -104,3 +104,5 @@ class_words: [pref, prefs, preferred, preference, pfd, prf, stock, non, voting, 
               subordinate, special, par, participation, savings, rsp, ord, ordinary, common, shares, shs,
               adr, ads, gdr, sponsored, nvdr, reg, registered, rights, s1, s2, vz, pn,
               a, b, c, d, h, k, l, n]
+
+us_exchanges: [XNYS, XNAS, XNGS, XNMS, XNCM, XASE, ARCX, BATS, IEXG]

@@ -6,7 +6,7 @@ words:
   world: [worldwide, global]
   abroad: [international, intl, foreign, overseas, export, exports]
   domestic: [home, home country, country of domicile]
-  total: [totals, subtotal, grand total, consolidated, group]
+  total: [totals, total as filed, subtotal, grand total, consolidated, group]
   mostly: [predominantly, substantially all, substantially, primarily, principally, mainly, almost all,
            entirely, solely, largely, chiefly, essentially all, virtually all, nearly all,
            exclusively, wholly]

@@ -359,3 +359,41 @@ def test_the_indexes_of_a_record_may_be_read_or_called(desk):
     market(desk)
     publish("all_country", "05-12")
     assert record().indexes == record().indexes() == ["all_country"]
+
+
+def test_the_gate_lets_an_exit_through_with_no_close_and_at_any_price(desk):
+    market(
+        desk,
+        A_13=np.nan,
+        events="date,type,security_id,amount | 2026-05-13,delisting,A,1",
+        members=SMALL["members"].replace("A,2026-05-11,", "A,2026-05-11,2026-05-13"),
+    )
+    publish("all_country", "05-12")
+    publish("all_country", "05-13", max_missing=0.1)
+    assert record().levels("all_country")["price"].iloc[-1] == near(100 * 61 / 120)
+
+
+def test_a_day_with_no_closes_is_a_holiday_only_where_no_exchange_says_otherwise(desk):
+    market(desk, A_13=np.nan, B_13=np.nan, C_13=np.nan, A_14=60, B_14=40, C_14=20)
+    spec = desk.spec("calendar: {months: [May], exchange: XNYS}")
+    publish("all_country", "05-13")
+    with refusal("has no close on 2026-05-13"):
+        publish(spec, "05-13")
+
+
+def test_a_correction_gives_the_new_level_over_the_old(desk):
+    market(desk, A_13=90)
+    publish("all_country", "05-13")
+    market(desk)
+    publish("all_country", "05-13", restate_from="2026-05-13", reason="A wrong close")
+    changes = read_csv("record/all_country/corrections/1/levels.csv")
+    assert changes["price_change"].tolist() == near([-0.2])
+
+
+def test_verify_finds_a_level_that_its_closing_file_does_not_give(desk):
+    market(desk)
+    publish("all_country", "05-13")
+    with closing(sqlite3.connect("record/record.sqlite")) as database, database:
+        database.execute("DROP TRIGGER no_update_of_levels")
+        database.execute("UPDATE levels SET price = 101 WHERE status = 'live'")
+    assert "and the level is 101" in desk.cli("verify record", status=1).output

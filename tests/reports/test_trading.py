@@ -60,3 +60,10 @@ def test_a_coming_dividend_is_for_a_share_as_it_will_trade(desk):
     actions = factory.read_record("record").day("all_country", "2026-05-12", "actions")
     assert actions["type"].tolist() == ["split", "dividend"]
     assert actions["amount"][1] == near(2)
+
+
+def test_a_funds_price_is_taken_to_its_lines_currency(desk):
+    fund = """Ticker,Name,Market Value,Price,FX Rate,Market Currency
+        A,Alfa,600,60,1,USD | B,Beta,400,40,0.5,EUR"""
+    positions = desk.review(desk.spec(*EQUAL), fund).positions
+    assert by_id(positions, "price") == {"A": 60, "B": 20}

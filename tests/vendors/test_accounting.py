@@ -227,3 +227,56 @@ def test_the_dividends_of_a_split_adjusted_file_are_taken_back_to_raw(desk):
     assert pd.read_csv("data/dividends.csv")["amount"].tolist() == [2]
     prices = pd.read_csv("data/prices.csv")
     assert prices[["price", "volume"]].to_numpy().tolist() == [[100, 4], [98, 4], [49, 8]]
+
+
+SPLIT = "date,type,security_id,ratio | 2024-03-06,split,A,2"
+
+
+def imported(desk, text, name, **tables):
+    desk.table("prices/A", text)
+    given = (f"--table {each}={desk.table(each, rows)}" for each, rows in tables.items())
+    desk.cli(f"import --table prices=prices {' '.join(given)} --out data")
+    return pd.read_csv(f"data/{name}.csv")
+
+
+def test_a_large_payout_in_a_split_adjusted_file_is_taken_back_to_raw(desk):
+    text = f"""{YAHOO} | 2024-02-26,1,1,1,50,35.5,8 | 2024-02-27,1,1,1,35.5,35.5,8
+        2024-03-06,1,1,1,35.5,35.5,8"""
+    assert imported(desk, text, "events", events=SPLIT)["amount"].max() == near(29, 1e-9)
+
+
+def test_a_split_adjusted_dividend_of_the_users_is_taken_back_too(desk):
+    text = f"{YAHOO} | " + " | ".join(f"2024-03-0{n},1,1,1,50,50,8" for n in (4, 5, 6))
+    paid = "ex_date,security_id,amount,price_basis | 2024-03-05,A,1,split-adjusted"
+    assert imported(desk, text, "dividends", events=SPLIT, dividends=paid)["amount"][0] == 2
+
+
+def test_a_split_in_both_the_file_and_the_events_counts_once(desk):
+    text = "date,price,split | 2024-03-04,100,1 | 2024-03-05,100,1 | 2024-03-06,50,2"
+    assert last(run(desk, text, events=SPLIT)) == near(100)
+
+
+def test_a_capital_gain_is_paid_out(desk):
+    text = f"""{YAHOO},Dividends,Stock Splits,Capital Gains
+        2024-03-04,1,1,1,100,97,8,0,0,0 | 2024-03-05,1,1,1,97,97,8,1,0,2"""
+    assert last(run(desk, text), "gross") == near(100)
+
+
+def test_no_dividend_is_worked_out_between_two_downloads(desk):
+    desk.table("prices/old/A", f"{YAHOO} | 2024-03-04,1,1,1,100,98,8")
+    assert last(run(desk, f"{YAHOO} | 2024-03-05,1,1,1,100,100,8"), "gross") == near(100)
+
+
+def test_shares_in_thousands(desk):
+    text = "PERMNO,date,PRC,SHROUT | 7,2024-03-04,100,25"
+    assert imported(desk, text, "shares")["shares"].tolist() == [25_000]
+
+
+def test_closes_that_fall_at_the_files_own_split_are_raw(desk):
+    text = f"{YAHOO} | 2024-03-04,1,1,1,100,50,8 | 2024-03-05,1,1,1,50,50,8"
+    assert "price_basis" not in imported(desk, text, "prices")
+
+
+def test_a_week_that_is_dated_on_monday_closes_on_friday(desk):
+    text = f"{YAHOO} | " + " | ".join(f"2024-03-{n:02},1,1,1,50,50,8" for n in (4, 11, 18))
+    assert imported(desk, text, "prices")["date"][0] == "2024-03-08"

@@ -14,8 +14,8 @@ from factory.files.cells.currencies import is_known_currency
 from factory.files.formats.sheets import Cells
 
 BLANKS = frozenset(
-    ("", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", "..", "...", "n/a", "na", "n.a.", "#n/a",
-     "nan", "null", "none", "no data", "#n/a n/a")
+    ("", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", ".", "..", "...", "n/a", "na", "n.a.",
+     "#n/a", "nan", "null", "none", "no data", "#n/a n/a")
 )  # fmt: skip
 
 # As C programs print a missing value, and as Bloomberg gives the reason for one.

@@ -19,7 +19,7 @@ _ONE_MARKET = 0.8  # of a table's rows that join lines in one currency
 
 def across_markets(table: Table, securities: Securities) -> Iterator[Notice]:
     """A row's name or country decides. Without either, its currency or its table's does."""
-    if not (len(table) and securities.by_alias):
+    if not (len(table) and securities.by_alias) or "filer" in table:  # those joined by CIK
         return
     own = table.text("security_id")
     ids, rows = np.unique(np.where(own == "", table.text("issuer_id"), own), return_index=True)

@@ -21,6 +21,7 @@ from factory.vendors.funds.identifiers import alias_key
 from factory.vocabulary import vocabulary
 
 _LONG_WEEKEND = 4  # days
+_OF_FILINGS = ("filing", "revenue_tag", "cik", "filer", "filer_symbol")
 _FAR_FORWARD = 0.05  # for one month, which takes interest rates 60 points apart
 
 
@@ -120,7 +121,7 @@ def broken_spells(market: Market) -> Iterator[Notice]:
 def unread_columns(table: Table) -> Iterator[Notice]:
     """For the tables whose further columns no spec can read."""
     names = [name for name in table.own_columns() if not blanks(table.columns[name]).all()]
-    names = [name for name in names if not names_a_currency(name)]
+    names = [name for name in names if not names_a_currency(name) and name not in _OF_FILINGS]
     may_pay = table.layout.name in ("dividends", "events")
     paying = [n for n in names if may_pay and is_like_a_payout(n, table.columns[n])]
     return iter(unused_columns(table.name, names, paying))

@@ -14,9 +14,11 @@ from factory.market.companies.fiscal_years import (
     ReportingPeriod,
     fiscal_years,
     skips_a_years_worth,
+    trailing_year,
 )
 from factory.market.companies.reports import CompanyReports, ends_a_run
 
+_TRAILING_DAYS = 4 * 366  # enough to tell years from quarters
 FLOWS = ("sales", "earnings", "cash_earnings")
 
 
@@ -101,6 +103,32 @@ class CompanyAccounts(CompanyReports):
             reports[recent[ends_a_run(owners)]],
             found.unclear,
             found.skipped,
+        )
+
+    def trailing(self, item: str, cutoff: date) -> Figures:
+        """Each owner's latest twelve months. `skipped` has those with later periods than these."""
+        known = self._last_filled(item, cutoff)
+        known = known[known >= 0]
+        figures = np.abs(self.table.numbers(item))
+        terms, skipped, unclear = list[tuple[int, float, int]](), list[int](), list[int]()
+        for number, own in enumerate(self._by_owner(self.owners[known], np.ones(len(known), bool))):
+            rows = known[own]
+            rows = rows[self.periods[rows] > self.periods[rows[-1]] - _TRAILING_DAYS]
+            columns = self.periods[rows], self._months[rows], figures[rows]
+            found = trailing_year(list(map(ReportingPeriod, *(c.tolist() for c in columns))))
+            terms += [(rows[n], scale, number) for n, scale in found]
+            if not found or any(abs(scale) != 1 for _, scale in found):
+                unclear.append(rows[-1])
+            elif max(self.periods[rows[n]] for n, _ in found) < self.periods[rows[-1]]:
+                skipped.append(rows[-1])
+        used, scales, years = np.array(terms, dtype=np.float64).reshape(-1, 3).T
+        return Figures(
+            used.astype(np.int64),
+            scales,
+            years.astype(np.int64),
+            self.latest(self.known_rows(cutoff)),
+            np.array(unclear, dtype=np.int64),
+            np.array(skipped, dtype=np.int64),
         )
 
     def _filled(self, item: str, cutoff: date) -> Ints:

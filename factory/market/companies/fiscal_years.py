@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 DAYS_A_MONTH = 365.25 / 12
 _MOST_OF_A_YEAR = 0.6
+_NEIGHBOURS = 12  # periods on either side, of which one may overlap it
 _LONGEST_YEAR = 18  # months; a longer gap between reports means that one is missing
 
 
@@ -31,6 +32,38 @@ def fiscal_years(periods: Sequence[ReportingPeriod]) -> list[Year]:
     return years or _from_interims(periods, lengths)
 
 
+def trailing_year(periods: Sequence[ReportingPeriod]) -> list[tuple[int, float]]:
+    """The periods that make the latest twelve months, each with what to multiply it by.
+
+    That is the last year, plus this year to date, less the same months of the year before.
+    """
+    lengths, years = _lengths(periods), fiscal_years(periods)
+    if not years:
+        return []
+    year = [(n, 12 / years[-1].months) for n in years[-1].periods]
+    year_end = periods[years[-1].periods[-1]]
+
+    def filling(first: int, last: int) -> list[int] | None:
+        """Periods that fill the months between two points, counted from the year's end."""
+        if first == last:
+            return []
+        ending = (n for n, each in enumerate(periods) if _months(year_end, each) == last)
+        for n in sorted(ending, key=lambda n: -lengths[n]):
+            start = last - round(lengths[n])
+            # Periods of twelve or sixteen weeks are up to a month off their whole months.
+            start = first if abs(start - first) == 1 and lengths[n] > 2 else start
+            if first <= start < last and (rest := filling(first, start)) is not None:
+                return [*rest, n]
+        return None
+
+    to_date = {_months(year_end, each) for each in periods} & set(range(1, 12))
+    for months in sorted(to_date, reverse=True):
+        now, then = filling(0, months), filling(-12, months - 12)
+        if now and then and years[-1].months == 12:
+            return [*year, *((n, 1.0) for n in now), *((n, -1.0) for n in then)]
+    return year
+
+
 def skips_a_years_worth(years: Sequence[Year], periods: Sequence[ReportingPeriod]) -> bool:
     """Whether a period of unstated length, after the last year, is large enough to be a year."""
     last = years[-1].periods[-1] if years else len(periods)
@@ -48,10 +81,10 @@ def _is_year(n: int, periods: Sequence[ReportingPeriod], lengths: Sequence[float
     """A period of 6 to 11 months is a short year, unless it is part of a longer report."""
     if lengths[n] >= 12 or lengths[n] < 6:
         return lengths[n] >= 12
-    for other, period in enumerate(periods):
+    for other in range(max(n - _NEIGHBOURS, 0), min(n + _NEIGHBOURS + 1, len(periods))):
         earlier, later = sorted((other, n))
         overlaps = _months(periods[earlier], periods[later]) < round(lengths[later])
-        if other != n and (overlaps or period.end == periods[n].end):
+        if other != n and (overlaps or periods[other].end == periods[n].end):
             return False
     # Half a year is a transition only if a whole year follows it.
     is_followed = n + 1 < len(periods) and lengths[n + 1] >= 12

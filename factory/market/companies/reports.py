@@ -5,12 +5,11 @@ from datetime import date
 import numpy as np
 
 from factory.basics.arrays import Ints, Mask
-from factory.basics.weekdays import NO_DAY
+from factory.basics.weekdays import NO_DAY, iso
 from factory.files.table import Table
 from factory.market.securities.master import Securities
 from factory.market.securities.owners import Owners
-
-KNOWN_AFTER_DAYS = 90
+from factory.tables import KNOWN_AFTER_DAYS
 
 
 class CompanyReports:
@@ -37,6 +36,11 @@ class CompanyReports:
         by_owner = np.full(self._lives.count, -1)
         by_owner[self.owners[rows]] = rows
         return self._lives.entries(by_owner, cutoff, effective)
+
+    def source_of(self, row: int, column: str) -> str:
+        """' (its tag, in its filing)', for a figure that came from one."""
+        tag, filing = (self.table.labels(n).name_at(row) for n in (f"{column}_tag", "filing"))
+        return f" ({tag}, in the {filing}, known from {iso(self.known_on[row])})" if tag else ""
 
     def known_rows(self, day: date) -> Ints:
         return np.flatnonzero(self.is_known(day))

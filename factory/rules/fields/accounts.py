@@ -13,6 +13,7 @@ from factory.market.companies.accounts import FLOWS, Figures
 from factory.rules.evidence import Outcome
 from factory.rules.fields import accounts_warnings
 from factory.rules.fields.accounts_sharing import AccountsSources, Listed
+from factory.rules.fields.coverage import coverage_notices
 from factory.rules.registry import Field
 from factory.rules.worksheet import Worksheet
 from factory.tables import ACCOUNTS
@@ -23,6 +24,7 @@ class Accounts(Field):
     item: str
     fiscal_years: int | None = None
     flow: bool = False
+    trailing: bool = False
 
     is_amount = True
 
@@ -56,6 +58,7 @@ class Accounts(Field):
 
         latest = np.full(owners.count + 1, np.nan)  # the last is for a security with no accounts
         np.fmax.at(latest, by_owner, accounts.periods[rows].astype(np.float64))
+        notices += coverage_notices(sheet, np.isnan(values), self.item.replace("_", " "))
         notices += accounts_warnings.periods(sheet, found, sources.needed)
         notices += accounts_warnings.odd_units(sheet, self.item, values, full_caps[own])
         notices += accounts_warnings.stale(sheet, latest[sources.first[sheet.securities]])
@@ -68,7 +71,9 @@ class Accounts(Field):
             parts = sources.of(sheet.securities[row])
             for n in np.flatnonzero(np.isin(by_owner, parts)):
                 scaled = f", times {scales[n]:.4g} to make a year" if scales[n] != 1 else ""
-                lines.append(f"{iso(accounts.periods[rows[n]])}: {figure(dollars[n])} USD{scaled}")
+                said = f"{figure(dollars[n])} USD{', taken off' if scales[n] == -1 else scaled}"
+                source = accounts.source_of(rows[n], self.item)
+                lines.append(f"{iso(accounts.periods[rows[n]])}: {said}{source}")
             if len(parts) > 1:
                 lines.append("These are the merged companies' figures, added up")
             if shares[row] != 1:
@@ -94,6 +99,8 @@ class Accounts(Field):
     def _read(self, sheet: Worksheet) -> Figures:
         accounts, cutoff = sheet.market.accounts, sheet.as_of.cutoff
         is_flow = self.flow or self.item in FLOWS
+        if self.trailing and (is_flow or self.item not in ACCOUNTS):
+            return accounts.trailing(self.item, cutoff)
         if self.fiscal_years is None and not is_flow:
             return accounts.balance(self.item, cutoff)
         yearly = FLOWS if self.item in ACCOUNTS else (*FLOWS, self.item)
@@ -104,6 +111,8 @@ class Accounts(Field):
 
     def describe(self) -> str:
         item = self.item.replace("_", " ")
+        if self.trailing:
+            return f"the {item} of the latest twelve months known at the cut-off"
         if self.fiscal_years is None:
             return f"the latest {item} known at the cut-off"
         return (

@@ -42,8 +42,8 @@ def periods(sheet: Worksheet, found: Figures, owners: Ints) -> Iterator[Notice]:
         if not len(rows):
             return []
         table = accounts.table.take(rows[np.isin(accounts.owners[rows], owners)])
-        ids = zip(table.text("security_id"), table.text("issuer_id"), strict=True)
-        return [security or issuer for security, issuer in ids]
+        ids = zip(*map(table.text, ("filer", "security_id", "issuer_id")), strict=True)
+        return [filer or security or issuer for filer, security, issuer in ids]
 
     if unclear := named(found.unclear):
         yield warning(

@@ -13,6 +13,7 @@ from factory.errors import FactoryError, MissingData, Notice, note, suggest, war
 from factory.files.cells.countries import country_code, country_name
 from factory.rules.evidence import Outcome
 from factory.rules.fields.country_gdp import figure_notices
+from factory.rules.fields.coverage import coverage_notices
 from factory.rules.fields.exposure.breakdown import Breakdown, Part, Placer, SegmentParts
 from factory.rules.fields.exposure.multipliers import CountrySets, Multipliers, Target
 from factory.rules.registry import Field
@@ -71,7 +72,8 @@ class RevenueExposure(Field):
             if (worked := working(row)) is None:
                 return [f"missing: no segments are known by {sheet.as_of.cutoff}"]
             breakdown, multipliers = worked
-            period = iso(segments.periods[reports[row]])
+            report = reports.item(row)
+            period = iso(segments.periods[report]) + segments.source_of(report, "revenue")
             each = zip(breakdown.parts, multipliers, strict=True)
             return [
                 f"{figure(values[row])}, from the revenue segments of the period to {period}",
@@ -89,6 +91,7 @@ class RevenueExposure(Field):
         names = securities.issuers[sheet.securities[doubtful]].spelled_out()
         doubts = dict(zip(names, map(working, doubtful.tolist()), strict=True))
         notices = [*_notices(doubts, total), *_gdp_notices(sheet, found, year)]
+        notices += coverage_notices(sheet, np.isnan(values), "revenue by geography")
         return Outcome(values, explain, notices)
 
     def _placer(self, sheet: Worksheet) -> Placer:

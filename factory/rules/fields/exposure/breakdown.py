@@ -21,9 +21,11 @@ from factory.rules.fields.exposure.subtotals import (
     without_subtotals,
 )
 from factory.spec.reference import Reference
+from factory.tables import TOTAL_AS_FILED
 
 _REST = Area(is_open=True, is_remainder=True)
 _NOT_BROKEN_DOWN = "the total, less its segments"
+_ADJUSTMENT = 1e-3  # of a total; a smaller remainder is rounding
 _UNKNOWN = Area("unknown")
 
 
@@ -201,6 +203,12 @@ class Placer:
             total -= sum(each.revenue for each in aside)
         rows, subtotals = without_subtotals(rows, total, home)
         aside += subtotals
+        left = total - sum(row.revenue for row in rows) if total else 0.0
+        if total and left > _ADJUSTMENT * total and totals[0].label == TOTAL_AS_FILED:
+            # A filing may tag only a part. The rest is at home, unless that is named already.
+            is_named = not home or any(home in row.area.named for row in rows)
+            label = "Rest of the World" if is_named else home
+            rows.append(Row(f"{label} (the remainder)", left, self._labels.read(label, home)))
         covered = self._coverage(tuple(row.area for row in rows))
         parts = [Part(row.label, row.revenue, c) for row, c in zip(rows, covered, strict=True)]
         found = sum(row.revenue for row in rows)
