@@ -1,5 +1,6 @@
 """What `proforma` and `calculate` share: load once, run every index, publish each result."""
 
+from contextlib import closing
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -43,11 +44,12 @@ def run_and_publish(
     written = 0
     job = replace(job, compares=len(definitions) > 1)
     compared = []
-    with progress_bar("Computing") as progress:
-        # Under --strict nothing may be saved before its warnings have been looked at.
-        results = run_all(
-            definitions, market, job, progress, jobs, scheduler, None if strict else out
-        )
+    # Under --strict nothing may be saved before its warnings have been looked at.
+    early = None if strict else out
+    with (
+        progress_bar("Computing") as progress,
+        closing(run_all(definitions, market, job, progress, jobs, scheduler, early)) as results,
+    ):
         for definition, result in results:
             about = f"{definition.spec.id}: " if len(definitions) > 1 else ""
             if isinstance(result, Emptied) and definition.family:

@@ -1,5 +1,7 @@
 """Spread a run's indexes over this process, several, or a Dask cluster."""
 
+from collections.abc import Generator
+from contextlib import closing
 import math
 import multiprocessing
 import os
@@ -33,7 +35,7 @@ def run_all(
     jobs: int | None = None,
     scheduler: str | None = None,
     out: Path | None = None,
-) -> Iterator[tuple[Definition, Output | FactoryError]]:
+) -> Generator[tuple[Definition, Output | FactoryError]]:
     """Results come in the order of the definitions. With `out`, some may come saved already."""
     jobs = jobs or default_jobs(len(definitions), os.cpu_count() or 1)
     if scheduler:
@@ -42,10 +44,11 @@ def run_all(
         results = _in_processes(definitions, market, job, jobs, out)
     else:
         results = _here(definitions, market, job, progress)
-    for done, pair in enumerate(zip(definitions, results, strict=True), 1):
-        if scheduler or jobs > 1:
-            progress(done, len(definitions))
-        yield pair
+    with closing(results):
+        for done, pair in enumerate(zip(definitions, results, strict=True), 1):
+            if scheduler or jobs > 1:
+                progress(done, len(definitions))
+            yield pair
 
 
 def default_jobs(indexes: int, cores: int) -> int:
@@ -61,7 +64,7 @@ def _batches(definitions: Sequence[Definition], workers: int) -> list[Sequence[D
 
 def _here(
     definitions: Sequence[Definition], market: Market, job: Job, progress: Progress
-) -> Iterator[Output | FactoryError]:
+) -> Generator[Output | FactoryError]:
     batches = _batches(definitions, 1)
     for number, batch in enumerate(batches):
         yield from run_batch(batch, market, job, part_of(progress, number, len(batches)))
@@ -85,17 +88,23 @@ def _run_on_kept(batch: Sequence[Definition], job: Job, out: Path | None) -> Res
 
 def _in_processes(
     definitions: Sequence[Definition], market: Market, job: Job, jobs: int, out: Path | None
-) -> Iterator[Output | FactoryError]:
+) -> Generator[Output | FactoryError]:
     batches = _batches(definitions, jobs)
     # A forked worker shares the market's memory; any other is sent it once.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     with ProcessPoolExecutor(min(jobs, len(batches)), context, _keep, (market,)) as pool:
+        others = set(multiprocessing.active_children())
         futures = [pool.submit(_run_on_kept, batch, job, out) for batch in batches]
+        workers = set(multiprocessing.active_children()) - others
         for batch in batches:
             try:
                 yield from futures.pop(0).result()
             except BrokenExecutor:  # a worker was killed, most likely for lack of memory
                 yield from run_batch(batch, market, job)
+            except (GeneratorExit, KeyboardInterrupt):  # nobody will hear what they save
+                for worker in workers:
+                    worker.terminate()
+                raise
 
 
 class _Parcel:
@@ -112,7 +121,7 @@ def _run_parcels(shared: _Parcel, work: _Parcel) -> _Parcel:
 
 def _on_cluster(
     definitions: Sequence[Definition], market: Market, job: Job, address: str
-) -> Iterator[Output | FactoryError]:
+) -> Generator[Output | FactoryError]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:

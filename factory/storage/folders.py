@@ -18,6 +18,7 @@ from factory.errors import FactoryError, Place
 
 MANIFEST = "manifest.json"
 _LOCK = ".index-factory.lock"
+_WAIT_FOR_A_MARK = 600  # seconds
 _STAGING = ".index-factory-"
 _IN_THE_WAY = "is in the way, and is not from an earlier run. Move it, or choose another --out."
 
@@ -146,11 +147,43 @@ def locked(out: Path) -> Iterator[None]:
 
     path = out / _LOCK
     while True:
-        with path.open("a") as expected, FileLock(path):
-            if path.exists() and os.path.samestat(path.stat(), os.fstat(expected.fileno())):
-                try:
-                    yield
-                finally:
-                    with suppress(OSError):  # Windows removes no file that is open
-                        path.unlink()
-                return
+        with path.open("a") as expected:
+            if not _can_lock(expected.fileno()):
+                break
+            with FileLock(path):
+                if path.exists() and os.path.samestat(path.stat(), os.fstat(expected.fileno())):
+                    try:
+                        yield
+                    finally:
+                        with suppress(OSError):  # Windows removes no file that is open
+                            path.unlink()
+                    return
+    path.unlink(missing_ok=True)
+    with _marked_as_busy(out / f"{_LOCK}-held"):
+        yield
+
+
+def _can_lock(descriptor: int) -> bool:
+    """Some network file systems have no locks."""
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_UN)
+        except OSError:
+            return False
+    return True
+
+
+@contextmanager
+def _marked_as_busy(path: Path) -> Iterator[None]:
+    """The file itself is the lock, so a run that is killed may leave it behind."""
+    from filelock import SoftFileLock, Timeout
+
+    try:
+        held = SoftFileLock(path).acquire(_WAIT_FOR_A_MARK)
+    except Timeout:
+        message = "says that another run is writing here. If none is, delete this file."
+        raise FactoryError(message, Place(str(path))) from None
+    with held:
+        yield
