@@ -137,7 +137,7 @@ class Market:
             self.add("fx", day, date=DAYS[day], currency=code, per_usd=self.rates[code][day])
 
     def happen(self, news, dice, company, other):
-        day, kind, name = news.day, news.kind, f"N{news.day:03}{int(news.seed * 1000):03}"
+        day, kind, name = news.day, news.kind, f"N{news.day:03}{int(news.seed * 1e6):06}"
         parties = [company, other] if kind in ("acquisition", "merger", "absorption") else [company]
         known = max(day - news.notice, *(each.last_news for each in parties), 1)
         for each in parties:
