@@ -96,7 +96,7 @@ TABLES = {
         ),
         Layout(
             "dividends",
-            {"ex_date": DATE, "security_id": ID, "amount": SIZE, **_PAID_IN, BASIS: WORD},
+            {"ex_date": DATE, "security_id": ID, "amount": NUMBER, **_PAID_IN, BASIS: WORD},
             needs=("ex_date", "security_id", "amount"),
             key=("security_id", "ex_date", "amount", "currency"),
             taken_whole=("security_id", "ex_date"),  # to mix two files would count a dividend twice

@@ -38,6 +38,7 @@ def _search(market: Market, first: date, last: date) -> dict[date, list[Anomaly]
             _stale,
             _stand_ins,
             _large_dividends,
+            _taken_back,
             _paid_twice,
             _doubts,
         )
@@ -131,6 +132,15 @@ def _large_dividends(market: Market, prices: Prices) -> Iterator[Anomaly]:
         share = paid.amounts[n] / closes[n]
         detail = f"{market.ids.title_on(payer, day)} on {day}: {share:.0%} of its last close"
         yield Anomaly(day, [payer], "dividend", detail, float(share))
+
+
+def _taken_back(market: Market, prices: Prices) -> Iterator[Anomaly]:
+    paid = prices.all_dividends
+    for n in np.flatnonzero(paid.amounts < 0).tolist():
+        day, payer = date.fromordinal(next_weekday(int(paid.days[n]))), int(paid.securities[n])
+        close = prices.local(day)[payer]
+        size = float(paid.amounts[n] / close) if close else None
+        yield Anomaly(day, [payer], "taken back", f"{market.ids.title_on(payer, day)} on {day}", size)
 
 
 def _stale_rates(market: Market, prices: Prices) -> Iterator[Anomaly]:

@@ -40,6 +40,8 @@ _MESSAGES = {
     "stale buyer": "An acquisition's terms were valued at an old close of the buyer.",
     "terms unused": "An acquisition's terms were not used, since the buyer has no price or rate.",
     "dividend": "Dividends are very large. Check their units, and whether they are special.",
+    "taken back": "Dividends are negative, and so take back ones that were cancelled or "
+    "overestimated. If that is not meant, mend their signs.",
     "paid twice": "The same payout is listed twice within a few days, and counts twice. Keep one.",
     "shares": "Share counts jump. A row gives the count as traded on its own date.",
     "rate jump": "FX rates jump. Check that each is in units for one US dollar.",
