@@ -16,7 +16,7 @@ from factory.version import __version__
 
 _COMMANDS = (
     "demo", "init", "list", "import", "validate", "calendar", "proforma", "calculate",
-    "publish", "explain", "diff", "test", "describe", "verify",
+    "publish", "reconcile", "explain", "diff", "test", "describe", "verify",
 )  # fmt: skip
 
 

@@ -187,6 +187,10 @@ class Recorder:
                 "security_id": self._market.ids.listed.ids[holdings.ids],
                 "weight": holdings.weights,
                 "constraint_factor": holdings.factors,
+                **{
+                    name: self._market.ids.listed.table.text(name)[holdings.ids]
+                    for name in ("name", "ticker", "isin")
+                },
             },
             positions=self._market.ids.on(close.day).about(shown) | both,
             groups=self._groups.table(),

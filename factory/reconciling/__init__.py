@@ -1,0 +1,1 @@
+"""Set our levels or holdings beside another source's, and say where they part."""
