@@ -77,7 +77,8 @@ def _amendment_changes(old: Spec, new: Spec) -> Iterator[str]:
     said = set(statements(old, new))
     for review in sorted({each.first_review for spec in (old, new) for each in spec.amendments}):
         found = statements(old.at(review), new.at(review))
-        yield from (f"From the review of {review}: {text}" for text in found if text not in said)
+        start = review if new.overlay else f"the review of {review}"
+        yield from (f"From {start}: {text}" for text in found if text not in said)
         said = set(found)
 
 

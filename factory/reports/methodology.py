@@ -28,14 +28,23 @@ def topics_today(definition: Definition, day: date) -> list[dict[str, Any]]:
         )
     topics = describe(definition.at(review))
     if spec.overlay:
-        topics = [topics[0], Topic("Overlay", described(spec))]
+        topics = [topics[0], Topic("Overlay", described(spec.at(str(day))))]
     rows = tuple(
         (amendment.first_review, " ".join(statements(before, amendment.spec)), amendment.why)
         for before, amendment in zip(spec.versions, spec.amendments, strict=False)
     )
     said = (f"The rules above are those in force on {day}.",)
     topics += (
-        [Topic("Amendments", said, ("From the review of", "Change", "Why"), rows)] if rows else []
+        [
+            Topic(
+                "Amendments",
+                said,
+                ("From" if spec.overlay else "From the review of", "Change", "Why"),
+                rows,
+            )
+        ]
+        if rows
+        else []
     )
     return [asdict(topic) for topic in topics]
 

@@ -1,14 +1,15 @@
 """A spec's amendments: each is laid over the rules before it, and gives a spec of its own."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from factory.basics.documents import Document
 from factory.errors import Problem, refuse
 from factory.spec.contradictions import OWN_METHODS
 from factory.spec.extends import extend
-from factory.spec.model import Amendment, Spec
+from factory.spec.model import Amendment, Rule, Spec
 from factory.spec.schema import load_schema
 
 _IN_PLACE = "Edit it in place, which changes no review that is past."
@@ -20,7 +21,6 @@ _FIXED = {
     ),
     **dict.fromkeys((("size_segments",), ("construction", "inclusion_factor")), _NEW_INDEX),
     ("style", "side"): _NEW_INDEX,
-    ("overlay",): _NEW_INDEX,
     ("calendar", "holidays"): _IN_PLACE,
 }
 _NOT_RULES = ("id", "name", "description", "extends", "amendments", "spec_version")
@@ -50,9 +50,44 @@ def with_amendments(spec: Spec, resolve: Callable[[Document], Spec]) -> Spec:
         if found and entry["from"] <= found[-1].first_review:
             message = f"it must come after {found[-1].first_review}. List amendments in order."
             refuse([Problem(message, part.place("from"))])
-        refuse(list(_fixed_parts(spec, amended, part)))
+        if len(entry["from"]) > len("2026-05") and not spec.overlay:
+            message = "only an overlay is amended from a date. Name the review, as 2026-05."
+            refuse([Problem(message, part.place("from"))])
+        if len(entry["from"]) > len("2026-05"):
+            _need_a_date(entry["from"], part)
+        before = found[-1].spec if found else spec
+        refuse([*_fixed_parts(spec, amended, part), *_overlay_problems(before, amended, part)])
         found.append(Amendment(entry["from"], entry.get("why", "").strip(), amended))
     return replace(spec, amendments=tuple(found))
+
+
+def can_amend(old: Spec, new: Spec) -> bool:
+    return not [*_fixed_parts(old, new, new.document), *_overlay_problems(old, new, new.document)]
+
+
+def _need_a_date(text: str, entry: Document) -> None:
+    try:
+        date.fromisoformat(text)
+    except ValueError:
+        refuse([Problem("there is no such day. Write a date, as 2026-05-04.", entry.place("from"))])
+
+
+def _overlay_problems(old: Spec, new: Spec, entry: Document) -> Iterator[Problem]:
+    """A step goes on from its state, which holds no more of the past than it has needed."""
+
+    def shape(spec: Spec) -> list[object]:
+        return [(step.kind, step.options.get("level")) for step in spec.overlay]
+
+    def memory(step: Rule) -> int:
+        target = step.options.get("exposure")
+        return max(target["days"]) + target["lag"] if isinstance(target, Mapping) else 0
+
+    if shape(old) != shape(new):
+        message = f"an amendment can change an overlay's terms, and not its steps. {_NEW_INDEX}"
+        yield Problem(message, entry.key_place("with", "overlay"))
+    elif any(memory(a) < memory(b) for a, b in zip(old.overlay, new.overlay, strict=True)):
+        message = f"an amendment cannot measure volatility over more days. {_NEW_INDEX}"
+        yield Problem(message, entry.key_place("with", "overlay"))
 
 
 def _fixed_parts(old: Spec, new: Spec, entry: Document) -> Iterator[Problem]:

@@ -68,7 +68,7 @@ class Calendar:
 
 @dataclass(frozen=True)
 class Amendment:
-    first_review: str  # '2026-05'
+    first_review: str  # '2026-05', or an overlay's '2026-05-04'
     why: str
     spec: "Spec"  # the whole of the rules from then on
 

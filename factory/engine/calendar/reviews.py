@@ -50,7 +50,7 @@ def _labels(spec: Spec, year: int) -> Iterator[str]:
 
 def reviews_from(definition: Definition, label: str) -> Iterator[ReviewDates]:
     """For two years, as far as holidays are known. With no calendar, every month has one."""
-    year, _ = parse_review(label)
+    year, _ = parse_review(label[:7])  # an overlay's amendment names a day
     spec = definition.scheduled.spec
     with suppress(UnknownYear):
         for each in range(year, min(year + 3, 2200)):

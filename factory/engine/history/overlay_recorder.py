@@ -92,7 +92,7 @@ class OverlayRecorder(Recorder):
             has_dividends=below.has_dividends,
             turnover=rows_of(below.turnover, np.zeros(0, dtype=np.int64)),
             notices=[*below.notices, *self._overlay.notices(), *self._of_points()],
-            method=described(spec),
+            method=described(spec.at(str(self._days[-1]))),
         )
 
     def _of_points(self) -> Iterable[Notice]:

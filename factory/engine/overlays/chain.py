@@ -78,6 +78,8 @@ class Overlay:
             close.market,
             self._notices,
         )
+        if self._spec.amendments:
+            self._steps = steps_of(self._spec.at(str(close.day)))
         try:
             self._advance(day, levels[self._level])
         except FactoryError as error:
@@ -118,7 +120,7 @@ class Overlay:
     def _is_warm(self) -> bool:
         if len(self.states) <= len(self._steps):
             return False
-        return not self._steps or len(self.states[-1].returns) == self._steps[-1].warm_up
+        return not self._steps or len(self.states[-1].returns) >= self._steps[-1].warm_up
 
     def _month_end(self, day: date) -> date:
         last = month_end(day)

@@ -24,8 +24,8 @@ class Exposure(OverlayStep):
 
     def moved(self, state: StepState, below: float, day: Day) -> StepState:
         growth, level = state.growth(below), state.level
-        if len(state.returns) == self.warm_up:
-            exposure = self._exposure(state.returns)
+        if len(state.returns) >= self.warm_up:  # an amendment may have come to need fewer
+            exposure = self._exposure(state.returns[-self.warm_up :])
             interest = self._rate(state, day) * (day.date - state.day).days / self.day_count
             level = max(level * (1 + exposure * (growth - 1) + (1 - exposure) * interest), 0.0)
         returns = (*state.returns, math.log(growth) if growth else 0.0)
