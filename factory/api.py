@@ -163,6 +163,8 @@ def publish(
     reason: str = "",
     max_missing: float = Limits.max_missing,
     max_move: float = Limits.max_move,
+    max_surprise: float | None = None,
+    accept: Sequence[str] = (),
     options: ReadOptions = _DEFAULTS,
 ) -> list[Notice]:
     """Carries the indexes on, and returns the notices.
@@ -170,10 +172,14 @@ def publish(
     If an index stops, the others are still published, and then FactoryError says why.
     """
     first = _day(restate_from)
-    if bool(first) != bool(reason.strip()):
-        raise FactoryError("give `restate_from` and `reason` together.")
+    if bool(first or accept) != bool(reason.strip()):
+        raise FactoryError(
+            f"give `{'accept' if accept else 'restate_from'}` and `reason` together."
+        )
     restatement = Restatement(first, reason.strip()) if first else None
-    order = Order(Job(reading=options), _day(end), restatement, Limits(max_missing, max_move))
+    accepted = (accept,) if isinstance(accept, str) else tuple(accept)
+    limits = Limits(max_missing, max_move, max_surprise, accepted, reason.strip())
+    order = Order(Job(reading=options), _day(end), restatement, limits)
     definitions = Library().load_all(map(Path, specs))
     read = completed_tables(_inputs(data, parent, None, tables, None, options))
     results, notices = publishing.publish(definitions, read, Path(record), order)

@@ -1,7 +1,7 @@
 """What `proforma` and `calculate` share: load once, run every index, publish each result."""
 
-from contextlib import closing
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 

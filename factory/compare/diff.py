@@ -130,11 +130,20 @@ def measured(
 
 
 def with_restatements(
-    entries: Sequence[Entry], market: Market | None, review: str | None
+    entries: Sequence[Entry],
+    market: Market | None,
+    review: str | None,
+    published: Mapping[str, date],
 ) -> list[Entry]:
-    """The past ends just before the review in hand is announced, or else today."""
+    """An index's past ends on the last day that it has `published`.
+
+    For any other, it ends just before the review in hand is announced, or else today.
+    """
     found = []
     for entry in entries:
+        if last := published.get(entry.change.id):
+            found.append(replace(entry, restates=restatement(entry.change, last, True)))
+            continue
         day = date.today()
         new = entry.change.new
         labels = [review] if review else entry.impact.reviews[-1:] if entry.impact else []

@@ -12,7 +12,7 @@ from factory.basics.words import counted
 from factory.live import input_digests
 from factory.live.checkpoints import Checkpoint, read
 from factory.live.level_files import levels_csv
-from factory.live.site import is_intact
+from factory.live.site import days_kept, first_kept, is_intact, is_left_out
 from factory.market.assembly import completed_tables, market_of
 from factory.market.inputs import Inputs
 from factory.runs.verification import Verdict
@@ -30,7 +30,7 @@ def verify_record(folder: Path, inputs: Inputs) -> Iterator[Verdict]:
         if faults and not inputs:
             return
         for index_id in record.index_ids():
-            folders = record.folders(index_id)
+            folders = _on_site(record, index_id, folder)
             files = counted(sum(map(len, folders.values())) + 1, "file")
             differences = [*_altered(record, index_id, folder), *_inconsistent(record, index_id)]
             yield Verdict(folder / index_id, f"{files} match the record", differences)
@@ -43,11 +43,16 @@ def _changed_inputs(record: Record, inputs: Inputs) -> Iterator[str]:
     return (notice.message for notice in input_digests.change_warnings(changed))
 
 
+def _on_site(record: Record, index_id: str, folder: Path) -> dict[str, dict[str, str]]:
+    first = first_kept(record, index_id, days_kept(folder))
+    return {n: files for n, files in record.folders(index_id).items() if not is_left_out(n, first)}
+
+
 def _altered(record: Record, index_id: str, folder: Path) -> Iterator[str]:
     published = levels_csv(record.levels(index_id), record.level_names(index_id))
     if not is_intact(folder / index_id / "levels.csv", hashlib.sha256(published).hexdigest()):
         yield "levels.csv is missing or was changed"
-    for name, files in record.folders(index_id).items():
+    for name, files in _on_site(record, index_id, folder).items():
         for file in (
             f for f, digest in files.items() if not is_intact(folder / index_id / name / f, digest)
         ):

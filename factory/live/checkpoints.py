@@ -1,7 +1,7 @@
 """What the record keeps of an index after a live day, to carry it on without its past."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, TypeVar
@@ -34,6 +34,9 @@ class Checkpoint:
     states: Mapping[str, str]  # of the index and all that it stands on
     bindings: Mapping[str, str] = field(default_factory=dict)  # of format 1: see `earlier_format`
     overlay: tuple[StepState, ...] = ()  # in which case `levels` are the parent's
+    parent_name: str = ""
+    parent_levels: tuple[float, float, float] | None = None
+    breakdowns: Mapping[str, list[dict[str, Any]]] = field(default_factory=dict)  # for the site
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,26 +77,30 @@ def _split_factors(market: Market, day: date) -> Floats:
 class StateKeeper:
     """Stores each state once, however many indexes and days it serves."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Record, starts: Sequence[Checkpoint]) -> None:
+        """`starts` are the checkpoints from which the indexes go on."""
         self._record = record
         self._states: dict[Index, tuple[State, str]] = {}
-        self._market: tuple[date, str] | None = None
+        self._latest = {key: digest for each in starts for key, digest in each.states.items()}
+        self._day = date.min
+        self._market = starts[0].market if starts else ""
 
     def states(self, chain: list[Index], states: States, market: Market) -> dict[str, str]:
         for index in chain:
             if index not in self._states or self._states[index][0] is not states[index]:
-                content = saved_state(index, states[index], market)
-                self._states[index] = states[index], self._record.keep(content)
+                key, content = key_of(index), saved_state(index, states[index], market)
+                self._latest[key] = self._record.keep(content, like=self._latest.get(key))
+                self._states[index] = states[index], self._latest[key]
         return {key_of(index): self._states[index][1] for index in chain}
 
     def market(self, close: Close) -> str:
-        if self._market is None or self._market[0] != close.day:
+        if self._day != close.day:
             market = close.market
             events = list(_recent_events(market, close.day))
             factors = _split_factors(market, close.day)
             seen = PublishedMarket(market.ids.unique_on(close.day), close.prices, factors, events)
-            self._market = close.day, self._record.keep(written(seen))
-        return self._market[1]
+            self._day, self._market = close.day, self._record.keep(written(seen), self._market)
+        return self._market
 
 
 class Resumption:

@@ -1,11 +1,17 @@
-"""The notice of a restatement: what changed, by how much, and why."""
+"""Notices to clients: of a restatement, with what changed and why, and of a review that moves."""
 
+import csv
+import io
+import math
 from collections.abc import Mapping, Sequence
 from datetime import date
+from typing import Any
 
 import numpy as np
 
-from factory.basics.arrays import Columns
+from factory.basics.arrays import Columns, texts
+from factory.basics.words import counted
+from factory.engine.calendar.schedule import ReviewDates
 from factory.engine.overlays.chain import LEVELS
 from factory.live.live_index import LiveIndex
 from factory.reports.context import heading, records
@@ -13,6 +19,38 @@ from factory.reports.csv_files import csv_bytes
 from factory.reports.rendering import render
 
 _ROWS_SHOWN = 250
+_ROUNDING = 1e-12  # a backtest in bulk and one day by day differ in their last bits
+
+
+def is_alike(old: Sequence[float], new: Sequence[float] | None) -> bool:
+    return new is not None and bool(np.allclose(old, new, rtol=_ROUNDING, atol=0))
+
+
+def says_the_same(old: bytes, new: bytes) -> bool:
+    """Of two CSV files. A later release may have put more columns at the end."""
+    then, now = (list(csv.reader(io.StringIO(each.decode()))) for each in (old, new))
+    pairs = (pair for rows in zip(then, now, strict=False) for pair in zip(*rows, strict=False))
+    try:
+        return len(then) == len(now) and all(
+            a == b or math.isclose(float(a), float(b), rel_tol=_ROUNDING) for a, b in pairs
+        )
+    except ValueError:
+        return False
+
+
+def postponement_files(live: LiveIndex, old: ReviewDates, new: ReviewDates) -> dict[str, bytes]:
+    job = live.run.job
+    row = {
+        "review": new.label,
+        "announced": old.announced,
+        "old_effective": old.effective,
+        "new_effective": new.effective,
+    }
+    page = render(
+        "postponement.html", heading(live.definition.spec, [], job.banner) | row, job.templates
+    )
+    table: Columns = {name: texts([str(value)]) for name, value in row.items()}
+    return {"notice.html": page.encode(), "notice.csv": csv_bytes(table)}
 
 
 def correction_files(
@@ -33,13 +71,13 @@ def correction_files(
     changes = np.nan_to_num([table[f"{name}_change"] for name in LEVELS])
     kind, row = np.unravel_index(np.abs(changes).argmax(), changes.shape)
     job = live.run.job
-    context = {
+    context: dict[str, Any] = {
         **heading(live.definition.spec, [], job.banner),
         "number": number,
         "reason": reason,
         "first": min(old),
         "last": max(old),
-        "days": int((np.abs(changes) > 1e-13).any(axis=0).sum()),
+        "days": int((np.abs(changes) > _ROUNDING).any(axis=0).sum()),
         "largest": {
             "level": LEVELS[kind],
             "date": list(old)[row],
@@ -49,5 +87,9 @@ def correction_files(
         "more": max(len(old) - _ROWS_SHOWN, 0),
         "reviews": reviews,
     }
+    live.preview += [
+        f"correction {number}: the levels of {counted(context['days'], 'day')} change, by at most "
+        f"{changes[kind, row]:+.4%} on {list(old)[row]}"
+    ] * live.run.is_dry
     page = render("correction.html", context, job.templates)
     return {"correction.html": page.encode(), "levels.csv": csv_bytes(table)}

@@ -53,7 +53,7 @@ def daily_files(
         "proforma": review.effective if review else day,
     }
     tables = {
-        name: basket.table(market, market.ids.on(ids_of[name], day), *level)
+        name: basket.table(market, market.ids.on(ids_of[name], day), *level, is_dated=True)
         for name, basket in baskets.items()
     }
     until = business_day_after(index, day, _ACTION_DAYS)

@@ -1,25 +1,34 @@
 """One index's part of a run: what it adds to the record, day by day."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from factory.analytics.breakdown import by_group
+from factory.basics.arrays import Floats
 from factory.basics.weekdays import weekday_before
 from factory.engine.calendar.reviews import upcoming
+from factory.engine.calendar.schedule import ReviewDates
 from factory.engine.close import Close
-from factory.engine.graph import with_ancestors
-from factory.engine.history.levels import Returns, chain_link
+from factory.engine.graph import benchmark_name, with_ancestors
+from factory.engine.history.levels import Growth, Returns, chain_link, rates_on
+from factory.engine.history.stretch import Stretch
 from factory.engine.indexes.base import Index, States
 from factory.engine.overlays.chain import Overlay
 from factory.engine.period import Starts
 from factory.engine.proforma.pro_forma import notices_on_the_day, run_ahead
-from factory.errors import FactoryError, Notice
+from factory.engine.weights import weights_at
+from factory.errors import FactoryError, Notice, note
 from factory.live.checkpoints import Checkpoint, StateKeeper, written
 from factory.live.daily_files import daily_files
-from factory.live.gate import Limits
+from factory.live.gate import Gate, Limits
 from factory.live.input_digests import Digests
+from factory.live.preview import causes, level_line
+from factory.live.surprises import Moves
 from factory.market.checks.anomaly_log import AnomalyLog
 from factory.market.market import Market
 from factory.reports.review.announcement import Announcement
@@ -38,6 +47,20 @@ class PublishingRun:
     job: Job
     limits: Limits
     as_traded: Market  # under no index's holidays
+    is_dry: bool = False
+
+
+class DayBefore:
+    """The last close, and what has happened since, which indexes share."""
+
+    def __init__(self, last: Close, today: Close) -> None:
+        self.close = last
+        self.returns = Returns([last, today], "USD")
+        self._today = today
+
+    @cached_property
+    def moves(self) -> Moves:
+        return Moves(self._today, self.close.prices)
 
 
 @dataclass(eq=False)
@@ -65,6 +88,9 @@ class LiveIndex:
     notices: list[Notice] = field(default_factory=list)
     error: FactoryError | None = None
     overlay: Overlay | None = None
+    parent_levels: dict[date, Levels] = field(default_factory=dict)
+    postponed: list[tuple[ReviewDates, ReviewDates]] = field(default_factory=list)
+    preview: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.chain = with_ancestors(self.index)
@@ -74,11 +100,40 @@ class LiveIndex:
         coming = upcoming(self.definition, since) if has_reviews else ()
         self._reviews = [r for r in coming if self.first_day < r.announced <= self.last_day]
 
+        record, index_id, calendar = (
+            self.run.record,
+            self.definition.spec.id,
+            self.definition.calendar,
+        )
+        knows_holidays = bool(calendar and calendar.exchange)
+        self.gate = Gate(self.run.limits, knows_holidays, record.acceptances(index_id))
+        self._parent = (self.start and self.start.parent_levels) or self.levels
+        last_day = f"days/{self.start.day if self.start else None}"
+        self._last_files = record.folders(index_id, last_day).get(last_day, {})
+
+    @property
+    def backtest_until(self) -> date:
+        """Before this day it publishes only levels, which are worked out in bulk."""
+        if self.start or self.standing:
+            return date.min
+        return min([self.live_from, *(dates.announced for dates in self._reviews)])
+
+    def add_backtest(self, whole: Stretch) -> None:
+        if stretch := whole.while_running(self.index, self.index.benchmark):
+            rates = rates_on([c.day for c in stretch.closes], self.currency, self.market.rates)
+            own = chain_link(self.levels, stretch.growth(self.index).by_day, rates)
+            parent = self._parent_linked(lambda: stretch.growth(self.index.benchmark), rates)
+            days = zip(stretch.days(), own[1:].tolist(), parent[1:].tolist(), strict=True)
+            for (close, _, after), levels, of_parent in days:
+                self.levels, self._parent = tuple(levels), tuple(of_parent)
+                if self.index.is_business_day(close.day):
+                    self._add_level(close.day, self._shown(close, after, self.levels))
+            self._rate = float(rates[-1])
+
     def add_close(
         self,
-        last: Close | None,
         close: Close,
-        earned: Returns | None,
+        day_before: DayBefore | None,
         states: tuple[States, States],
         keeper: StateKeeper,
     ) -> None:
@@ -90,62 +145,110 @@ class LiveIndex:
         is_open = index.is_business_day(day)
         is_live = is_open and day >= self.live_from
         rate = self.market.rates.rate(self.currency, day, f"levels in {self.currency}")
-        levels = self.levels
-        if index not in before:  # its parents may have started sooner
-            last = None
-        if earned and last:
-            holdings = before[index].holdings
-            if is_live:
-                calendar = self.definition.calendar
-                self.run.limits.check(
-                    close, last.prices, holdings, bool(calendar and calendar.exchange)
-                )
-                self.anomalies.note_day(day, before[index].held, holdings)
-            growth = earned.earned_by([holdings]).growth()
-            if is_live:
-                self.anomalies.note_untaxed(growth.untaxed)
-            price, gross, net = chain_link(levels, growth.by_day, np.array([self._rate, rate]))[
-                -1
-            ].tolist()
-            levels = price, gross, net
-        shown: Levels | None
-        if self.overlay:
-            shown = self._overlaid(self.overlay, close, after, levels) if is_open else None
-            is_live = is_live and shown is not None
-        else:
-            shown = levels = self.standing.get(day, levels)
+        levels, last = self.levels, None
+        if day_before and index in before:  # its parents may have started sooner
+            last = day_before.close
+            levels = self._grown(day_before, before, np.array([self._rate, rate]), is_live)
+        elif is_live and self.run.is_dry and not self.overlay:
+            self.preview.append(level_line(day, levels[0], None))
+        if not self.overlay:
+            levels = self.standing.get(day, levels)
+        shown = self._shown(close, after, levels) if is_open else None
         folders = self._announcements(last, close, states, levels[0])
-        if is_live:
-            review = next((r for r in self._reviews if r.announced <= day < r.effective), None)
+        if is_live and shown:
             if not self.overlay:
+                review = next((r for r in self._reviews if r.announced <= day < r.effective), None)
                 files = daily_files(index, last, close, states, (self.currency, levels[0]), review)
-                folders[f"days/{day}"] = files
-            kept = keeper.market(close), keeper.states(self.chain, after, self.market)
-            checkpoint = Checkpoint(
-                day,
-                self.first_day,
-                levels,
-                rate,
-                *kept,
-                overlay=self.overlay.states if self.overlay else (),
-            )
-            self.checkpoints[day] = self.run.record.keep(written(checkpoint))
+                self.folders[f"days/{day}"] = self._kept(files)
+            self._add_checkpoint(close, after, levels, rate, keeper)
         keep = self.run.record.keep
         self.folders |= {
             name: {n: keep(c) for n, c in files.items()} for name, files in folders.items()
         }
-        if shown and is_open and day >= self.published_from:
-            self.new_levels[day] = shown
         self.levels, self._rate = levels, rate
+        self._add_level(day, shown)
 
-    def _overlaid(
-        self, overlay: Overlay, close: Close, states: States, levels: Levels
-    ) -> Levels | None:
+    def _grown(self, day_before: DayBefore, before: States, rates: Floats, is_live: bool) -> Levels:
+        """The levels after a close, if its prices pass the gate."""
+        index, earned = self.index, day_before.returns
+        holdings = before[index].holdings
+        growth = earned.earned_by([holdings]).growth()
+        price, gross, net = chain_link(self.levels, growth.by_day, rates)[-1].tolist()
+        if is_live:
+            moves = day_before.moves
+            day = moves.close.day
+            if self.run.is_dry and not self.overlay:
+                self.preview += [level_line(day, price, self.levels[0]), *causes(moves, holdings)]
+            is_accepted = self.gate.check(moves, holdings)
+            self.anomalies.note_day(day, before[index].held & ~is_accepted, holdings)
+            self.anomalies.note_untaxed(growth.untaxed)
+        of_parent = [before[index.benchmark].holdings]
+        linked = self._parent_linked(lambda: earned.earned_by(of_parent).growth(), rates)
+        self._parent = tuple(linked[-1].tolist())
+        return price, gross, net
+
+    def _parent_linked(self, growth: Callable[[], Growth], rates: Floats) -> Floats:
+        """The parent is only shown, so one that cannot be valued stops nothing."""
+        try:
+            return chain_link(self._parent, growth().by_day, rates)
+        except FactoryError as error:
+            self.notices.append(note(f"The site shows no parent from here on: {error}"))
+            return np.full((len(rates), len(self._parent)), np.nan)
+
+    def _add_level(self, day: date, shown: Levels | None) -> None:
+        if shown and day >= self.published_from:
+            self.new_levels[day] = shown
+        if shown and self.overlay:
+            below = self.overlay.states[0].level
+            self.parent_levels[day] = below, below, below
+        elif shown and self._parent_name:
+            self.parent_levels[day] = self._parent
+
+    @cached_property
+    def _parent_name(self) -> str:
+        if self.overlay:
+            return self.index.parent.name
+        return benchmark_name(self.index, self.market) if self.market.coverage.has_sizes else ""
+
+    def _kept(self, files: Mapping[str, bytes]) -> dict[str, str]:
+        """Two of a day's files are like the last day's, and the others like its closing file."""
+        keep = self.run.record.keep
+        kept = {n: keep(files[n], self._last_files.get(n)) for n in ("close.csv", "actions.csv")}
+        self._last_files = kept
+        return {
+            n: kept.get(n) or keep(c, kept["close.csv"], is_leaf=True) for n, c in files.items()
+        }
+
+    def _add_checkpoint(
+        self, close: Close, after: States, levels: Levels, rate: float, keeper: StateKeeper
+    ) -> None:
+        checkpoint = Checkpoint(
+            close.day,
+            self.first_day,
+            levels,
+            rate,
+            keeper.market(close),
+            keeper.states(self.chain, after, self.market),
+            overlay=self.overlay.states if self.overlay else (),
+            parent_name=self._parent_name,
+            parent_levels=self._parent,
+            breakdowns={} if self.overlay else _breakdowns(self.index, close, after),
+        )
+        self.checkpoints[close.day] = self.run.record.keep(written(checkpoint))
+
+    def _shown(self, close: Close, states: States, levels: Levels) -> Levels | None:
         """The record has three levels for each day, and an overlay's one stands for all."""
+        if not (overlay := self.overlay):
+            return levels
+        before = overlay.states[-1].level if overlay.has_started else None
         level = overlay.level_at(close, states[self.index], levels)
-        if level is not None and close.day in self.standing:
+        if level is None:
+            return None
+        if close.day in self.standing:
             overlay.linked_to(level := self.standing[close.day][0])
-        return None if level is None else (level, level, level)
+        if self.run.is_dry and close.day >= self.live_from:
+            self.preview.append(level_line(close.day, level, before))
+        return level, level, level
 
     def _announcements(
         self, last: Close | None, close: Close, states: tuple[States, States], level: float
@@ -171,7 +274,9 @@ class LiveIndex:
             )
             job = replace(self.run.job, review=dates.label)
             announcement = Announcement.of(result)
-            found[f"reviews/{dates.label}"] = announcement_output(announcement, job).files
+            output = announcement_output(announcement, job)
+            found[f"reviews/{dates.label}"] = output.files
+            self.preview += [f"  announced: {output.summary}"] * run.is_dry
             # The journal has the rules' own, marked with the review.
             marked = {n.message for each in self.chain for n in close.journal.notices[each]}
             self.notices += (
@@ -180,3 +285,11 @@ class LiveIndex:
                 if notice.level == "warning" and f"{dates.label}: {notice.message}" not in marked
             )
         return found
+
+
+def _breakdowns(index: Index, close: Close, states: States) -> dict[str, list[dict[str, Any]]]:
+    weights = weights_at(index, close, states)
+    shown = np.flatnonzero((weights.own > 0) | (weights.parent > 0))
+    both = {"weight": weights.own[shown], "parent_weight": weights.parent[shown]}
+    table = close.market.ids.on(close.day).about(shown) | both
+    return {column: by_group(table, column, list(both)) for column in ("country", "sector")}

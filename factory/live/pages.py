@@ -1,5 +1,6 @@
 """The site's pages, from the record alone."""
 
+from csv import DictReader
 from datetime import date
 from itertools import islice
 from typing import Any
@@ -13,7 +14,9 @@ from factory.basics.arrays import Floats, Ints
 from factory.basics.weekdays import iso
 from factory.engine.calendar.reviews import upcoming
 from factory.files.formats.sheets import arrow_stream
+from factory.live.checkpoints import Checkpoint, read
 from factory.live.level_files import read_levels
+from factory.reports.factsheet import performance
 from factory.reports.methodology import topics_today
 from factory.reports.rendering import render
 from factory.runs.job import Job
@@ -76,16 +79,33 @@ def home_page(record: Record, job: Job) -> bytes:
     return render("site_home.html", context, job.templates).encode()
 
 
-def index_page(record: Record, index_id: str, levels: bytes, job: Job) -> bytes:
+def index_page(
+    record: Record, index_id: str, levels: bytes, job: Job, days_kept: int | None
+) -> bytes:
     stored = record.rules(index_id)
     definition = stored_definition(stored, str(record.path))
     table, launch = read_levels(levels)
     latest = _latest(record, index_id)
     days, gross = table["date"], table["gross"]
-    shown = [] if definition.spec.overlay else map(iso, days[launch:][: -_DAYS_SHOWN - 1 : -1])
+    shown = (
+        []
+        if definition.spec.overlay
+        else map(iso, days[launch:][::-1][: min(_DAYS_SHOWN, days_kept or _DAYS_SHOWN)])
+    )
     recent = [(day, record.folders(index_id, f"days/{day}")[f"days/{day}"]) for day in shown]
     held, count = _largest(record.blob(recent[0][1]["open.csv"])) if recent else ([], 0)
+    checkpoint = read(record.checkpoint(index_id) or b"", Checkpoint)
+    parent = _parent_levels(record, index_id, days)
+    live_since = date.fromordinal(days[launch]) if launch else None
     context = {
+        "performance": performance(days, gross, parent, live_since),
+        "parent": checkpoint.parent_name if parent is not None else "",
+        "parent_of_weights": checkpoint.parent_name,
+        "countries": checkpoint.breakdowns.get("country", []),
+        "sectors": checkpoint.breakdowns.get("sector", []),
+        "accepted": [tuple(each) for each in reversed(record.acceptances(index_id))],
+        "postponements": _postponements(record, index_id),
+        "has_every_day": days_kept is None,
         "index": _about(stored, index_id),
         "banner": job.banner,
         "latest": latest,
@@ -110,13 +130,27 @@ def index_page(record: Record, index_id: str, levels: bytes, job: Job) -> bytes:
     return render("site_index.html", context, job.templates).encode()
 
 
+def _parent_levels(record: Record, index_id: str, days: Ints) -> Floats | None:
+    """Its gross levels, if the record has them for every day. One of format 1 kept none."""
+    rows = record.parent_levels(index_id)
+    levels = rows[np.isin(rows[:, 0], days), 2]
+    return levels if len(levels) == len(days) and np.isfinite(levels).all() else None
+
+
+def _postponements(record: Record, index_id: str) -> list[dict[str, str]]:
+    return [
+        {"folder": name, **next(DictReader(record.blob(files["notice.csv"]).decode().splitlines()))}
+        for name, files in reversed(record.folders(index_id, "notices/").items())
+    ]
+
+
 def _coming(definition: Definition, day: date) -> list[dict[str, object]]:
     reviews = islice(upcoming(definition, day), _REVIEWS_SHOWN) if definition.calendar else ()
     return [{"label": r.label, "announced": r.announced, "effective": r.effective} for r in reviews]
 
 
 def _chart(days: Ints, levels: Floats, launch: int) -> dict[str, Any]:
-    """Points on a square of 1,000, which the page stretches. A hundred of these take no time."""
+    """Points on a square of 1,000, from which users' own templates draw."""
     low, high = float(levels.min()), float(levels.max())
     x = 1000 * (days - days[0]) / max(int(days[-1] - days[0]), 1)
     y = 1000 - 1000 * (levels - low) / (high - low or 1)

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from itertools import takewhile
 
 from factory.basics.exchanges import UnknownYear
-from factory.compare.history import as_amendment, first_restated
+from factory.compare.history import as_amendment, first_affected, first_restated, moved_reviews
 from factory.engine.calendar.reviews import reviews_from, upcoming
+from factory.engine.calendar.schedule import ReviewDates
 from factory.engine.indexes.base import Index
 from factory.engine.overlays.chain import Overlay, warm_up
 from factory.engine.period import (
@@ -110,6 +112,7 @@ class Planner:
             start,
         )
         live.notices += starts.notices
+        live.postponed += self._postponed(definition, start.day) if start else []
         if spec.overlay:
             base = asked.first, asked.base_level
             live.overlay = Overlay(
@@ -186,6 +189,22 @@ class Planner:
         content = self._run.record.checkpoint(index_id, before)
         return read(content, Checkpoint) if content else None
 
+    def _postponed(
+        self, definition: Definition, day: date
+    ) -> list[tuple[ReviewDates, ReviewDates]]:
+        """The old and new dates of a review that is under way, if it has just been moved."""
+        stored = self._run.record.rules(definition.spec.id)
+        if stored == json.loads(rules_bytes(definition)) or not definition.calendar:
+            return []
+        old = stored_definition(stored, str(self._run.record.path))
+        under_way = takewhile(lambda dates: dates.announced <= day, upcoming(old, day))
+        pairs = ((then, next(reviews_from(definition, then.label), then)) for then in under_way)
+        return [
+            (then, now)
+            for then, now in pairs
+            if then.label == now.label and then.effective != now.effective
+        ]
+
     def _refuse_changed_rules(self, definition: Definition, latest: Checkpoint) -> None:
         record, spec = self._run.record, definition.spec
         stored = record.rules(spec.id)
@@ -195,15 +214,20 @@ class Planner:
         if (found := first_restated(old, new, latest.day)) is None:
             return
         edited, review = found
-        dates = next(reviews_from(edited, review), None) if review else None
-        affected = dates.announced if dates else latest.first_day
+        before = next(e for e in (old, *old.upstream) if e.spec.id == edited.spec.id)
+        moved = [then for then, _ in moved_reviews(before, edited) if then.label == review]
+        first = first_affected(edited, review) if review else None
+        affected = min([first or latest.first_day, *(then.announced for then in moved)])
         if self._restatement and self._restatement.first_day <= affected:
             return
-        before = next(e for e in (old, *old.upstream) if e.spec.id == edited.spec.id)
-        amendment = as_amendment(before, edited, review, latest.day)
-        forward = (
-            f" To go forward only, undo the edit and add this:\n\n{amendment}" if amendment else ""
-        )
+        forward = ""
+        if amendment := as_amendment(before, edited, review, latest.day):
+            forward = f" To go forward only, undo the edit and add this:\n\n{amendment}"
+        elif moved and moved[0].announced <= latest.day < moved[0].effective:
+            forward = (
+                f" To postpone the review of {review}, keep its announcement where it was: add "
+                f"`announce: {moved[0].announced}` to its override."
+            )
         raise FactoryError(
             f"the rules of {edited.spec.id} have changed for what is published. To restate that, "
             f"give --restate-from {affected} and a --reason.{forward}",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import chain
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from factory.basics.words import counted
 from factory.engine.families import expand
@@ -12,7 +13,7 @@ from factory.errors import FactoryError, Notice, Place, note, warning
 from factory.files.source import TOTAL_RETURN
 from factory.live import input_digests
 from factory.live.changed_past import ChangedPast
-from factory.live.corrections import correction_files
+from factory.live.corrections import correction_files, is_alike, postponement_files, says_the_same
 from factory.live.gate import Limits
 from factory.live.live_index import LiveIndex, PublishingRun
 from factory.live.planning import Planner, Restatement, rules_bytes
@@ -25,7 +26,14 @@ from factory.reports.csv_files import NOTICES
 from factory.runs.job import Job
 from factory.spec.model import Definition
 from factory.storage.folders import locked
-from factory.storage.record import Correction, Damaged, PublishedLevel, Record, opened_record
+from factory.storage.record import (
+    RECORD,
+    Correction,
+    Damaged,
+    PublishedLevel,
+    Record,
+    opened_record,
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,7 @@ class Published:
     summary: str
     notices: list[Notice]
     error: FactoryError | None = None
+    preview: Sequence[str] = ()  # of a dry run
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,8 @@ class Order:
     restatement: Restatement | None = None
     limits: Limits = Limits()  # noqa: RUF009
     strict: bool = False
+    is_dry: bool = False
+    days_on_site: int | None = None
 
 
 def publish(
@@ -62,13 +73,21 @@ def publish(
             "total-return closes give no prices to trade at. Use raw ones.", Place(prices.file)
         )
     last = min(order.last or date.max, prices.last_day)
+
+    def add_to(record: Record) -> tuple[list[Published], list[Notice], bool]:
+        digests = input_digests.digests_of(tables, market)
+        run = PublishingRun(record, digests, order.job, order.limits, market, order.is_dry)
+        return _add_to_record(expand(definitions, market), market, run, last, order)
+
+    if order.is_dry:  # it does all that a real run does, and commits none of it
+        with TemporaryDirectory() as empty:
+            where = folder if (folder / RECORD).is_file() else Path(empty)
+            with opened_record(where, to_write=True) as record:
+                return add_to(record)[:2]
     folder.mkdir(parents=True, exist_ok=True)
     with locked(folder):
         with opened_record(folder, to_write=True) as record:
-            digests = input_digests.digests_of(tables, market)
-            run = PublishingRun(record, digests, order.job, order.limits, market)
-            indexes = expand(definitions, market)
-            results, notices, has_grown = _add_to_record(indexes, market, run, last, order)
+            results, notices, has_grown = add_to(record)
             if has_grown:
                 record.commit()
         if not record.path.stat().st_size:
@@ -76,7 +95,7 @@ def publish(
             return results, notices
         with opened_record(folder, to_write=False, is_checked=True) as record:
             # A run that publishes nothing has the time to check every file.
-            write_out(record, folder, order.job, checks_all=not has_grown)
+            write_out(record, folder, order.job, order.days_on_site, checks_all=not has_grown)
     return results, notices
 
 
@@ -110,11 +129,21 @@ def _add_to_record(
         elif order.strict and any(n.level == "warning" for n in (*shared, *live.notices)):
             refusal = FactoryError("there are warnings, and --strict makes them a failure.")
             results.append(
-                Published(definition.spec.id, "nothing was published", live.notices, refusal)
+                Published(
+                    definition.spec.id, "nothing was published", live.notices, refusal, live.preview
+                )
             )
         else:
             summary = _add_days(live, order.restatement)
-            results.append(Published(definition.spec.id, summary, live.notices, live.error))
+            results.append(
+                Published(definition.spec.id, summary, live.notices, live.error, live.preview)
+            )
+    if order.limits.accepted and not any(
+        isinstance(e, LiveIndex) and e.gate.accepted for e in planned
+    ):
+        notices.append(
+            note("--accept names nothing that was doubtful on the first day that stopped.")
+        )
     has_grown = any(record.has_grown(each.spec.id, record.last_run()) for each in definitions)
     if has_grown:
         changed = input_digests.differing(record.inputs(), run.digests, record.last_day())
@@ -150,9 +179,18 @@ def _add_days(live: LiveIndex, restatement: Restatement | None) -> str:
         for day, each in live.new_levels.items()
         if day <= last_live
     ]
+    for old, new in live.postponed:
+        folder = f"notices/{len(record.folders(index_id, 'notices/')) + 1}"
+        files = {name: record.keep(c) for name, c in postponement_files(live, old, new).items()}
+        record.add_days(index_id, [], {}, {folder: files})
+        said.append(f"the review of {new.label} moves to {new.effective}")
     if not levels:
-        return "nothing new to publish"
+        return ", ".join(said) or "nothing new to publish"
     record.add_days(index_id, levels, live.checkpoints, live.folders)
+    record.add_parent_levels(
+        index_id, {d: e for d, e in live.parent_levels.items() if d <= last_live}
+    )
+    record.add_acceptances(index_id, (e for e in live.gate.accepted if e.day <= str(last_live)))
     said.append(f"{counted(len(levels), 'day')} to {last_live}")
     said += [
         f"{name} {level:,.2f}"
@@ -177,15 +215,20 @@ def _add_correction(live: LiveIndex, restatement: Restatement, number: int) -> b
     def differs(folder: str) -> bool:
         # A manifest or a page may differ by the inputs' names or a notice alone.
         then, now = published[folder], live.folders[folder]
+        tables = [name for name in {*then, *now} if name.endswith(".csv") and name != NOTICES]
         return any(
-            then.get(n) != now.get(n) for n in {*then, *now} if n.endswith(".csv") and n != NOTICES
+            name not in then
+            or name not in now
+            or not says_the_same(record.blob(then[name]), record.blob(now[name]))
+            for name in tables
+            if then.get(name) != now.get(name)
         )
 
     changed = [folder for folder in live.folders if folder in published and differs(folder)]
     live.folders = {
         n: files for n, files in live.folders.items() if n in changed or n not in published
     }
-    if not changed and all(live.new_levels.get(day) == levels for day, levels in old.items()):
+    if not changed and all(is_alike(old[day], live.new_levels.get(day)) for day in old):
         live.new_levels = {day: each for day, each in live.new_levels.items() if day not in old}
         live.checkpoints = {day: each for day, each in live.checkpoints.items() if day not in old}
         live.notices.append(note("The restatement changes nothing, so it is no correction."))

@@ -1,15 +1,18 @@
 """Take live indexes through their new days. Those that can share their parents run together."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
+from itertools import islice
+from operator import methodcaller
 
-from factory.engine.history.levels import Returns
+from factory.basics.weekdays import weekdays
+from factory.engine.history.stretch import stretches
 from factory.engine.indexes.base import Index, State
 from factory.engine.simulation import Simulation, Standing
 from factory.errors import FactoryError
 from factory.live.checkpoints import Resumption, StateKeeper, key_of
-from factory.live.live_index import LiveIndex
+from factory.live.live_index import DayBefore, LiveIndex
 from factory.live.planning import Planner
 from factory.live.standing import parents_as_published, states_of
 from factory.storage.record import Damaged
@@ -64,23 +67,36 @@ def _run_together(live_indexes: list[LiveIndex], planner: Planner) -> None:
 
     indexes = [each.index for each in running]
     simulation = Simulation(market, indexes, any_one.starts, standing_on)
-    keeper = StateKeeper(record)
-    last = None
-    for close, before, after in simulation.closes(max(each.last_day for each in running)):
-        earned = Returns([last, close], "USD") if last else None
-        for live in (each for each in running if not each.error and close.day <= each.last_day):
+    keeper = StateKeeper(record, [each.start for each in running if each.start])
+
+    def for_each(day: date, add: Callable[[LiveIndex], None]) -> None:
+        for live in (each for each in running if not each.error and day <= each.last_day):
             try:
                 if failed := [each for each in live.chain if each in simulation.failures]:
                     raise simulation.failures[failed[0]]
-                live.add_close(last, close, earned, (before, after), keeper)
+                add(live)
             except FactoryError as error:
                 live.error = error
+
+    # A parent's published days are taken one at a time, since each puts its state in place.
+    published = (record.first_live_day(p) for e in running for p in planner.published_parents(e))
+    until = min([*(each.backtest_until for each in running), *filter(None, published)])
+    closes = simulation.closes(max(each.last_day for each in running))
+    last = None
+    for close, before, after in closes:
+        day_before = DayBefore(last, close) if last else None
+        for_each(close.day, methodcaller("add_close", close, day_before, (before, after), keeper))
         # The next return is from the closes that were published, whatever the data now says.
         last = replace(close, prices=resumption.prices) if resumption and not last else close
+        if close.day == any_one.starts.first and close.day < until:
+            backtest = islice(closes, len(list(weekdays(close.day, until - timedelta(1)))))
+            for stretch in stretches(close, after, backtest, "USD"):
+                last = stretch.closes[-1]
+                for_each(last.day, methodcaller("add_backtest", stretch))
         if all(each.error for each in running):
             break
     for live in running:
         said = (simulation.journal.notices[index].items() for index in live.chain)
         live.notices += [n for each in said for n, day in each if day >= live.live_from]
-        live.notices += live.anomalies.notices()
+        live.notices += [*live.gate.notices, *live.anomalies.notices()]
         live.notices += live.overlay.notices() if live.overlay else []

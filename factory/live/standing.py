@@ -1,11 +1,14 @@
 """The published states that a run stands on: each index's own last ones, and its parents'."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache, partial
 
+from factory.engine.calendar.reviews import reviews_from
 from factory.engine.graph import with_ancestors
 from factory.engine.indexes.base import Index, State
+from factory.engine.indexes.scheduled import ScheduledIndex, ScheduledState
 from factory.engine.simulation import Simulation, Standing
 from factory.errors import FactoryError
 from factory.live.checkpoints import Checkpoint, Resumption, key_of, read
@@ -30,10 +33,22 @@ def states_of(
             state = resumption.state(index, digest)
             if is_undecided(index, state):
                 state = with_announced_review(live, index, state, checkpoint, planner)
+            state = _rescheduled(index, state, checkpoint.day)
             states[index] = index.carried_over(state, live.market, partial(rerun, index))
         elif checkpoint is live.start:  # an amendment has come to read this index
             states[index] = rerun(index)
     return states
+
+
+def _rescheduled(index: Index, state: State, day: date) -> State:
+    """A review that is under way takes effect when the calendar now says, as it was announced."""
+    if isinstance(index, ScheduledIndex) and isinstance(state, ScheduledState) and state.pending:
+        dates = state.pending.dates
+        now = next(reviews_from(index.definition, dates.label), dates)
+        if now.label == dates.label and day < now.effective != dates.effective:
+            dates = replace(dates, effective=now.effective)
+            return replace(state, pending=replace(state.pending, dates=dates))
+    return state
 
 
 def _rerun(live: LiveIndex, checkpoint: Checkpoint, planner: Planner, index: Index) -> State:

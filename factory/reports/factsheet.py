@@ -1,6 +1,6 @@
 """Everything that a factsheet says, as plain data for its template."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from datetime import date
 from typing import Any
@@ -23,15 +23,10 @@ _NO_POSITIONS = {"country": texts(()), "sector": texts(())} | dict.fromkeys(_WEI
 def factsheet_context(history: LevelHistory, banner: str) -> dict[str, Any]:
     days = history.own.days
     index = history.own.total_return
-    parent = history.parent.total_return if history.parent_name else index
-    monthly = [statistics.monthly_returns(days, levels) for levels in (index, parent)]
-    yearly = [statistics.calendar_returns(days, levels) for levels in (index, parent)]
-    worst = [asdict(statistics.worst_drawdown(days, levels)) for levels in (index, parent)]
-    returns = zip(_returns(days, index), _returns(days, parent), strict=True)
     last = {name: float(each[-1]) for name, each in history.own.levels.items()}
     return {
         **heading(history.definition.spec, history.notices, banner),
-        **_charts(days, {"index": index} | ({"parent": parent} if history.parent_name else {})),
+        **performance(days, index, history.parent.total_return if history.parent_name else None),
         "parent": history.parent_name,
         "currency": "local currency" if history.currency == "local" else history.currency,
         "first": date.fromordinal(int(days[0])),
@@ -40,15 +35,29 @@ def factsheet_context(history: LevelHistory, banner: str) -> dict[str, Any]:
         "has_dividends": history.has_dividends,
         "overlay": history.method if isinstance(history, OverlayHistory) else (),
         "priced_share": history.priced_share,
+        "reviews": records(history.turnover)[::-1],
+        "yearly_turnover": statistics.yearly_turnover(history),
+        **_constituents(history.positions if isinstance(history, History) else _NO_POSITIONS),
+    }
+
+
+def performance(
+    days: Ints, index: Floats, parent: Floats | None, launch: date | None = None
+) -> dict[str, Any]:
+    """The charts, returns and risk that a factsheet and a live index's page share."""
+    both = index, index if parent is None else parent
+    monthly = [statistics.monthly_returns(days, levels) for levels in both]
+    yearly = [statistics.calendar_returns(days, levels) for levels in both]
+    worst = [asdict(statistics.worst_drawdown(days, levels)) for levels in both]
+    returns = zip(*(_returns(days, levels) for levels in both), strict=True)
+    return {
+        **_charts(days, both[: 1 + (parent is not None)], launch),
         "returns": [_row(name, own, its) for (name, own), (_, its) in returns if not np.isnan(own)],
         "years": [_row(year, yearly[0][year], yearly[1][year]) for year in reversed(yearly[0])],
         "risk": _row("Risk", *map(statistics.annualised_risk, monthly)),
         "months": len(monthly[0]),
         "tracking_error": statistics.annualised_risk(monthly[0] - monthly[1]),
         "drawdown": _row("Drawdown", *worst),
-        "reviews": records(history.turnover)[::-1],
-        "yearly_turnover": statistics.yearly_turnover(history),
-        **_constituents(history.positions if isinstance(history, History) else _NO_POSITIONS),
     }
 
 
@@ -82,11 +91,11 @@ def _returns(days: Ints, levels: Floats) -> Iterator[tuple[str, float]]:
     yield "Since the start, a year", statistics.annualised_return(days, levels)
 
 
-def _charts(days: Ints, series: dict[str, Floats]) -> dict[str, str]:
+def _charts(days: Ints, series: Sequence[Floats], launch: date | None) -> dict[str, str]:
     if len(days) < _FEWEST_DAYS_DRAWN:
         return {"level_chart": "", "drawdown_chart": ""}
-    drawdowns = {name: statistics.drawdowns(levels) for name, levels in series.items()}
+    drawdowns = [statistics.drawdowns(levels) for levels in series]
     return {
-        "level_chart": line_chart(days, series, 3.4),
-        "drawdown_chart": line_chart(days, drawdowns, 1.9, as_percent=True),
+        "level_chart": line_chart(days, series, 280, launch=launch),
+        "drawdown_chart": line_chart(days, drawdowns, 130, as_percent=True),
     }

@@ -1,14 +1,12 @@
 """Spread a run's indexes over this process, several, or a Dask cluster."""
 
-from collections.abc import Generator
-from contextlib import closing
 import math
 import multiprocessing
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 from factory.engine.history.calculation import Progress

@@ -19,7 +19,7 @@ from factory.spec.resolve import resolve
 from factory.version import __version__
 
 MANIFEST_VERSION = 1
-_SHAPE_PAGES = ("babel", "jinja2", "matplotlib", "xlsxwriter")
+_SHAPE_PAGES = ("babel", "jinja2", "xlsxwriter")
 _SHAPE_NUMBERS = ("clarabel", "exchange-calendars", "numpy")
 
 

@@ -7,7 +7,6 @@ stored once under its SHA-256.
 import hashlib
 import json
 import sqlite3
-import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -15,8 +14,12 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from factory.basics.arrays import Floats
 from factory.errors import FactoryError, Place
 from factory.files.source import Fingerprint
+from factory.storage.packing import UNREADABLE, packed, unpacked
 from factory.version import __version__
 
 RECORD = "record.sqlite"
@@ -38,9 +41,13 @@ _TABLES = {
     "corrections": "index_id TEXT, version INTEGER, first_day TEXT, last_day TEXT, reason TEXT, "
     "run INTEGER, PRIMARY KEY (index_id, version)",
     "inputs": "table_name TEXT, day INTEGER, digest INTEGER, run INTEGER",
-    # Each time that an index was restated, even where that changed nothing. New in format 2.
+    # Each time that an index was restated, even where that changed nothing.
     "restatements": "index_id TEXT, first_day TEXT, run INTEGER",
+    "acceptances": "index_id TEXT, date TEXT, security TEXT, reason TEXT, run INTEGER",
+    # The days and levels of the parent that a run added, as an array of doubles, for the site.
+    "parent_levels": "index_id TEXT, content BLOB, run INTEGER, PRIMARY KEY (index_id, run)",
 }
+_NEW_IN_FORMAT_2 = ("restatements", "acceptances", "parent_levels")
 _BY_KEY = ("levels", "checkpoints", "files")
 
 
@@ -67,6 +74,14 @@ class Correction(NamedTuple):
     reason: str
 
 
+class Acceptance(NamedTuple):
+    """A doubtful move that was let through."""
+
+    day: str
+    security: str  # its id, or 'all'
+    reason: str
+
+
 class Record:
     """An open record. All that is added to it belongs to one run, which `add_run` closes."""
 
@@ -82,17 +97,24 @@ class Record:
             marks = ", ".join("?" * len(rows[0]))
             self._connection.executemany(f"INSERT INTO {table} VALUES ({marks})", rows)
 
-    def keep(self, content: bytes) -> str:
+    def keep(self, content: bytes, like: str | None = None, *, is_leaf: bool = False) -> str:
+        """Returns its digest. It takes little room if `like` is that of something similar."""
         digest = hashlib.sha256(content).hexdigest()
-        if not self._rows("SELECT 1 FROM blobs WHERE sha256 = ?", digest):
-            self._add("blobs", [(digest, zlib.compress(content, 1))])
+        if not self._stored(digest):
+            try:
+                self._add("blobs", [(digest, packed(content, like, self._stored, is_leaf=is_leaf))])
+            except UNREADABLE:
+                raise Damaged(self.path, f"the stored item {like} is altered") from None
         return digest
 
-    def blob(self, digest: str) -> bytes:
+    def _stored(self, digest: str) -> bytes:
         found = self._rows("SELECT content FROM blobs WHERE sha256 = ?", digest)
+        return found[0][0] if found and isinstance(found[0][0], bytes) else b""
+
+    def blob(self, digest: str) -> bytes:
         try:
-            content = zlib.decompress(found[0][0])
-        except (IndexError, TypeError, zlib.error):
+            content = unpacked(self._stored(digest), self._stored)
+        except UNREADABLE:
             content = b""
         if hashlib.sha256(content).hexdigest() != digest:
             raise Damaged(self.path, f"the stored item {digest[:12]} is missing or altered")
@@ -152,6 +174,20 @@ class Record:
             "WHERE index_id = ? AND run > ? ORDER BY version"
         )
         return [Correction(*row) for row in self._rows(query, index_id, after_run)]
+
+    def acceptances(self, index_id: str) -> list[Acceptance]:
+        query = "SELECT date, security, reason FROM acceptances WHERE index_id = ? ORDER BY 1, 2"
+        return [Acceptance(*row) for row in self._rows_since_format_2(query, index_id)]
+
+    def parent_levels(self, index_id: str) -> Floats:
+        """A row for each day, in order: its ordinal, and the latest price and gross levels."""
+        query = "SELECT content FROM parent_levels WHERE index_id = ? ORDER BY run"
+        stored = b"".join(each for (each,) in self._rows_since_format_2(query, index_id))
+        rows = np.frombuffer(stored, "<f8").reshape(-1, 3)[::-1]
+        return np.asarray(rows[np.unique(rows[:, 0], return_index=True)[1]])
+
+    def _rows_since_format_2(self, query: str, *values: object) -> list[Any]:
+        return self._rows(query, *values) if self._rows("PRAGMA user_version")[0][0] > 1 else []
 
     def has_grown(self, index_id: str, after_run: int) -> bool:
         query = "SELECT 1 FROM {} WHERE index_id = ? AND run > ? LIMIT 1"
@@ -257,6 +293,13 @@ class Record:
         for folder, files in folders.items():
             self._add_to_run("files", ((index_id, folder, version, *f) for f in files.items()))
 
+    def add_acceptances(self, index_id: str, acceptances: Iterable[Acceptance]) -> None:
+        self._add_to_run("acceptances", ((index_id, *each) for each in acceptances))
+
+    def add_parent_levels(self, index_id: str, levels: Mapping[date, Levels]) -> None:
+        rows = [(day.toordinal(), price, gross) for day, (price, gross, _) in levels.items()]
+        self._add_to_run("parent_levels", [(index_id, np.array(rows, "<f8").tobytes())])
+
     def add_rules(self, index_id: str, rules: bytes) -> None:
         if json.loads(rules) != self.rules(index_id):
             self._add("rules", [(index_id, self.last_run() + 1, self.keep(rules))])
@@ -321,6 +364,16 @@ def opened_record(folder: Path, *, to_write: bool, is_checked: bool = False) -> 
             connection.close()
 
 
+def last_days(folder: Path) -> dict[str, date]:
+    """The last published day of each index, and of each family."""
+    with opened_record(folder, to_write=False) as record:
+        days = {each: record.last_live_day(each) or date.min for each in record.index_ids()}
+        return days | {
+            record.rules(each)["spec"]["id"]: days[each]
+            for each in sorted(days, key=days.__getitem__)
+        }
+
+
 def _create(connection: sqlite3.Connection, folder: Path) -> None:
     if published := next(folder.glob("*/levels.csv"), None):
         message = "is there without its record. Restore the record, or choose an empty folder."
@@ -345,7 +398,8 @@ def _create_table(connection: sqlite3.Connection, table: str) -> None:
 def _upgrade(connection: sqlite3.Connection) -> None:
     """It adds, and changes no row. Like any addition it is kept only if the run publishes."""
     if connection.execute("PRAGMA user_version").fetchone()[0] == 1:
-        _create_table(connection, "restatements")
+        for table in _NEW_IN_FORMAT_2:
+            _create_table(connection, table)
         connection.execute(
             "INSERT INTO restatements SELECT index_id, first_day, run FROM corrections"
         )

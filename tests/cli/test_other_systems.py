@@ -56,11 +56,11 @@ def test_verify_accepts_changed_line_ends_and_no_other_change(written):
 def test_verify_tells_other_versions_from_a_change(written):
     manifest = json.loads((FOLDER / "manifest.json").read_bytes())
     assert manifest["review_dates"][-1] == "2026-05-29"
-    manifest["libraries"]["matplotlib"] = "0.1"
+    manifest["libraries"]["jinja2"] = "0.1"
     (FOLDER / "manifest.json").write_text(json.dumps(manifest))
     said = written.cli("verify out --parent parent.csv").output
     assert "its tables were computed again" in said
-    assert "other versions (matplotlib 0.1)" in said
+    assert "other versions (jinja2 0.1)" in said
 
 
 @pytest.mark.parametrize(("version", "status"), [(factory.__version__, 1), ("0.0.1", 0)])

@@ -1,10 +1,12 @@
 from datetime import date
+from pathlib import Path
 
 import click
 
 from factory.basics.words import percent
 from factory.cli.console import refuse_warnings, say, show_error, show_notices
 from factory.cli.options import (
+    PATH,
     fraction,
     from_option,
     parsed,
@@ -31,6 +33,9 @@ from factory.market.inputs import Inputs
     help="Fail if a change moves more of an index than this.",
 )
 @click.option("--forward-only", is_flag=True, help="Fail if a change restates history.")
+@click.option(
+    "--record", type=PATH, metavar="DIR", help="History is what this record has published."
+)
 @strict_option
 def command(
     paths: tuple[str, ...],
@@ -41,6 +46,7 @@ def command(
     form: str,
     max_turnover: float | None,
     forward_only: bool,
+    record: Path | None,
     strict: bool,
 ) -> None:
     """Say what a change to specs does, and with inputs by how much.
@@ -62,6 +68,7 @@ def command(
     )
     from factory.market.assembly import load_market
     from factory.reports.diff_report import diff_report
+    from factory.storage.record import last_days
 
     changes = changes_between(*paths) if base is None else changes_since(base, paths)
     entries = [Entry(change) for change in changes]
@@ -83,7 +90,7 @@ def command(
         and entry.impact
         and (entry.impact.turnover or 0) > max_turnover + 1e-12
     ]
-    entries = with_restatements(entries, market, review)
+    entries = with_restatements(entries, market, review, last_days(record) if record else {})
     breaches += [
         f"{entry.change.id}: the change restates history. Make it an amendment."
         for entry in entries

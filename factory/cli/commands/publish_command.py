@@ -25,7 +25,7 @@ from factory.market.inputs import Inputs
 @click.option("--record", type=PATH, metavar="DIR", required=True, help="The record and its site.")
 @day_option("--to", "last", "The last day. Default: the last day with prices.")
 @day_option("--restate-from", "restate_from", "Publish new versions from this day on.")
-@click.option("--reason", metavar="TEXT", default="", help="Why, for the correction notice.")
+@click.option("--reason", metavar="TEXT", default="", help="Why you restate, or accept a move.")
 @click.option(
     "--max-missing",
     metavar="SHARE",
@@ -42,6 +42,26 @@ from factory.market.inputs import Inputs
     callback=parsed(lambda text: fraction(text, most=1e9), "write a rise, as 50%."),
     help="Stop it when a constituent rises by more than this, or falls by as large a ratio.",
 )
+@click.option(
+    "--max-surprise",
+    metavar="SHARE",
+    callback=parsed(fraction, "write a share, as 0.25%."),
+    help="Stop it when a very unusual move, with no event, moves its level by more than this.",
+)
+@click.option(
+    "--accept",
+    "accepted",
+    metavar="ID",
+    multiple=True,
+    help="Let this security's move, or `all`, pass on the first day that stops.",
+)
+@click.option("--dry-run", is_flag=True, help="Show what would be published, and write nothing.")
+@click.option(
+    "--keep-days",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Keep only the last N days' files in the folder. The record keeps them all.",
+)
 @templates_option
 @banner_option
 @strict_option
@@ -54,14 +74,20 @@ def command(
     reason: str,
     max_missing: float,
     max_move: float,
+    max_surprise: float | None,
+    accepted: tuple[str, ...],
+    dry_run: bool,
+    keep_days: int | None,
     templates: Path | None,
     banner: str,
     strict: bool,
 ) -> None:
     """Carry indexes on from their last published day, into a record that stands."""
     need_inputs(inputs)
-    if bool(restate_from) != bool(reason.strip()):
-        raise click.UsageError("give --restate-from and --reason together.")
+    if bool(restate_from or accepted) != bool(reason.strip()):
+        raise click.UsageError(
+            f"give {'--accept' if accepted else '--restate-from'} and --reason together."
+        )
     from factory.live.gate import Limits
     from factory.live.planning import Restatement
     from factory.live.publishing import Order, publish
@@ -71,7 +97,8 @@ def command(
 
     job = Job(reading=inputs.options, banner=banner, templates=read_templates(templates))
     restatement = Restatement(restate_from, reason.strip()) if restate_from else None
-    order = Order(job, last, restatement, Limits(max_missing, max_move), strict)
+    limits = Limits(max_missing, max_move, max_surprise, accepted, reason.strip())
+    order = Order(job, last, restatement, limits, strict, dry_run, keep_days)
     definitions = Library().load_all(specs)
     with progress_bar("Publishing"):
         results, notices = publish(definitions, completed_tables(inputs), record, order)
@@ -80,8 +107,13 @@ def command(
     for result in results:
         show_notices(result.notices, shown, f"{result.index_id}: ")
         say(f"{result.index_id}: {result.summary}")
+        for line in result.preview:
+            say(f"  {line}")
         if result.error:
             show_error(result.error.within(f"{result.index_id} stops"))
+    if dry_run:
+        say("This was a dry run, and nothing was written.")
     if any(result.error for result in results):
         raise click.exceptions.Exit(1)
-    say(f"  {record / 'index.html'}")
+    if not dry_run:
+        say(f"  {record / 'index.html'}")

@@ -140,7 +140,9 @@ def _taken_back(market: Market, prices: Prices) -> Iterator[Anomaly]:
         day, payer = date.fromordinal(next_weekday(int(paid.days[n]))), int(paid.securities[n])
         close = prices.local(day)[payer]
         size = float(paid.amounts[n] / close) if close else None
-        yield Anomaly(day, [payer], "taken back", f"{market.ids.title_on(payer, day)} on {day}", size)
+        yield Anomaly(
+            day, [payer], "taken back", f"{market.ids.title_on(payer, day)} on {day}", size
+        )
 
 
 def _stale_rates(market: Market, prices: Prices) -> Iterator[Anomaly]:

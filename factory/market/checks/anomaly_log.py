@@ -16,13 +16,13 @@ from factory.market.checks.anomaly import Anomaly
 from factory.market.market import Market
 from factory.market.prices.panel import STALE_DAYS
 
-_MESSAGES = {
+MESSAGES = {
     "jump": "Prices jump with no event to explain it. Check the closes and the events.",
     "long move": "Prices move far with no event, though they can between closes so far apart.",
     "doubt": "The holdings hint at events, which were not applied. If one happened, add its row to "
     "an events table under the header date,type,security_id,new_id,ratio.",
     "repeated day": "Closes repeat those of the day before on a trading day, as in a stale "
-    "download. Get that day again.",
+    "download. Get that day again. If the exchange was closed, add the day to `calendar.holidays`.",
     "standing": "Closes stand still for weeks, and so look free of risk. If they were filled in, "
     "leave them blank.",
     "stale": f"Prices were carried forward for over {STALE_DAYS} weekdays. "
@@ -111,7 +111,7 @@ def _notice(kind: str, cases: Mapping[str, _Effect | None]) -> Notice:
     largest = max(effects.values(), default=None)
     is_slight = kind == "long move" and len(effects) == len(cases) and (largest or 0) < BASIS_POINT
     is_note = kind in _FALLBACKS or is_slight
-    return Notice("note" if is_note else "warning", _MESSAGES[kind], details, effect=largest)
+    return Notice("note" if is_note else "warning", MESSAGES[kind], details, effect=largest)
 
 
 def member_anomalies(market: Market) -> list[Notice]:

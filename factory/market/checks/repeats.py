@@ -41,22 +41,27 @@ def standing_closes(market: Market, prices: Prices) -> Iterator[Anomaly]:
                 yield Anomaly(day, [security], "standing", detail)
 
 
-def repeated_days(market: Market, prices: Prices) -> Iterator[Anomaly]:
+def repeated_days(market: Market, prices: Prices, fewest: int = _FEWEST) -> Iterator[Anomaly]:
     """Within a week of a day on which most closes moved. A holiday may repeat the day before."""
     step = max(len(market.securities) // _SAMPLE, 1)
     closes, quoted = prices.closes[:, ::step], prices.quoted[1:, ::step]
     counts = quoted.sum(axis=1)
     same = ((closes[1:] == closes[:-1]) & quoted).sum(axis=1)
     has_moved = same < counts / 2
-    for n in np.flatnonzero((same >= _NEARLY_ALL * counts) & (same >= _FEWEST)).tolist():
+    for n in np.flatnonzero((same >= _NEARLY_ALL * counts) & (same >= fewest)).tolist():
         day, repeated = prices.grid.day(n + 1), prices.quoted[n + 1]
         if has_moved[max(n - _WEEK + 1, 0) : n].any() and _is_open(market, repeated, day):
             yield Anomaly(day, np.flatnonzero(repeated).tolist(), "repeated day", str(day))
 
 
 def _is_open(market: Market, securities: Mask, day: date) -> bool:
-    """In the country that most of them are from. Where that is not known, it may have been."""
-    country = Counter(market.securities.countries[securities].spelled_out()).most_common(1)[0][0]
+    """In the country that most of them are from."""
+    countries = Counter(market.securities.countries[securities].spelled_out())
+    return may_have_traded(countries.most_common(1)[0][0], day)
+
+
+def may_have_traded(country: str, day: date) -> bool:
+    """False only where its main exchange is known to have been closed."""
     if exchange := vocabulary("countries")["main_exchanges"].get(country or "US"):
         with suppress(FactoryError):
             return is_session(exchange, day)

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from factory.basics import limits
-from factory.basics.arrays import Floats, Ints, Mask
+from factory.basics.arrays import Floats, Ints, Mask, Values
 from factory.basics.weekdays import distinct_days, from_weekday_number, iso, next_weekday, weekdays
 from factory.errors import FactoryError
 from factory.files.table import Table
@@ -187,6 +187,15 @@ class Prices:
             if not self.is_derived(each, known)
             and any((closes & is_old).any() for closes in self.quoted[min(first, last) :])
         ]
+
+    def last_quoted(self, securities: Ints, day: date) -> Values:
+        """The date of each one's last own close by a day; blank where it has had none."""
+        row = max(self.grid.row(day), 0)
+        dates = np.full(len(securities), self.grid.day(row), dtype="datetime64[D]")
+        for n in np.flatnonzero(~self.quoted[row, securities]).tolist():
+            earlier = np.flatnonzero(self.quoted[:row, securities[n]])
+            dates[n] = self.grid.day(int(earlier[-1])) if len(earlier) else None
+        return dates
 
     def local(self, day: date) -> Floats:
         return np.asarray(self.closes[max(self.grid.row(day), 0)])

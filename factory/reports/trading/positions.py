@@ -26,8 +26,16 @@ class Basket:
     shares_of: date  # the day whose splits the file shows
     cash: Floats | None = None  # what the coming ex-dates pay each holding, in its own currency
 
-    def table(self, market: Market, named: Securities, currency: str, level: float) -> Columns:
-        """`named` has the ids that the file shows."""
+    def table(
+        self,
+        market: Market,
+        named: Securities,
+        currency: str,
+        level: float,
+        *,
+        is_dated: bool = False,
+    ) -> Columns:
+        """`named` has the ids that the file shows. A dated file ends with each close's day."""
         prices = market.history()
         held = np.flatnonzero(self.holdings > 0)
         held = held[np.argsort(named.ids[held], kind="stable")]
@@ -46,6 +54,7 @@ class Basket:
             "weight": normalised(values),
             "divisor": np.full(len(held), values.sum() * rate / level),
             **cash,
+            **({"price_date": prices.last_quoted(held, self.rates_of)} if is_dated else {}),
         }
 
     def ex(self, market: Market, after: date, day: date, known: date) -> "Basket":
