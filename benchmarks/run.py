@@ -129,6 +129,7 @@ def histories(work: Path, peers: str | None, large: bool) -> None:
     specs = make("specs", work / "specs", 100)
     against("100 specs", history(specs, eventful), floor, "the floor", 1)
     one_more_day(specs, eventful, floor)
+    record_growth(eventful)
     if large:
         run = history("equal_weighted", make("plain", work / "large", 15_000, 10_000))
         against("Equal weighted, 15,000 x 10,000", run, first, "3,000 x 5,040", 3)
@@ -147,9 +148,21 @@ def one_more_day(specs: Path, data: Path, floor: Run) -> None:
     publish = ("publish", specs, "--data", data, "--record", record, "--to")
     for year, (launch, next_day) in LIVE_DAYS.items():
         shutil.rmtree(record, ignore_errors=True)
-        product(*publish, launch)()
+        show(f"Launching 100 live indexes, in year {year}", product(*publish, launch)())
         work = f"One more day of 100 live indexes, in year {year}"
         against(work, product(*publish, next_day), floor, "the floor", 1)
+
+
+def record_growth(data: Path) -> None:
+    """Over a quarter, so that it takes in one review."""
+    record = data.parent / "record"
+    shutil.rmtree(record, ignore_errors=True)
+    publish = ("publish", "equal_weighted", "--data", data, "--record", record, "--keep-days", 5)
+    product(*publish, "--to", "2026-03-24")()
+    before = (record / "record.sqlite").stat().st_size
+    timing = product(*publish, "--to", "2026-06-23")()
+    daily = ((record / "record.sqlite").stat().st_size - before) / 65 / 1000
+    show("65 live days of 3,000 names", timing, f"the record gains {daily:.0f} kB a day")
 
 
 def optimised_review(work: Path, securities: int) -> tuple[Path, Run]:

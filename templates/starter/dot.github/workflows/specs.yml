@@ -15,11 +15,11 @@ jobs:
     permissions:
       contents: read
     steps:
-      - uses: actions/checkout@v6
+      - uses: actions/checkout@de0fac2e4500dabe0009e67214ff5f5447ce83dd # v6.0.2
         with:
           fetch-depth: 2 # the merge commit, and the base branch as its first parent
           persist-credentials: false
-      - uses: actions/setup-python@v6
+      - uses: actions/setup-python@a309ff8b426b58ec0e2a45f0f869d46889d02405 # v6.2.0
         with:
           python-version: "3.12"
       - name: Install
@@ -31,19 +31,25 @@ jobs:
       - name: Test
         if: ${{ !cancelled() }}
         run: index-factory test
+      - name: Fetch the record
+        if: ${{ !cancelled() }}
+        env:
+          GH_TOKEN: ${{ github.token }}
+        run: sh .github/record.sh fetch
       - name: Diff
         if: ${{ !cancelled() }}
-        # Add --max-turnover 10% to fail a change that moves more than that,
-        # and --forward-only to fail one that restates history.
+        # Add --max-turnover 10% to fail a change that moves more than that.
+        # Once there is a record, a change to what it has published fails the check.
         run: |
           status=0
-          index-factory diff --base HEAD^1 --data data --format markdown > "$RUNNER_TEMP/diff.md" || status=$?
+          [ ! -f record/record.sqlite ] || set -- --record record --forward-only
+          index-factory diff --base HEAD^1 --data data "$@" --format markdown > "$RUNNER_TEMP/diff.md" || status=$?
           if [ ! -s "$RUNNER_TEMP/diff.md" ]; then
             printf '<!-- index-factory diff -->\nThe specs could not be compared. See the log.\n' > "$RUNNER_TEMP/diff.md"
           fi
           cat "$RUNNER_TEMP/diff.md" >> "$GITHUB_STEP_SUMMARY"
           exit "$status"
-      - uses: actions/upload-artifact@v7
+      - uses: actions/upload-artifact@bbbca2ddaa5d8feaa63e36b76fdaad77386f024f # v7.0.0
         if: ${{ !cancelled() }}
         with:
           name: diff
@@ -58,7 +64,7 @@ jobs:
     permissions:
       pull-requests: write
     steps:
-      - uses: actions/download-artifact@v8
+      - uses: actions/download-artifact@70fc10c6e5e1ce46ad2ea6f2b72d43f7d47b13c3 # v8.0.0
         with:
           name: diff
       - name: Comment
