@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from itertools import takewhile
 
 from factory.basics.exchanges import UnknownYear
-from factory.compare.history import as_amendment, first_affected, first_restated, moved_reviews
+from factory.changes.history import as_amendment, first_affected, first_restated, moved_reviews
 from factory.engine.calendar.reviews import reviews_from, upcoming
 from factory.engine.calendar.schedule import ReviewDates
 from factory.engine.indexes.base import Index

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from factory.compare.diff import Entry
+from factory.changes.diff import Entry
 from factory.reports.rendering import render
 
 COMMENT_CHARACTERS = 65_536  # GitHub's limit

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from datetime import date
 from typing import Any
 
-from factory.compare.classify import statements
+from factory.changes.classify import statements
 from factory.engine.calendar.reviews import upcoming
 from factory.engine.overlays.chain import described
 from factory.reports.rendering import render

@@ -59,7 +59,7 @@ def command(
         raise click.UsageError(
             "--max-turnover needs inputs to measure it on: --parent FILE or --data DIR."
         )
-    from factory.compare.diff import (
+    from factory.changes.diff import (
         Entry,
         changes_between,
         changes_since,

@@ -7,10 +7,11 @@ from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
-from factory.compare.classify import Change, classify
-from factory.compare.git import library_at
-from factory.compare.history import as_amendment, first_restated, only_appends
-from factory.compare.impact import Impact, measure
+from factory.changes.classify import Change, classify
+from factory.changes.git import library_at
+from factory.changes.history import as_amendment, first_restated, only_appends
+from factory.changes.impact import Impact, measure
+
 from factory.engine.calendar.reviews import reviews_from
 from factory.engine.families import expand
 from factory.errors import Emptied, FactoryError
