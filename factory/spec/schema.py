@@ -10,6 +10,7 @@ from jsonschema import Draft202012Validator, ValidationError
 from factory.basics.documents import Document, KeyPath
 from factory.basics.shipped_files import SCHEMAS
 from factory.errors import Problem, suggest, suggest_or_list
+from factory.spec import first_attempts
 
 Node = dict[str, Any]
 
@@ -66,14 +67,17 @@ class Schema:
         elif error.validator == "additionalProperties":
             known = node["properties"]
             for key in (key for key in value if key not in known):
-                message = f"unknown key '{key}'.{suggest_or_list(key, known)}"
+                advice = first_attempts.for_key(path, key) or suggest_or_list(key, known)
+                message = f"unknown key '{key}'.{advice}"
                 yield Problem(message, document.key_place(*path, key))
         elif error.validator == "required":
             for key in (key for key in rule if key not in value):
                 yield Problem(missing_key(key, self.child(node, key)), document.place(*path, key))
         else:
             node = {**self.at(path), **node}
-            message = _complaint(str(error.validator), rule, value, node, path)
+            message = first_attempts.for_value(path, value) or _complaint(
+                str(error.validator), rule, value, node, path
+            )
             yield Problem(message, document.place(*path))
 
 
@@ -95,6 +99,9 @@ def _complaint(keyword: str, rule: Any, value: Any, node: Node, path: KeyPath) -
             return f"{shown} is no {node['x-noun']}.{hint} Use one of: {', '.join(choices)}."
         noun = next((key for key in reversed(path) if isinstance(key, str)), "value")
         return f"unknown {noun} {shown}.{suggest_or_list(str(value), choices)}"
+    if keyword in ("maxItems", "maxProperties", "maxLength"):
+        unit = "characters" if keyword == "maxLength" else "items"
+        return f"it has {len(value):,} {unit}, and the most is {rule:,}. Shorten it."
     if "x-hint" in node:
         return f"{shown} does not fit here. {node['x-hint']}"
     if keyword == "type":
