@@ -19,6 +19,7 @@ from factory.live.level_files import read_levels
 from factory.reports.factsheet import performance
 from factory.reports.methodology import topics_today
 from factory.reports.rendering import render
+from factory.rules.plain_words import worded
 from factory.runs.job import Job
 from factory.spec.model import Definition
 from factory.storage.manifest import stored_definition
@@ -55,7 +56,7 @@ def _latest(record: Record, index_id: str) -> dict[str, Any]:
 
 def _largest(opening: bytes) -> tuple[list[dict[str, Any]], int]:
     """The largest constituents in an opening file, and how many it has."""
-    types = dict.fromkeys(("security_id", "name", "currency"), pa.string()) | {
+    types = dict.fromkeys(("security_id", "name", "ticker", "currency"), pa.string()) | {
         "weight": pa.float64()
     }
     table = csv.read_csv(
@@ -125,7 +126,7 @@ def index_page(
         ],
         "corrections": [tuple(each) for each in reversed(record.corrections(index_id))],
         "days": [(day, sorted(files)) for day, files in recent],
-        "methodology": topics_today(definition, latest["date"]),
+        "methodology": topics_today(worded(definition), latest["date"]),
     }
     return render("site_index.html", context, job.templates).encode()
 

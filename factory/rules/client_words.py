@@ -10,7 +10,7 @@ from factory.rules.worksheet import Worksheet
 from factory.spec.expression import Expression
 from factory.spec.model import Rule
 
-_BUILT_IN = {
+BUILT_IN = {
     "market_cap": "free-float market cap",
     "full_market_cap": "market cap",
     "parent_weight": "weight in the parent index",
@@ -26,7 +26,7 @@ _OF_THE_REVIEW = ("is_member", "review_month")  # they set a threshold, and are 
 
 def plain_name(name: str, sheet: Worksheet) -> str:
     field = sheet.fields.get(name)
-    usual = field_rule(field).plain_name if isinstance(field, Rule) else _BUILT_IN.get(name)
+    usual = field_rule(field).plain_name if isinstance(field, Rule) else BUILT_IN.get(name)
     if not sheet.market.coverage.has_caps and (field is None and name in CAPS):
         usual = "size in the parent index"
     return sheet.lookup.labels.get(name) or usual or name.replace("_", " ")

@@ -8,7 +8,7 @@ from factory.rules.registry import Strategy, constraint
 from factory.rules.steps.contract import Draft, Step, Topic
 from factory.spec.model import Rule
 
-_TOGETHER = "The weights are the closest, in relative entropy, that meet every constraint together."
+_TOGETHER = "All constraints are met together, with the least change to the weights' proportions."
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,77 @@
+"""The rulebook: an index's whole methodology in words, as one page that a client can file."""
+
+from dataclasses import asdict
+from datetime import date
+from itertools import islice
+from typing import Any
+
+from factory.basics.words import listed, long_date
+from factory.engine.calendar.reviews import upcoming
+from factory.reports.context import heading
+from factory.reports.methodology import topics_today
+from factory.reports.rendering import render
+from factory.rules.client_words import BUILT_IN
+from factory.rules.plain_words import worded
+from factory.rules.steps.contract import Topic
+from factory.spec.model import Definition
+
+MARK = b": Rulebook"  # in its title
+_REVIEWS_SHOWN = 6
+_LEVELS = (
+    "The index holds a number of shares of each constituent. Each day's level is the level of the "
+    "day before, times the value of those shares at the day's closes, over their value at the "
+    "closes before. Closes are converted at each day's exchange rates.",
+    "The price level leaves out ordinary dividends. The gross level reinvests them across the "
+    "index on the ex-date, and the net level does so after withholding tax.",
+    "Reviews, splits and other changes alter the shares held, and never the level. A security with "
+    "no close on a day keeps its last one.",
+)
+
+
+def rulebook(definition: Definition, day: date) -> str:
+    upstream = [each for each in definition.upstream if not each.spec.construction]
+    own = _topics(definition, day)
+    amendments = [each for each in own if each["title"] == "Amendments"]
+    topics = [
+        *(each for each in own if each not in amendments),
+        *map(asdict, _closing_topics(definition, day)),
+        *(amendments or [asdict(Topic("Amendments", ("The rules have not been amended.",)))]),
+    ]
+    context = heading(definition.spec, [], "") | {
+        "day": day,
+        "topics": topics,
+        "upstream": [{"name": each.spec.name, "topics": _topics(each, day)} for each in upstream],
+    }
+    return render("rulebook.html", context)
+
+
+def _topics(definition: Definition, day: date) -> list[dict[str, Any]]:
+    topics = topics_today(worded(definition), day)
+    for topic in topics:
+        if topic["title"] == "Corporate events":  # the middle column has the spec's own word
+            topic |= {"headers": topic["headers"][::2], "rows": [r[::2] for r in topic["rows"]]}
+    return topics
+
+
+def _closing_topics(definition: Definition, day: date) -> list[Topic]:
+    topics = []
+    if definition.calendar and not definition.spec.overlay:
+        coming = islice(upcoming(definition, day), _REVIEWS_SHOWN)
+        rows = tuple((r.label, long_date(r.announced), long_date(r.effective)) for r in coming)
+        topics.append(Topic("Coming reviews", (), ("Review", "Announced", "Effective"), rows))
+    specs = [each.spec for each in (definition, *definition.upstream)]
+    read = (
+        name
+        for spec in specs
+        for each in spec.expressions()
+        for name in each.names
+        if name not in spec.fields
+    )
+    names = dict.fromkeys(BUILT_IN.get(name, name.replace("_", " ")) for name in read)
+    data = (
+        "Levels rest on daily closes, exchange rates, dividends, corporate events and the "
+        "parent's constituents."
+    )
+    more = (f"The rules also read {listed(names)}.",) if names else ()
+    whose = ("The overlay starts from these levels of its parent.",) * bool(definition.spec.overlay)
+    return [*topics, Topic("Levels", (*_LEVELS, *whose)), Topic("Data", (data, *more))]

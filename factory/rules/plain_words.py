@@ -1,0 +1,118 @@
+"""A spec's expressions as a client would say them, for the rulebook and the announcement."""
+
+import ast
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass, replace
+from typing import Any
+
+from factory.basics.words import listed
+from factory.files.cells.countries import country_name
+from factory.rules.client_words import BUILT_IN
+from factory.spec.expression import Expression
+from factory.spec.model import Definition, Spec
+from factory.spec.selection import Selection
+
+_OPERATORS: dict[type[ast.AST], str] = {
+    ast.Add: "plus", ast.Sub: "minus", ast.Mult: "times", ast.Div: "divided by",
+    ast.Pow: "to the power", ast.And: "and", ast.Or: "or",
+    ast.Eq: "is", ast.NotEq: "is not", ast.Lt: "is under", ast.LtE: "is at most",
+    ast.Gt: "is over", ast.GtE: "is at least", ast.In: "is", ast.NotIn: "is none of",
+}  # fmt: skip
+_FUNCTIONS = {
+    "abs": "the absolute value of {0}",
+    "log": "the logarithm of {0}",
+    "sqrt": "the square root of {0}",
+    "min": "the lowest of {all}",
+    "max": "the highest of {all}",
+    "average": "the average of {all}",
+    "is_missing": "{0} is missing",
+    "fill_missing": "the first known of {all}",
+    "in_region": "the country is in {any}",
+    "zscore": "the standard score of {0}",
+    "winsorise": "{0}, held between its quantiles {1} and {2}",
+    "cumulative": "the running share of {0}",
+    "member_of": "the security is in the index {0}",
+    "previous": "{0} at the last review",
+}
+_NAMES = BUILT_IN | {"is_member": "the security is a member"}
+_AS_WRITTEN = ("document", "resolved", "amendments", "doubts")
+
+
+def worded(definition: Definition) -> Definition:
+    """The same rules, whose expressions print as words. It is never used for a run."""
+    return replace(definition, spec=_worded_spec(definition.spec))
+
+
+def _worded_spec(spec: Spec) -> Spec:
+    def walk(value: Any) -> Any:
+        if isinstance(value, Expression):
+            return replace(value, text=_said(value.tree, spec.labels))
+        if isinstance(value, Selection):
+            value = replace(value, label=_said(value.rank_by.tree, spec.labels))
+        if is_dataclass(value) and not isinstance(value, type):
+            parts = (each.name for each in fields(value) if each.name not in _AS_WRITTEN)
+            return replace(value, **{name: walk(getattr(value, name)) for name in parts})
+        if isinstance(value, Mapping):
+            return {key: walk(each) for key, each in value.items()}
+        return tuple(map(walk, value)) if type(value) is tuple else value
+
+    amendments = tuple(replace(each, spec=_worded_spec(each.spec)) for each in spec.amendments)
+    result: Spec = replace(walk(spec), amendments=amendments)
+    return result
+
+
+def _said(node: ast.expr, labels: Mapping[str, str]) -> str:
+    def part(inner: ast.expr) -> str:
+        """In brackets wherever words alone would leave its reach in doubt."""
+        is_chain = (
+            isinstance(node, ast.BinOp)
+            and isinstance(inner, ast.BinOp)
+            and inner is node.left
+            and type(inner.op) is type(node.op)
+        )
+        is_compound = isinstance(inner, ast.BoolOp | ast.IfExp) or (
+            isinstance(inner, ast.BinOp | ast.Compare)
+            and isinstance(node, ast.BinOp | ast.Call | ast.UnaryOp)
+        )
+        is_compound |= isinstance(inner, ast.Call) and isinstance(node, ast.BinOp)
+        return f"({_said(inner, labels)})" if is_compound and not is_chain else _said(inner, labels)
+
+    match node:
+        case ast.Name(id=name):
+            return labels.get(name) or _NAMES.get(name) or name.replace("_", " ")
+        case ast.Constant(value=bool() | str() as value):
+            return str(value)
+        case ast.Constant(value=int() | float() as value):
+            return f"{value:,.15g}"
+        case ast.UnaryOp(op=ast.Not()):
+            return f"it is not so that {part(node.operand)}"
+        case ast.UnaryOp():
+            return "-" * isinstance(node.op, ast.USub) + part(node.operand)
+        case ast.BinOp():
+            return f"{part(node.left)} {_OPERATORS[type(node.op)]} {part(node.right)}"
+        case ast.BoolOp():
+            return f" {_OPERATORS[type(node.op)]} ".join(map(part, node.values))
+        case ast.IfExp():
+            return f"{part(node.body)} if {part(node.test)}, and otherwise {part(node.orelse)}"
+        case ast.Compare():
+            said = []
+            for left, op, right in zip(
+                [node.left, *node.comparators], node.ops, node.comparators, strict=False
+            ):
+                items = [part(each) for each in getattr(right, "elts", [right])]
+                if isinstance(left, ast.Name) and left.id == "country":
+                    items = [country_name(each) for each in items]
+                words = (
+                    "is not"
+                    if isinstance(op, ast.NotIn) and len(items) == 1
+                    else _OPERATORS[type(op)]
+                )
+                said.append(f"{part(left)} {words} {listed(items, 'or') if items else 'nothing'}")
+            return " and ".join(said)
+    assert isinstance(node, ast.Call)
+    name, given = ast.unparse(node.func), [part(each) for each in node.args]
+    form = _FUNCTIONS.get(name, f"the {name} of {{0}}")
+    more = (
+        f" {'within each' if k.arg == 'within' else k.arg} {part(k.value)}" for k in node.keywords
+    )
+    return form.format(*given, all=listed(given), any=listed(given, "or")) + "".join(more)
