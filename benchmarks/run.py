@@ -24,6 +24,20 @@ PATTERNS = (
     "thematic_ladder", "climate_path",
 )  # fmt: skip
 PATIENCE = 120  # seconds, for skfolio
+TOP_N = """spec_version: 1
+id: top
+parent: all_country
+selection: {rank_by: market_cap, count: 50}
+constraints: [{cap: 8%}]
+calendar: {months: [March, June, September, December]}
+"""
+ONE_MORE = """import sys, time, factory
+market = factory.load(sys.argv[1])
+factory.calculate("equal_weighted", data=market)
+start = time.perf_counter()
+factory.calculate(sys.argv[2], data=market)
+print(time.perf_counter() - start)
+"""
 LIVE_DAYS = {2: ("2008-07-08", "2008-07-09"), 20: ("2026-06-23", "2026-06-24")}
 
 
@@ -128,11 +142,28 @@ def histories(work: Path, peers: str | None, large: bool) -> None:
     slowest_pattern(eventful, floor)
     specs = make("specs", work / "specs", 100)
     against("100 specs", history(specs, eventful), floor, "the floor", 1)
+    designing(specs, eventful, floor)
     one_more_day(specs, eventful, floor)
     record_growth(eventful)
     if large:
         run = history("equal_weighted", make("plain", work / "large", 15_000, 10_000))
         against("Equal weighted, 15,000 x 10,000", run, first, "3,000 x 5,040", 3)
+
+
+def designing(specs: Path, data: Path, floor: Run) -> None:
+    run = history(specs, data, "--levels-only")
+    against("100 specs, with --levels-only", run, floor, "the floor", 1)
+    top = data.parent / "top.yaml"
+    top.write_text(TOP_N)
+    counts = ",".join(map(str, range(30, 530, 20)))
+    vary = (f"--vary=selection.count={counts}", "--vary=constraints.0.cap=4%,5%,8%,10%")
+    against("100 variants of a top-N spec", history(top, data, *vary), floor, "the floor", 1)
+    on_loaded = timed(sys.executable, "-c", ONE_MORE, data, top)
+    inside, bare = Timing(float(on_loaded.output), on_loaded.gigabytes, ""), floor().seconds
+    ratio = f"{inside.seconds / bare:.2f}x the floor, {bare:.2f} s"
+    show("One more top-N index on a loaded market, from Python", inside, ratio)
+    run = history("minimum_volatility", data, "--from", "2023-06-30")
+    against("minimum_volatility, three years", run, floor, "the floor", 1)
 
 
 def slowest_pattern(data: Path, floor: Run) -> None:

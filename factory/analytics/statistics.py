@@ -32,8 +32,8 @@ def monthly_returns(days: Ints, levels: Floats) -> Floats:
     return levels[ends[1:]] / levels[ends[:-1]] - 1
 
 
-def annualised_risk(returns: Floats) -> float:
-    return float(returns.std(ddof=1) * np.sqrt(12)) if len(returns) > 1 else np.nan
+def annualised_risk(returns: Floats, periods_a_year: float = 12) -> float:
+    return float(returns.std(ddof=1) * np.sqrt(periods_a_year)) if len(returns) > 1 else np.nan
 
 
 def annualised_return(days: Ints, levels: Floats) -> float:
@@ -50,6 +50,12 @@ def trailing_return(days: Ints, levels: Floats, span: int) -> float:
     )
     row = int(np.searchsorted(days, start.toordinal(), side="right")) - 1
     return float(levels[-1] / levels[row]) ** (1 / span) - 1 if row >= 0 else np.nan
+
+
+def return_since(days: Ints, levels: Floats, start: date) -> float:
+    """From the last level by a day; NaN if the history is shorter."""
+    row = int(np.searchsorted(days, start.toordinal(), side="right")) - 1
+    return float(levels[-1] / levels[row]) - 1 if row >= 0 else np.nan
 
 
 def calendar_returns(days: Ints, levels: Floats) -> dict[str, float]:

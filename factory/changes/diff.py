@@ -11,7 +11,6 @@ from factory.changes.classify import Change, classify
 from factory.changes.git import library_at
 from factory.changes.history import as_amendment, first_restated, only_appends
 from factory.changes.impact import Impact, measure
-
 from factory.engine.calendar.reviews import reviews_from
 from factory.engine.families import expand
 from factory.errors import Emptied, FactoryError

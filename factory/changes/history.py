@@ -6,10 +6,10 @@ from datetime import date
 from typing import Any
 
 import yaml
-from factory.changes.classify import ABSENT, differences, rules_of
 
 from factory.basics.documents import KeyPath, dotted
 from factory.basics.weekdays import iso, next_weekday
+from factory.changes.classify import ABSENT, differences, rules_of
 from factory.engine.calendar.reviews import reviews_from, upcoming
 from factory.engine.calendar.schedule import ReviewDates
 from factory.spec.amendments import can_amend

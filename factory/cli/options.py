@@ -79,6 +79,13 @@ from_option = day_option(
     "The index's first day. Default: the spec's base, or the first day of the data.",
 )
 strict_option = click.option("--strict", is_flag=True, help="Turn warnings into failure.")
+set_option = click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Change a key of the spec for this run.",
+)
 banner_option = click.option(
     "--banner", default="", metavar="TEXT", help="A line to show at the top of every page."
 )
@@ -171,6 +178,7 @@ def with_outputs(command: Command) -> Command:
     options = (
         click.option("--out", type=PATH, metavar="DIR", required=True, help="Where to write."),
         click.option("--tables-only", is_flag=True, help="Write the tables and the manifest only."),
+        set_option,
         templates_option,
         banner_option,
         strict_option,

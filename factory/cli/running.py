@@ -17,6 +17,7 @@ from factory.reports.comparison import MARKS, comparison_files
 from factory.runs.batches import run_all
 from factory.runs.job import Job
 from factory.spec.library import Library
+from factory.spec.variants import parsed_settings, variants
 from factory.storage.folders import publish_loose
 
 
@@ -28,9 +29,15 @@ def run_and_publish(
     strict: bool,
     jobs: int | None,
     scheduler: str | None,
+    settings: Sequence[str],
+    varied: Sequence[str] = (),
     files: TableFiles | None = None,
 ) -> None:
-    definitions = Library().load_all(specs)
+    asked = variants(
+        specs, Library(), parsed_settings(settings), parsed_settings(varied, are_lists=True)
+    )
+    definitions = [each.definition for each in asked]
+    keys = {each.definition: each.keys for each in asked}
     if inputs.current is not None and (len(definitions) > 1 or definitions[0].spec.for_each):
         raise click.UsageError("--current describes one index. Give one SPEC.")
     with progress_bar("Reading"):
@@ -42,7 +49,6 @@ def run_and_publish(
     definitions = expand(definitions, market)
     failed = False
     written = 0
-    job = replace(job, compares=len(definitions) > 1)
     compared = []
     # Under --strict nothing may be saved before its warnings have been looked at.
     early = None if strict else out
@@ -65,14 +71,19 @@ def run_and_publish(
                 result.saved(out)
                 say(f"{result.summary}\n  {out / result.folder}")
                 written += 1
-                compared += [result.performance] if result.performance else []
+                if result.performance and (varied or len(definitions) > 1):
+                    own = keys[definition.family or definition]
+                    compared.append(replace(result.performance, keys=own))
             except FactoryError as error:
                 show_notices(market.notices, shown)
                 show_error(error)
                 say(f"{definition.spec.id}: nothing was written.", err=True)
                 failed = True
     if compared:
-        pages = comparison_files(compared, job.tables_only, job.banner, job.templates)
+        page = "statistics.csv" if job.levels_only else "factsheet.html"
+        pages = comparison_files(
+            compared, None if job.tables_only else page, job.banner, job.templates
+        )
         publish_loose(out, pages, MARKS)
         say(f"The indexes side by side:\n  {out / max(pages)}")
     if failed or not written:

@@ -1,10 +1,11 @@
 """From definitions to the indexes that a run computes, each shared parent once."""
 
+import re
 from collections.abc import Hashable, Iterator
 from datetime import date
 from functools import cached_property
 
-from factory.engine.indexes.base import Index, SpecIndex
+from factory.engine.indexes.base import Index, SpecIndex, States
 from factory.engine.indexes.blend import Blend
 from factory.engine.indexes.constructed_parent import ConstructedParent
 from factory.engine.indexes.factor_index import FactorIndex
@@ -19,6 +20,8 @@ from factory.market.securities.members import Membership
 from factory.market.securities.shares import ShareTable
 from factory.rules.construction.inclusion import inclusion_factors
 from factory.spec.model import Definition
+
+_FILE_ENDING = re.compile(r"(\.(csv|xlsx?|parquet|zip|tar|gz|xz|bz2))+$", re.IGNORECASE)
 
 
 class Graph:
@@ -154,12 +157,19 @@ def _unsettled_peers(index: SpecIndex) -> Iterator[Notice]:
             )
 
 
-def benchmark_name(index: Index, market: Market) -> str:
+def benchmark_name(index: Index, market: Market, states: States | None = None) -> str:
     """Empty where the index is its own benchmark, or that has no weights."""
     if index.benchmark is index or not market.coverage.has_sizes:
         return ""
     if reviewer(index) is index:
-        return index.benchmark.name
+        parent, root = index.benchmark, index.line[0]
+        # A fund that stands in for the root is all of 'USA' if the filter takes nothing out of it.
+        is_fund = not market.coverage.has_caps and not any(each.has_memory for each in parent.line)
+        if states and is_fund and parent in states:
+            fund = _FILE_ENDING.sub("", root.name).replace("_", " ")
+            is_whole = (states[parent].held == states[root].held).all()
+            return fund if is_whole else f"the {parent.name} part of {fund}"
+        return parent.name
     return f"{cap_weighted(reviewer(index)).name}, under the same filter"
 
 

@@ -22,7 +22,7 @@ from factory.live.site import write_out
 from factory.market.assembly import market_of
 from factory.market.input_tables import InputTables
 from factory.market.market import Market
-from factory.reports.csv_files import NOTICES
+from factory.reports.csv_files import FUNNEL, NOTICES
 from factory.runs.job import Job
 from factory.spec.model import Definition
 from factory.storage.folders import locked
@@ -215,7 +215,8 @@ def _add_correction(live: LiveIndex, restatement: Restatement, number: int) -> b
     def differs(folder: str) -> bool:
         # A manifest or a page may differ by the inputs' names or a notice alone.
         then, now = published[folder], live.folders[folder]
-        tables = [name for name in {*then, *now} if name.endswith(".csv") and name != NOTICES]
+        names = {*then, *now} - {NOTICES, FUNNEL}
+        tables = [name for name in names if name.endswith(".csv")]
         return any(
             name not in then
             or name not in now

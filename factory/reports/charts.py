@@ -14,7 +14,8 @@ from factory.basics.arrays import Floats, Ints
 from factory.basics.weekdays import as_dates, ordinals
 from factory.reports.rendering import render
 
-_COLOURS = ("#14304f", "#9aa7b4")
+INDEX_AND_PARENT = ("#14304f", "#9aa7b4")
+MANY = ("#14304f", "#d9952b", "#17704a", "#b0352f", "#3f8fc9", "#7d55a8", "#8a6a4b")
 _SPANS = 300  # across the chart; each keeps its highest and lowest point
 _MOST_LABELS = 6
 
@@ -26,6 +27,7 @@ def line_chart(
     *,
     as_percent: bool = False,
     launch: date | None = None,
+    colours: Sequence[str] = INDEX_AND_PARENT,
 ) -> Markup:
     """The first series is drawn on top. Names are not drawn: the page has the legend."""
     ticks = _round_values(float(np.nanmin(series)), float(np.nanmax(series)))
@@ -33,7 +35,7 @@ def line_chart(
     digits = max(-math.floor(math.log10((ticks[1] - low) * (100 if as_percent else 1)) + 1e-9), 0)
     x = 100 * (days - days[0]) / length
     lines = []
-    for values, colour in zip(series, _COLOURS, strict=False):
+    for values, colour in zip(series, colours, strict=False):
         rows = _telling_rows(values)
         y = 100 - 100 * (values[rows] - low) / span
         points = " ".join(map("{:.2f},{:.2f}".format, x[rows].tolist(), y.tolist()))

@@ -11,7 +11,7 @@ from factory.basics.arrays import Labels, LongColumns, Values, is_text, texts
 from factory.errors import Notice, grouped
 from factory.files.formats.sheets import Cells
 
-NOTICES = "notices.csv"
+NOTICES, FUNNEL = "notices.csv", "funnel.csv"
 _SAMPLE = 2000  # rows
 
 # An apostrophe goes before these, and the table reader takes it off again.

@@ -9,24 +9,42 @@ import numpy as np
 
 from factory.analytics import statistics
 from factory.analytics.breakdown import by_group
+from factory.analytics.measures import Assumptions, measures
 from factory.basics.arrays import Columns, Floats, Ints, rows_of, texts
+from factory.basics.words import counted
 from factory.engine.history.results import History, LevelHistory, OverlayHistory
+from factory.market.market import Market
 from factory.reports.charts import line_chart
 from factory.reports.context import heading, records
+from factory.reports.measure_words import measure_rows
+from factory.reports.methodology import topics_today
+from factory.reports.return_sources import return_sources
+from factory.rules.fields.price_windows import months_before
+from factory.rules.plain_words import worded
 
 _SHOWN = 10
+_YEARS_FOR_MONTHLY_RISK = 3
 _FEWEST_DAYS_DRAWN = 4
 _WEIGHTS = ("weight", "parent_weight")
 _NO_POSITIONS = {"country": texts(()), "sector": texts(())} | dict.fromkeys(_WEIGHTS, np.zeros(0))
 
 
-def factsheet_context(history: LevelHistory, banner: str) -> dict[str, Any]:
+def factsheet_context(
+    history: LevelHistory, market: Market, assumed: Assumptions, banner: str
+) -> dict[str, Any]:
     days = history.own.days
     index = history.own.total_return
+    is_short = statistics.years(days) < _YEARS_FOR_MONTHLY_RISK
     last = {name: float(each[-1]) for name, each in history.own.levels.items()}
     return {
         **heading(history.definition.spec, history.notices, banner),
         **performance(days, index, history.parent.total_return if history.parent_name else None),
+        **return_sources(history, market),
+        "summary": _summary(history),
+        "statistics": measure_rows(measures(history, market, assumed, is_daily=is_short)),
+        "risk_from": "daily" if is_short else "monthly",
+        "cash": assumed.cash,
+        "has_total_return": last.get("gross") != last.get("price"),
         "parent": history.parent_name,
         "currency": "local currency" if history.currency == "local" else history.currency,
         "first": date.fromordinal(int(days[0])),
@@ -39,6 +57,19 @@ def factsheet_context(history: LevelHistory, banner: str) -> dict[str, Any]:
         "yearly_turnover": statistics.yearly_turnover(history),
         **_constituents(history.positions if isinstance(history, History) else _NO_POSITIONS),
     }
+
+
+def _summary(history: LevelHistory) -> str:
+    """What the index is, in two sentences."""
+    last = date.fromordinal(int(history.own.days[-1]))
+    name = history.definition.spec.name
+    if not isinstance(history, History):
+        return f"{name} is worked out from {history.parent_name}. It has no constituents."
+    size = counted(int((history.positions["weight"] > 0).sum()), "security")
+    source = f" from {history.parent_name}" if history.parent_name else ""
+    topics = topics_today(worded(history.definition), last)
+    weighting = next(each["paragraphs"][0] for each in topics if each["title"] == "Weighting")
+    return f"{name} holds {size}{source}. {weighting.partition('. ')[0].removesuffix('.')}."
 
 
 def performance(
@@ -84,6 +115,13 @@ def _row(name: str, index: object, parent: object) -> dict[str, object]:
 
 
 def _returns(days: Ints, levels: Floats) -> Iterator[tuple[str, float]]:
+    last = date.fromordinal(int(days[-1]))
+    for name, start in (
+        ("1 month", months_before(last, 1)),
+        ("3 months", months_before(last, 3)),
+        ("Year to date", date(last.year - 1, 12, 31)),
+    ):
+        yield name, statistics.return_since(days, levels, start)
     yield "Whole history", float(levels[-1] / levels[0]) - 1
     yield "1 year", statistics.trailing_return(days, levels, 1)
     for years in (3, 5, 10):

@@ -1,13 +1,14 @@
 """One review: a list of steps, each of which takes the index so far and passes it on."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from factory.basics.arrays import Columns, Floats, Ints, Mask, Values, normalised, spread
 from factory.errors import Emptied, FactoryError, note
 from factory.rules.evidence import Evidence
+from factory.rules.funnel import funnel
 from factory.rules.names import how_to_supply
 from factory.rules.registry import strategy
 from factory.rules.steps.capping import CapInSteps
@@ -144,11 +145,22 @@ def drafted(spec: Spec, parent: Worksheet, steps: Iterable[Step]) -> Draft:
         try:
             draft = step.apply(draft)
         except FactoryError as error:
+            if step.key in ("constraints", "capping") and draft.members.size < parent.size:
+                error = _with_funnel(error, spec, draft)
             # Rules know no files, so their errors get the place of the key that asked for them.
             raise error.within("", spec.document.key_place(step.key)) from None
         if not draft.members.size:
             raise Emptied(_why_empty(spec, parent), spec.document.key_place(step.key))
     return draft
+
+
+def _with_funnel(error: FactoryError, spec: Spec, draft: Draft) -> FactoryError:
+    """Limits most often fail because the rules before them have left too few names."""
+    steps = funnel(spec, draft.ranked.whole)
+    counts = "".join(f"\n  {len(each.securities):>7,}  {each.step}" for each in steps)
+    first, *others = error.problems
+    message = f"{first.message} Securities left:{counts}"
+    return type(error)([replace(first, message=message), *others])
 
 
 def _why_empty(spec: Spec, parent: Worksheet) -> str:

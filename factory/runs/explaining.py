@@ -1,23 +1,19 @@
 """Run a pro forma for the sake of one security."""
 
 from datetime import date
-from pathlib import Path
 
 from factory.engine.calendar.reviews import review_dates
 from factory.engine.families import member_for
 from factory.engine.proforma.pro_forma import pro_forma
 from factory.errors import Notice
-from factory.market.assembly import load_market
-from factory.market.inputs import Inputs
+from factory.market.market import Market
 from factory.reports.review.explanation import explanation, find_security
-from factory.spec.library import Library
+from factory.spec.model import Definition
 
 
 def explain(
-    spec: str | Path, security: str, review: str, inputs: Inputs, first: date | None
+    definition: Definition, security: str, review: str, market: Market, first: date | None
 ) -> tuple[str, list[Notice]]:
-    definition = Library().load(spec)
-    market = load_market(inputs)
     position = find_security(market, security, review_dates(definition, review).effective)
     result = pro_forma(member_for(definition, market, position), market, review, first)
     for decision in result.decisions.values():

@@ -7,8 +7,10 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from factory.analytics.measures import Assumptions
 from factory.basics.text_files import decode, read_bytes
 from factory.engine.history.calculation import Progress
+from factory.engine.history.results import Detail
 from factory.engine.period import Period
 from factory.errors import FactoryError, Place
 from factory.files.source import Fingerprint, ReadOptions
@@ -24,9 +26,20 @@ class Job:
     tables_only: bool = False
     banner: str = ""
     templates: Mapping[str, str] = field(default_factory=dict)
-    compares: bool = False  # whether the run ends with its indexes side by side
     notional: float | None = None  # the size of a fund whose trades a pro forma lists
     has_annex: bool = True  # whether an announcement's pages list every constituent
+    levels_only: bool = False
+    assumptions: Assumptions = field(default_factory=Assumptions)
+
+    @property
+    def detail(self) -> Detail:
+        return (
+            Detail.LEVELS
+            if self.levels_only
+            else Detail.TABLES
+            if self.tables_only
+            else Detail.SOURCES
+        )
 
     def options(self) -> dict[str, Any]:
         """As a manifest records them."""
@@ -38,6 +51,8 @@ class Job:
             "reading": asdict(self.reading),
             "notional": self.notional,
             "annex": self.has_annex,
+            "levels_only": self.levels_only,
+            **asdict(self.assumptions),
         }
 
     @classmethod
@@ -51,6 +66,8 @@ class Job:
             templates,
             notional=options.get("notional"),
             has_annex=options.get("annex", True),
+            levels_only=options.get("levels_only", False),
+            assumptions=Assumptions(options.get("cash"), options.get("cost")),
         )
 
     def fingerprints(self) -> list[Fingerprint]:

@@ -7,15 +7,16 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from factory.analytics.measures import as_table, measures
 from factory.basics.words import counted
 from factory.engine.history.calculation import Progress, calculate, silently
-from factory.engine.history.results import LevelHistory
+from factory.engine.history.results import Detail, LevelHistory
 from factory.engine.period import Period
 from factory.engine.proforma.pro_forma import pro_forma
 from factory.errors import FactoryError, Notice
 from factory.market.market import Market
 from factory.reports.comparison import Performance
-from factory.reports.csv_files import NOTICES, csv_bytes, notices_csv
+from factory.reports.csv_files import FUNNEL, NOTICES, csv_bytes, notices_csv
 from factory.runs.job import PAGES, Job
 from factory.spec.model import Definition
 from factory.storage.folders import MANIFEST, publish
@@ -46,7 +47,7 @@ def run_batch(
     """One result for each definition. The same bytes come out however the indexes are batched."""
     histories = None
     if not job.review:
-        histories = calculate(definitions, market, job.period, progress, compares=job.compares)
+        histories = calculate(definitions, market, job.period, progress, detail=job.detail)
     for number, definition in enumerate(definitions):
         try:
             if histories is None:
@@ -69,6 +70,7 @@ def announcement_output(announcement: "Announcement", job: Job) -> Output:
     files = {f"{name}.csv": csv_bytes(table) for name, table in announcement.tables().items()}
     trading = announcement.trading(job.notional)
     files |= {f"{name}.csv": csv_bytes(table) for name, table in trading.items()}
+    files[FUNNEL] = csv_bytes(announcement.funnel())
     if not job.tables_only:
         from factory.reports.rendering import render
         from factory.reports.review.workbook import workbook_bytes
@@ -97,13 +99,16 @@ def announcement_output(announcement: "Announcement", job: Job) -> Output:
 
 
 def history_output(history: LevelHistory, market: Market, job: Job) -> Output:
-    files = {f"{name}.csv": csv_bytes(table) for name, table in history.tables().items()}
-    if not job.tables_only:
+    found = measures(history, market, job.assumptions)
+    tables = {"levels": history.own.table()} if job.levels_only else history.tables()
+    files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
+    files["statistics.csv"] = csv_bytes(as_table(found))
+    if job.detail is Detail.SOURCES:
         from factory.reports.factsheet import factsheet_context
         from factory.reports.rendering import render
 
         files[PAGES[2]] = render(
-            PAGES[2], factsheet_context(history, job.banner), job.templates
+            PAGES[2], factsheet_context(history, market, job.assumptions, job.banner), job.templates
         ).encode()
     first, last = (date.fromordinal(int(history.own.days[n])) for n in (0, -1))
     levels = {name: each[-1] for name, each in history.own.levels.items()}
@@ -116,7 +121,7 @@ def history_output(history: LevelHistory, market: Market, job: Job) -> Output:
     output = _output(
         folder, files, said, history.notices, history.definition, market, job, reviewed
     )
-    return replace(output, performance=Performance.of(history))
+    return replace(output, performance=Performance.of(history, found))
 
 
 def _output(

@@ -103,7 +103,9 @@ def verify(out: Path, inputs: Inputs, templates: Mapping[str, str]) -> Iterator[
                 recorded, [*market.fingerprints, *job.fingerprints()], inputs
             )
             # Pages change their looks between versions; the tables must not.
-            job = replace(job, tables_only=job.tables_only or bool(others))
+            has_sources = "contributions.csv" in manifest["outputs"]
+            checks_pages = not (job.tables_only or job.levels_only or others)
+            job = replace(job, tables_only=job.tables_only or (bool(others) and not has_sources))
             wanted = [each for each in expand([definition], market) if each.spec.id == index_id]
             [again] = (
                 run_batch(wanted, market, job)
@@ -115,10 +117,11 @@ def verify(out: Path, inputs: Inputs, templates: Mapping[str, str]) -> Iterator[
             else:
                 # A later version may write more tables than the one that is checked.
                 files = {n: text for n, text in again.files.items() if n in manifest["outputs"]}
+                files = {n: text for n, text in files.items() if checks_pages or n.endswith(".csv")}
                 files.pop(NOTICES, None)  # they name the inputs, which may have been renamed since
                 differences += _recomputed(path.parent, files, leeway)
             checked += (
-                f", and {'its tables were' if job.tables_only else 'it was'} computed again with "
+                f", and {'it was' if checks_pages else 'its tables were'} computed again with "
                 "the same result"
             )
             if others:

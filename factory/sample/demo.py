@@ -8,6 +8,7 @@ from factory.engine.history.calculation import Progress
 from factory.errors import FactoryError, Place
 from factory.market.assembly import load_market
 from factory.market.inputs import Inputs
+from factory.reports.comparison import side_by_side
 from factory.reports.csv_files import csv_bytes
 from factory.reports.rendering import render
 from factory.runs.job import Job, part_of
@@ -42,6 +43,7 @@ def run_demo(out: Path, progress: Progress) -> list[str]:
         {"id": d.spec.id, "name": d.spec.name, "description": d.spec.description}
         for d in definitions
     ]
+    compared = []
     for step, (key, job) in enumerate(
         (("history", Job(banner=BANNER)), ("announced", Job(REVIEW, banner=BANNER)))
     ):
@@ -50,6 +52,7 @@ def run_demo(out: Path, progress: Progress) -> list[str]:
             if isinstance(result, FactoryError):
                 raise result
             result.saved(out)
+            compared += [result.performance] if result.performance else []
             row[key] = result.summary.partition(": ")[2]
     publish_site(out, BANNER)
     summary = (
@@ -66,6 +69,7 @@ def run_demo(out: Path, progress: Progress) -> list[str]:
         "summary": summary,
         "review": REVIEW,
         "indexes": rows,
+        "compared": side_by_side(compared),
     }
     page.write_text(render("demo.html", context), encoding="utf-8")
     return [

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from factory.basics import limits
-from factory.basics.documents import Document, read_document
+from factory.basics.documents import Document, parse_document, read_document
 from factory.basics.shipped_files import SPECS
 from factory.errors import NOWHERE, FactoryError, Place, Problem, refuse, suggest
 from factory.spec.extends import extend
@@ -75,6 +75,20 @@ class Library:
         own = replace(changes, data={"id": base.data.get("id"), **changes.data})
         spec = resolve(extend(base, own, load_schema("index-spec")))
         return self._joined(spec, self._reference(path.parent), (path,))
+
+    def merged(self, path: Path) -> Document:
+        """A spec laid over those that it extends."""
+        return self._merged(path, ())
+
+    def joined(self, document: Document, path: Path) -> Definition:
+        """The definition of a merged spec, whose parents are looked up as for a file."""
+        return self._joined(resolve(document), self._reference(path.parent), (path,))
+
+    def with_text(self, text: str, path: Path, name: str | None = None) -> Path:
+        """From now on a text stands in for a file, which need not exist. Returns its path."""
+        path = path.resolve()
+        self._keep(path, parse_document(text, name or self.name(path)))
+        return path
 
     def salvage(self, path: Path) -> Definition | None:
         """A faulty spec without its faulty keys, for checking what is left of it."""
@@ -156,7 +170,7 @@ class Library:
 
     def _paths(self, argument: str | Path) -> list[Path]:
         path = self.home / argument
-        if path.is_file():
+        if path in self._documents or path.is_file():
             return [path]
         if path.is_dir() and (files := self.specs_in(path)):
             return files
@@ -193,13 +207,15 @@ class Library:
 
     def _document(self, path: Path) -> Document:
         if path not in self._documents:
-            document = read_document(path, self.name(path))
-            if not isinstance(document.data, dict):
-                message = "a spec is a mapping of keys. Start with `spec_version: 1` and an `id`."
-                raise FactoryError(message, document.place())
-            self._documents[path] = document
-            self._paths_by_name[document.file] = path
+            self._keep(path, read_document(path, self.name(path)))
         return self._documents[path]
+
+    def _keep(self, path: Path, document: Document) -> None:
+        if not isinstance(document.data, dict):
+            message = "a spec is a mapping of keys. Start with `spec_version: 1` and an `id`."
+            raise FactoryError(message, document.place())
+        self._documents[path] = document
+        self._paths_by_name[document.file] = path
 
     def _merged(self, path: Path, below: tuple[Path, ...]) -> Document:
         document = self._document(path)

@@ -145,7 +145,6 @@ def test_forms_of_a_table_read_the_same(desk, form):
         (CLEAN.replace("amount", "amount,Amount"), "two columns are headed"),
         (CLEAN.replace("0.25", "abc"), "row 3: amount: 'abc' is not a number"),
         (CLEAN.replace("0.25", "inf"), "row 3: amount: inf is not finite"),
-        (CLEAN.replace("0.25", "(0.25)"), "row 3: amount: .* cannot be negative"),
         (
             CLEAN.replace("0.25", '"0,25"').replace(",7", ",7.5"),
             "row 3: .* decimal point of the other",

@@ -106,6 +106,20 @@ def with_renames(case, dice):
     return rows
 
 
+def test_contributions_and_attribution_add_up(case):
+    result = case.main
+    closes = result.series[["gross", "parent"]]
+    ends = closes.groupby(closes.index.year.astype(str)).last()
+    returns = ends / ends.shift().fillna(closes.iloc[0]) - 1
+    returns.loc["all"] = closes.iloc[-1] / closes.iloc[0] - 1
+    sums = result.contributions.groupby("period")[["contribution", "parent_contribution"]].sum()
+    assert sums.to_numpy() == pytest.approx(returns.loc[sums.index].to_numpy(), abs=1e-9)
+    effects = result.attribution.groupby(["period", "by"])[["allocation", "selection"]].sum()
+    assert len(effects) == 2 * len(sums)
+    for (period, _), total in effects.sum(axis=1).items():
+        assert total == pytest.approx(-returns.loc[period].diff().iloc[-1], abs=1e-9)
+
+
 def test_a_rename_changes_nothing(case):
     other = case.run(known_on(with_renames(case, case.dice("renames"))))
     other.reviews["security_id"] = other.reviews["security_id"].astype(str).str.split("_").str[-1]

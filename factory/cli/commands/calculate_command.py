@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from factory.cli.options import day_option, from_option, with_inputs, with_outputs
+from factory.cli.options import day_option, fraction, from_option, parsed, with_inputs, with_outputs
 from factory.market.inputs import Inputs
 
 
@@ -20,6 +20,23 @@ from factory.market.inputs import Inputs
     metavar="LEVEL",
     help="The level on the first day. Default: the spec's at its base date, or else 100.",
 )
+@click.option(
+    "--levels-only", is_flag=True, help="Write only levels, statistics and the comparison."
+)
+@click.option(
+    "--vary",
+    "varied",
+    multiple=True,
+    metavar="KEY=A,B",
+    help="Run each combination of values, as with --levels-only, and compare them.",
+)
+@click.option("--cash", metavar="NAME", help="The rate, in the rates table, for the Sharpe ratio.")
+@click.option(
+    "--cost",
+    metavar="SHARE",
+    callback=parsed(fraction, "write a share of each trade, as 0.1%."),
+    help="What a trade costs, for the statistics.",
+)
 @with_outputs
 def command(
     specs: tuple[str, ...],
@@ -28,6 +45,9 @@ def command(
     last: date | None,
     currency: str | None,
     base_level: float | None,
+    levels_only: bool,
+    cash: str | None,
+    cost: float | None,
     tables_only: bool,
     templates: Path | None,
     banner: str,
@@ -41,10 +61,20 @@ def command(
     # Large prices are read while the engine is imported. A parent's folder is read by forks of
     # this process, and those must not meet a busy thread.
     files = None if inputs.parent else open_tables(inputs)
+    from factory.analytics.measures import Assumptions
     from factory.cli.running import run_and_publish
     from factory.engine.period import Period
     from factory.runs.job import Job, read_templates
 
     period = Period(first, last, currency, base_level)
-    job = Job(None, period, inputs.options, tables_only, banner, read_templates(templates))
+    job = Job(
+        None,
+        period,
+        inputs.options,
+        tables_only,
+        banner,
+        read_templates(templates),
+        levels_only=levels_only or bool(running["varied"]),
+        assumptions=Assumptions(cash, cost),
+    )
     run_and_publish(specs, inputs, job, files=files, **running)

@@ -3,7 +3,14 @@ from datetime import date
 import click
 
 from factory.cli.console import refuse_warnings, say, show_notices
-from factory.cli.options import from_option, need_inputs, review_option, strict_option, with_inputs
+from factory.cli.options import (
+    from_option,
+    need_inputs,
+    review_option,
+    set_option,
+    strict_option,
+    with_inputs,
+)
 from factory.market.inputs import Inputs
 
 
@@ -13,15 +20,28 @@ from factory.market.inputs import Inputs
 @review_option()
 @with_inputs
 @from_option
+@set_option
 @strict_option
 def command(
-    spec: str, security: str, review: str, inputs: Inputs, first: date | None, strict: bool
+    spec: str,
+    security: str,
+    review: str,
+    inputs: Inputs,
+    first: date | None,
+    settings: tuple[str, ...],
+    strict: bool,
 ) -> None:
     """Show how one security came by its weight, or why it has none."""
     need_inputs(inputs)
+    from factory.market.assembly import load_market
     from factory.runs.explaining import explain
+    from factory.spec.library import Library
+    from factory.spec.variants import parsed_settings, variants
 
-    text, notices = explain(spec, security, review, inputs, first)
+    library = Library()
+    library.load(spec)  # which refuses a folder of several
+    [asked] = variants([spec], library, parsed_settings(settings), {})
+    text, notices = explain(asked.definition, security, review, load_market(inputs), first)
     show_notices(notice for notice in notices if notice.level == "warning")
     refuse_warnings(notices, strict)
     say(text)

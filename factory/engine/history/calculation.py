@@ -6,7 +6,7 @@ from itertools import dropwhile
 
 from factory.engine.history.overlay_recorder import OverlayRecorder
 from factory.engine.history.recorder import Recorder
-from factory.engine.history.results import LevelHistory
+from factory.engine.history.results import Detail, LevelHistory
 from factory.engine.history.stretch import stretches
 from factory.engine.indexes.base import Index
 from factory.engine.period import Period, Starts, first_day, run_from, scheduled_from, starts_of
@@ -32,7 +32,7 @@ def calculate(
     period: Period,
     progress: Progress = silently,
     *,
-    compares: bool = False,
+    detail: Detail = Detail.TABLES,
 ) -> list[LevelHistory | FactoryError]:
     """One result for each definition, the same as if it had been run alone."""
     last = min(period.last or date.max, market.valuation.need_daily().last_day)
@@ -61,7 +61,7 @@ def calculate(
             anomalies = AnomalyLog(view, anomalies_by_day(market))
             starts = starts_of(view, index, first)
             kind = OverlayRecorder if definition.spec.overlay else Recorder
-            recorder = kind(definition, index, view, settings, anomalies, compares)
+            recorder = kind(definition, index, view, settings, anomalies, detail)
             recorder.notices += starts.notices
             together.setdefault((view, starts, settings.currency), []).append(recorder)
         except FactoryError as error:

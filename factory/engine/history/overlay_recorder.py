@@ -87,7 +87,7 @@ class OverlayRecorder(Recorder):
             own=Series(days.astype(np.int64), {"level": own}),
             # Programs read the level under an overlay by any of these names.
             parent=Series(days.astype(np.int64), dict.fromkeys(LEVELS, np.array(parent))),
-            traded=below.traded and (np.nan, below.traded[0]),
+            traded=(np.nan, below.traded[0]),
             priced_share=below.priced_share,
             has_dividends=below.has_dividends,
             turnover=rows_of(below.turnover, np.zeros(0, dtype=np.int64)),

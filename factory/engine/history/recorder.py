@@ -12,9 +12,11 @@ from factory.basics.weekdays import as_dates
 from factory.engine.close import Close
 from factory.engine.graph import benchmark_name, with_ancestors
 from factory.engine.history import levels
+from factory.engine.history.capacity import capacity
 from factory.engine.history.event_log import Renamed, event_columns, passed_through, renamed
 from factory.engine.history.group_weights import GroupWeights
-from factory.engine.history.results import History, LevelHistory, Series
+from factory.engine.history.results import Detail, History, LevelHistory, Series
+from factory.engine.history.return_sources import ReturnSources
 from factory.engine.history.stretch import Reviewed, Stretch
 from factory.engine.indexes.base import Index, States
 from factory.engine.journal import Journal, Treatment
@@ -51,7 +53,7 @@ class Recorder:
         market: Market,
         period: Settings,
         anomalies: AnomalyLog,
-        compares: bool,
+        detail: Detail,
     ) -> None:
         self.definition = definition
         self.index = index
@@ -63,7 +65,12 @@ class Recorder:
         self._growth: dict[Index, list[Floats]] = {index: [], index.benchmark: []}
         self._reviews: list[tuple[int, _Holdings]] = []
         self._turnover: list[tuple[int, float, int, int]] = []
-        self._compares = compares
+        self._detail = detail
+        self._sources = None
+        if detail is Detail.SOURCES and not definition.spec.overlay:
+            last = min(period.last or date.max, market.history().last_day)
+            self._sources = ReturnSources(index, market, period.currency, last)
+        self._last_review: Reviewed | None = None
         self._traded = dict.fromkeys(self._growth, 0.0)
         self._groups = GroupWeights()
         self._passed: list[Treatment] = []
@@ -92,14 +99,17 @@ class Recorder:
             return
         for each, grown in growth.items():
             self._growth[each].append(grown.by_day)
-            self._traded[each] += stretch.traded(each) if self._compares else 0.0
+            self._traded[each] += stretch.traded(each)
         self._anomalies.note_untaxed(growth[index].untaxed)
         for close, before, after in stretch.days():
             if self._anomalies.has_any(close.day):
                 self._anomalies.note_day(close.day, before[index].held, before[index].holdings)
-            self._renames += renamed(index, close, before, after)
-            if not index.keeps_factors:
+            if self._detail:
+                self._renames += renamed(index, close, before, after)
+            if self._detail and not index.keeps_factors:
                 self._passed += passed_through(index, close, before, after)
+        if self._sources:
+            self._sources.record(stretch)
         for review in stretch.reviews(index):
             self._record_review(review)
         self._record_days(closes, states)
@@ -110,7 +120,7 @@ class Recorder:
         self._days += [close.day for close in closes]
         self._is_published += is_published
         self._last = closes[-1], states[-1]
-        if index.has_target_groups:
+        if self._detail and index.has_target_groups:
             for close, after in compress(zip(closes, states, strict=True), is_published):
                 self._record_groups(close, after)
 
@@ -123,7 +133,9 @@ class Recorder:
     def _record_review(self, review: Reviewed) -> None:
         close, states, (old, new) = review
         day = close.day.toordinal()
-        self._reviews.append((day, self._holdings(close, states)))
+        self._last_review = review
+        if self._detail:
+            self._reviews.append((day, self._holdings(close, states)))
         added, deleted = np.count_nonzero(new[old == 0]), np.count_nonzero(old[new == 0])
         self._turnover.append((day, turnover(old, new), int(added), int(deleted)))
 
@@ -163,14 +175,16 @@ class Recorder:
         holdings = self._holdings(close, states)
         weights = weights_at(index, close, states)
         days, moved, added, deleted = np.array(self._turnover, dtype=np.float64).reshape(-1, 4).T
-        treated = [each for each in journal.treatments[index] if each.day <= close.day]
+        treated = (
+            [e for e in journal.treatments[index] if e.day <= close.day] if self._detail else []
+        )
         shown = np.flatnonzero((weights.own > 0) | (weights.parent > 0))
-        members = index.line[0].members
+        members, named = index.line[0].members, self._market.ids.on(close.day)
         span = self._days[0].toordinal(), close.day.toordinal()
         both = {"weight": weights.own[shown], "parent_weight": weights.parent[shown]}
         return History(
             self.definition,
-            benchmark_name(index, self._market),
+            benchmark_name(index, self._market, states),
             self._period.currency,
             has_dividends=self._market.coverage.has_dividends,
             own=self._levels(index),
@@ -192,9 +206,11 @@ class Recorder:
                     for name in ("name", "ticker", "isin")
                 },
             },
-            positions=self._market.ids.on(close.day).about(shown) | both,
+            positions=named.about(shown) | both | {"ticker": named.table.text("ticker")[shown]},
+            sources=self._sources.tables(close.day) if self._sources else {},
+            capacity=capacity(self._market, self._last_review),
             groups=self._groups.table(),
-            traded=(self._traded[index], self._traded[index.benchmark]) if self._compares else None,
+            traded=(self._traded[index], self._traded[index.benchmark]),
             priced_share=priced_share(members, *span) if members else None,
             notices=list(dict.fromkeys(self._notices(journal, has_ended))),
         )

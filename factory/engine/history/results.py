@@ -1,12 +1,21 @@
 """What a backtest gives: levels for any index, and holdings too for one that has them."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import NamedTuple
 
 from factory.basics.arrays import Columns, Floats, Ints, LongColumns
 from factory.basics.weekdays import as_dates
 from factory.errors import Notice
 from factory.spec.model import Definition
+
+
+class Detail(IntEnum):
+    """How much a backtest keeps. Each costs time."""
+
+    LEVELS = 0
+    TABLES = 1  # reviews, events and group weights too
+    SOURCES = 2  # and where the return came from
 
 
 class Series(NamedTuple):
@@ -33,7 +42,7 @@ class LevelHistory:
     currency: str
     own: Series
     parent: Series
-    traded: tuple[float, float] | None  # for a comparison: all its turnover, and the parent's
+    traded: tuple[float, float]  # all its turnover, and the parent's
     priced_share: float | None  # of its members' days, where those with no price were left out
     has_dividends: bool
     turnover: Columns  # at each review
@@ -60,7 +69,11 @@ class History(LevelHistory):
     holdings: Columns
     positions: Columns  # the last weights beside the parent's, for all that either holds
     groups: LongColumns | None  # of an index with group targets
+    sources: dict[str, Columns]  # contributions and attribution, if they were asked for
+    capacity: float | None  # in US dollars; None without volumes
 
     def tables(self) -> dict[str, LongColumns]:
         own = {"reviews": self.reviews, "event_log": self.event_log, "holdings": self.holdings}
-        return super().tables() | own | ({"groups": self.groups} if self.groups else {})
+        return (
+            super().tables() | own | self.sources | ({"groups": self.groups} if self.groups else {})
+        )

@@ -1,14 +1,18 @@
 """Some weeks of a run. Levels are worked out a stretch at a time, as arrays are quick in bulk."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from itertools import islice
 from typing import NamedTuple
 
-from factory.basics.arrays import Floats
+import numpy as np
+
+from factory.basics.arrays import Floats, Labels, is_text, texts
 from factory.engine.close import Close
 from factory.engine.history.levels import Earnings, Growth, Returns
 from factory.engine.indexes.base import Index, States
 from factory.engine.weights import turnover, weights_around
+from factory.market.securities.master import Securities
 
 _DAYS = 24  # few enough for a stretch's prices and holdings to stay in the processor's cache
 
@@ -34,6 +38,7 @@ class Stretch:
         self._growth: dict[Index, Growth] = {}
         self._reviews: dict[Index, list[Reviewed]] = {}
         self._traded: dict[Index, float] = {}
+        self._groups: dict[tuple[str, int, Securities], Labels] = {}
 
     def while_running(self, *indexes: Index) -> "Stretch | None":
         """Up to the close at which one of them fails. None if that leaves no day."""
@@ -69,6 +74,27 @@ class Stretch:
             holdings = [states[index].holdings for states in self.states[:-1]]
             self._earnings[index] = self._returns.earned_by(holdings)
         return self._earnings[index]
+
+    def shares_of_value(self, index: Index) -> Floats:
+        """Each holding at each day's start and end, with dividends, over all at the start."""
+        earned = self._earned_by(index)
+        values = earned.values.swapaxes(0, 1).copy()
+        np.add.at(values[1], (earned.rows, earned.payers), earned.income[0])
+        return np.asarray(values / values[0].sum(axis=1, keepdims=True))
+
+    def groups(self, column: str, day: date) -> Labels:
+        """Each security's sector or country on a day. It is one object until one changes."""
+        market = self.closes[0].market
+        named, attributes = market.ids.on(day), market.attributes
+        key = column, attributes.rows_by(column, day), named
+        if key not in self._groups:
+            values = named.columns[column]
+            if key[1]:
+                values = attributes.values(column, np.arange(len(values)), day, day, values)
+            self._groups[key] = Labels.of(
+                values if is_text(values) else texts(f"{v:g}" * (v == v) for v in values)
+            )
+        return self._groups[key]
 
     def days(self) -> Iterator[tuple[Close, States, States]]:
         """Each close, with the states before and after it."""

@@ -39,6 +39,11 @@ class Attributes:
     def file_of(self, name: str) -> str:
         return self._sources[name][0][0].name
 
+    def rows_by(self, name: str, day: date) -> int:
+        """How many rows of a column are dated by a day, which shows whether it may have changed."""
+        tables = (table for table, _, _ in self._sources.get(name, ()))
+        return sum(int((table.days("date") <= day.toordinal()).sum()) for table in tables)
+
     def values(
         self, name: str, rows: Ints, cutoff: date, effective: date, undated: Values | None = None
     ) -> Values:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from factory.analytics.breakdown import by_group
-from factory.basics.arrays import Columns, rows_of
+from factory.basics.arrays import Columns, rows_of, texts
 from factory.basics.words import MONTHS, counted, listed, long_date
 from factory.engine.graph import benchmark_name
 from factory.engine.proforma.pro_forma import ProForma
@@ -19,6 +19,7 @@ from factory.reports.review import tables
 from factory.reports.review.timetable import timetable
 from factory.reports.trading.trades import positions, trades
 from factory.rules.describe import describe
+from factory.rules.plain_words import worded
 
 HIGH_FACTOR = 1000
 _MOVES_SHOWN = 10
@@ -54,6 +55,9 @@ class Announcement:
             self.result
         )
 
+    def funnel(self) -> Columns:
+        return tables.funnel_table(self.result)
+
     def trading(self, notional: float | None = None) -> dict[str, Columns]:
         return {
             "positions": positions(self.result),
@@ -69,10 +73,10 @@ class Announcement:
             (d for d in definition.lineage() if d.spec.calendar and not d.spec.construction),
             definition,
         )
-        topics = [describe(definition)[0], *describe(method)[1:]]
+        topics = [describe(worded(definition))[0], *describe(worded(method))[1:]]
         return {
             **heading(definition.spec, self.notices, banner),
-            "parent": benchmark_name(result.index, result.market),
+            "parent": benchmark_name(result.index, result.market, result.states),
             "review": {
                 "label": dates.label,
                 "title": f"{MONTHS[dates.month - 1]} {dates.label[:4]}",
@@ -90,7 +94,7 @@ class Announcement:
                 "turnover": self.turnover,
                 "top_ten": float(self.constituents["weight"][:10].sum()),
             },
-            "changes": _by_country(self.changes),
+            "changes": _by_country(self._with_tickers(self.changes)),
             "migrations": _by_country(written.get("migrations", {})),
             "markets": records(written.get("markets", {})),
             "exhibits": self._exhibits(),
@@ -98,7 +102,7 @@ class Announcement:
             "decreases": self._moves(against, -1),
             "countries": by_group(self.positions, "country", _WEIGHTS),
             "sectors": by_group(self.positions, "sector", _WEIGHTS),
-            "constituents": records(self.constituents),
+            "constituents": records(self._with_tickers(self.constituents)),
             "fields": list(self.constituents)[len(tables.STANDARD_COLUMNS) :],
             "labels": {
                 n: text
@@ -107,6 +111,11 @@ class Announcement:
             },
             "methodology": [asdict(t) for t in topics if t.title != "Corporate events"],
         }
+
+    def _with_tickers(self, table: Columns) -> Columns:
+        named = self.result.securities
+        tickers = dict(zip(named.ids, named.table.text("ticker"), strict=True))
+        return {"ticker": texts(tickers.get(each, "") for each in table["security_id"])} | table
 
     def _exhibits(self) -> list[dict[str, Any]]:
         decision = self.result.decisions.get(self.result.index)
@@ -119,7 +128,9 @@ class Announcement:
         rows = np.argsort(-sign * change.round(12), kind="stable")[:_MOVES_SHOWN]
         rows = rows[sign * change[rows] > 1e-9]
         shown = {name: table[name][rows] for name in ("security_id", "name", "country", "weight")}
-        return records(shown | {"before": table[against][rows], "change": change[rows]})
+        return records(
+            self._with_tickers(shown) | {"before": table[against][rows], "change": change[rows]}
+        )
 
     def _summary(self) -> str:
         result, held = self.result, self.constituents

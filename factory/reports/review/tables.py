@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from factory.basics.arrays import Columns, columns_of, rows_of, stacked, texts
+from factory.basics.arrays import Columns, columns_of, normalised, rows_of, stacked, texts
 from factory.engine.graph import reviewer
 from factory.engine.proforma.pro_forma import ProForma
 from factory.engine.weights import turnover
@@ -10,6 +10,8 @@ from factory.market.securities.master import ABOUT
 from factory.reports.review.reasons import Reasons
 from factory.rules.construction.segments import SizeReview
 from factory.rules.construction.tiers import NONE
+from factory.rules.funnel import Left, funnel
+from factory.rules.review import Review
 from factory.rules.shares_in_force import SEGMENTS
 
 STANDARD_COLUMNS = (*ABOUT, "parent_weight", "current_weight", "weight", "constraint_factor")
@@ -99,4 +101,22 @@ def parent_tables(result: ProForma) -> dict[str, Columns]:
     return {
         "migrations": rows_of(migrations, by_country),
         "markets": columns_of(list(construction.markets())),
+    }
+
+
+def funnel_table(result: ProForma) -> Columns:
+    """The parent, and what is left of it after each rule."""
+    index = result.index
+    parent = result.states[index.parent if index.sources else index]
+    steps = [Left("Parent", np.flatnonzero(parent.held))]
+    if isinstance(review := result.decisions.get(index), Review):
+        steps = list(funnel(result.definition.spec.at(result.dates.label), review.ranked.whole))
+    steps.append(Left("Weighting", np.flatnonzero(result.weights.own > 0)))
+    weights = normalised(parent.holdings * result.prices)
+    if not result.market.coverage.has_sizes:
+        weights = np.full(len(weights), np.nan)
+    return {
+        "step": texts(each.step for each in steps),
+        "securities": np.array([len(each.securities) for each in steps]),
+        "parent_weight": np.array([weights[each.securities].sum() for each in steps]),
     }
