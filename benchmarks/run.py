@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from studio import response_times
+
 HERE = Path(__file__).parent
 REAL = HERE.parent.parent / "shared" / "real"
 PRODUCT = (sys.executable, "-m", "factory")
@@ -143,6 +145,7 @@ def histories(work: Path, peers: str | None, large: bool) -> None:
     specs = make("specs", work / "specs", 100)
     against("100 specs", history(specs, eventful), floor, "the floor", 1)
     designing(specs, eventful, floor)
+    studio_edits(eventful)
     one_more_day(specs, eventful, floor)
     record_growth(eventful)
     if large:
@@ -164,6 +167,16 @@ def designing(specs: Path, data: Path, floor: Run) -> None:
     show("One more top-N index on a loaded market, from Python", inside, ratio)
     run = history("minimum_volatility", data, "--from", "2023-06-30")
     against("minimum_volatility, three years", run, floor, "the floor", 1)
+
+
+def studio_edits(data: Path) -> None:
+    markets = {"3,000 x 5,040": ("--data", data)}
+    if REAL.is_dir():
+        markets["a fund's 262 files"] = ("--parent", REAL / "fund_history/IVV_daily_2024.tar.xz")
+    for name, inputs in markets.items():
+        review, levels, sources = response_times(*inputs)
+        later = f"levels by {levels:.2f} s, attribution by {sources:.2f} s"
+        print(f"| An edit in the studio, to its review, on {name} | {review:.2f} | | {later} |")
 
 
 def slowest_pattern(data: Path, floor: Run) -> None:

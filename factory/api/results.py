@@ -12,7 +12,7 @@ import pandas as pd
 from factory.analytics.measures import as_table, measures
 from factory.api.arguments import Day, StrPath, day_of
 from factory.basics.arrays import LongColumns, spelled_out
-from factory.engine.history.calculation import calculate
+from factory.engine.history.calculation import Progress, calculate, silently
 from factory.engine.history.results import Detail, LevelHistory
 from factory.engine.proforma.pro_forma import pro_forma
 from factory.errors import FactoryError, Notice
@@ -52,6 +52,7 @@ class Run:
     definition: Definition
     market: Market
     job: Job
+    progress: Progress = silently
     _histories: dict[Detail, LevelHistory] = field(default_factory=dict)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -64,7 +65,9 @@ class Run:
 
     def history(self, detail: Detail) -> LevelHistory:
         if detail not in self._histories:
-            [found] = calculate([self.definition], self.market, self.job.period, detail=detail)
+            [found] = calculate(
+                [self.definition], self.market, self.job.period, self.progress, detail=detail
+            )
             if isinstance(found, FactoryError):
                 raise found
             self._histories[detail] = found

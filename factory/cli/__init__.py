@@ -15,8 +15,8 @@ from factory.errors import FactoryError
 from factory.version import __version__
 
 _COMMANDS = (
-    "demo", "init", "list", "import", "validate", "calendar", "proforma", "calculate",
-    "publish", "reconcile", "explain", "diff", "test", "describe", "verify",
+    "demo", "studio", "init", "list", "import", "validate", "calendar", "proforma",
+    "calculate", "publish", "reconcile", "explain", "diff", "test", "describe", "verify",
 )  # fmt: skip
 
 

@@ -94,7 +94,7 @@ class Announcement:
                 "turnover": self.turnover,
                 "top_ten": float(self.constituents["weight"][:10].sum()),
             },
-            "changes": _by_country(self._with_tickers(self.changes)),
+            "changes": _by_country(self.with_tickers(self.changes)),
             "migrations": _by_country(written.get("migrations", {})),
             "markets": records(written.get("markets", {})),
             "exhibits": self._exhibits(),
@@ -102,7 +102,7 @@ class Announcement:
             "decreases": self._moves(against, -1),
             "countries": by_group(self.positions, "country", _WEIGHTS),
             "sectors": by_group(self.positions, "sector", _WEIGHTS),
-            "constituents": records(self._with_tickers(self.constituents)),
+            "constituents": records(self.with_tickers(self.constituents)),
             "fields": list(self.constituents)[len(tables.STANDARD_COLUMNS) :],
             "labels": {
                 n: text
@@ -112,7 +112,7 @@ class Announcement:
             "methodology": [asdict(t) for t in topics if t.title != "Corporate events"],
         }
 
-    def _with_tickers(self, table: Columns) -> Columns:
+    def with_tickers(self, table: Columns) -> Columns:
         named = self.result.securities
         tickers = dict(zip(named.ids, named.table.text("ticker"), strict=True))
         return {"ticker": texts(tickers.get(each, "") for each in table["security_id"])} | table
@@ -129,7 +129,7 @@ class Announcement:
         rows = rows[sign * change[rows] > 1e-9]
         shown = {name: table[name][rows] for name in ("security_id", "name", "country", "weight")}
         return records(
-            self._with_tickers(shown) | {"before": table[against][rows], "change": change[rows]}
+            self.with_tickers(shown) | {"before": table[against][rows], "change": change[rows]}
         )
 
     def _summary(self) -> str:
