@@ -15,6 +15,7 @@ from factory.rules.bounds import Trading
 from factory.rules.optimiser.programme import Limit, Objective, StoppedShort, solve
 
 _SOLVED_WHOLE = 300  # up to so many securities
+_WORTH_PINNING = 0.75  # where more than this share moves, one whole solve beats several near it
 _ROUGH_FACTORS = 8
 _AT_REST = 1e-8
 _NO_GAIN = 1e-9
@@ -44,7 +45,8 @@ def _from_guess(
     current = next((each.current for each in limits if isinstance(each, Trading)), 0 * guess)
     pinned = np.where(allowed & (np.abs(guess - current) < _AT_REST), current, 0.0)
     is_free = allowed & (np.abs(guess - pinned) >= _AT_REST)
-    while is_free.any() and (found := solve(objective, limits, is_free, pinned)):
+    most = _WORTH_PINNING * allowed.sum()
+    while 0 < is_free.sum() < most and (found := solve(objective, limits, is_free, pinned)):
         would_gain = allowed & (found.gains > _NO_GAIN)
         if not would_gain.any():
             return found.weights
