@@ -190,7 +190,7 @@ function control(node, title, path, value) {
     input = element("select", { id }, option("", usual == null || value != null ? "" : `(${usual})`), ...[...all].map((each) => option(each)));
     input.onchange = () => edit(path, input.value);
   } else {
-    const example = node.format === "percentage" || node.format === "limit" ? "such as 8%" : "";
+    const example = { percentage: "such as 20%", limit: "such as 8%" }[node.format] ?? "";
     input = element("input", { id, type: "text", autocomplete: "off", placeholder: value == null && !isMapping(usual) ? shown(usual) || example : "" });
     if (node.format === "expression" || node.$ref?.endsWith("/name")) input.setAttribute("list", "names");
     if (path.join() === "parent") input.setAttribute("list", "parents");

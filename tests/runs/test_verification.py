@@ -64,5 +64,5 @@ def test_the_same_inputs_give_the_same_bytes_anywhere(desk):
             f"index-factory calculate {inputs}; index-factory proforma --review 2026-05 {inputs}",
             **variables,
         )
-    assert len(contents("one/out")) == 34
+    assert len(contents("one/out")) == 42
     assert contents("one/out") == contents("two/out")
