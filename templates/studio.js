@@ -192,7 +192,7 @@ function control(node, title, path, value) {
   } else {
     const example = { percentage: "such as 20%", limit: "such as 8%" }[node.format] ?? "";
     input = element("input", { id, type: "text", autocomplete: "off", placeholder: value == null && !isMapping(usual) ? shown(usual) || example : "" });
-    if (node.format === "expression" || node.$ref?.endsWith("/name")) input.setAttribute("list", "names");
+    if (node.format === "expression" || /\/(name|group)$/.test(node.$ref)) input.setAttribute("list", "names");
     if (path.join() === "parent") input.setAttribute("list", "parents");
     input.oninput = () => soon(id, () => edit(path, input.value));
   }

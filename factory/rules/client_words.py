@@ -21,7 +21,7 @@ BUILT_IN = {
     "security_id": "security",
     "issuer_id": "issuer",
 }
-_OF_THE_REVIEW = ("is_member", "review_month")  # they set a threshold, and are not what it tests
+_OF_THE_REVIEW = ("is_member", "review_month", "missing")  # they are not what a rule tests
 
 
 def plain_name(name: str, sheet: Worksheet) -> str:

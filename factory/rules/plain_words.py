@@ -1,5 +1,6 @@
 """A spec's expressions as a client would say them, for the rulebook and the announcement."""
 
+from factory.basics.words import ordinal
 import ast
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass, replace
@@ -92,6 +93,8 @@ def _said(node: ast.expr, labels: Mapping[str, str]) -> str:
             return f"{part(node.left)} {_OPERATORS[type(node.op)]} {part(node.right)}"
         case ast.BoolOp():
             return f" {_OPERATORS[type(node.op)]} ".join(map(part, node.values))
+        case ast.List() | ast.Tuple():
+            return listed(map(part, node.elts))
         case ast.IfExp():
             return f"{part(node.body)} if {part(node.test)}, and otherwise {part(node.orelse)}"
         case ast.Compare():
@@ -111,6 +114,8 @@ def _said(node: ast.expr, labels: Mapping[str, str]) -> str:
             return " and ".join(said)
     assert isinstance(node, ast.Call)
     name, given = ast.unparse(node.func), [part(each) for each in node.args]
+    if name in ("lowest", "highest") and given[1:]:
+        name = f"{ordinal(ast.literal_eval(node.args[1]))} {name}"
     form = _FUNCTIONS.get(name, f"the {name} of {{0}}")
     more = (
         f" {'within each' if k.arg == 'within' else k.arg} {part(k.value)}" for k in node.keywords

@@ -4,6 +4,8 @@ The cross-section is the data, and never changes. The worksheet adds the two thi
 columns worked out so far, and the evidence.
 """
 
+from collections.abc import Sequence
+from factory.spec.canonical import columns_of
 import ast
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -168,14 +170,13 @@ class Worksheet:
         return None if labels is None else labels[self.securities]
 
     def labels(self, name: str) -> Labels:
+        if len(columns := columns_of(name)) > 1:
+            return Labels.of(combined([self.labels(each).spelled_out() for each in columns]))
         name = UNITS.get(name, name)
         self._warn_of_listing_markets(name)
         if (fixed := self.fixed_labels(name)) is not None:
             return fixed.compacted()
-        values = self.values(name)
-        if is_text(values):
-            return Labels.of(values)
-        return Labels.of(["" if np.isnan(value) else f"{value:.15g}" for value in values])
+        return Labels.of(_as_text(self.values(name)))
 
     def _warn_of_listing_markets(self, name: str) -> None:
         coverage = self.market.coverage
@@ -189,6 +190,8 @@ class Worksheet:
 
     def groups(self, name: str) -> Labels:
         """Refuses a security with no group: to pool or to exempt it would be a guess."""
+        for column in columns_of(name) if " " in name else ():
+            self.groups(column)
         groups = self.labels(name)
         if name not in UNITS and (blank := is_missing(groups.names)).any():
             lacking = self.named(blank[groups.codes])
@@ -210,6 +213,8 @@ class Worksheet:
         What the filter dropped counts too, unless the name is a field that compares securities
         with each other, or cannot be worked out for it.
         """
+        if len(columns := columns_of(name)) > 1:
+            return min(map(self.widest, columns), key=lambda each: each.size)
         if name not in self.fields or name in self.whole.known:
             return self.whole
         sheet = self._basis or self
@@ -244,6 +249,16 @@ class Worksheet:
     def shown(self, names: Iterable[str], row: int) -> str:
         """'sales = 120, sector = 'Energy'', from the values that were used."""
         return ", ".join(f"{n} = {figure(self.known[n][row])}" for n in names if n in self.known)
+
+
+def _as_text(values: Values) -> Values:
+    return values if is_text(values) else texts("" if np.isnan(v) else f"{v:.15g}" for v in values)
+
+
+def combined(columns: Sequence[Values]) -> Values:
+    """The group that several columns give together, as 'Energy / US'; none if any is missing."""
+    rows = zip(*map(_as_text, columns), strict=True)
+    return texts(" / ".join(row) if all(row) else "" for row in rows)
 
 
 def as_numbers(values: Values, what: str, place: Place) -> Floats:

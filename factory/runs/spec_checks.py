@@ -1,5 +1,6 @@
 """What can be wrong with a spec that fits the schema: its names, places, counts and dates."""
 
+from factory.spec.canonical import columns_of
 import ast
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
@@ -43,6 +44,7 @@ def _check_rules(
     errors += _unknown_places(spec, reference)
     errors += _unknown_targets(spec, reference)
     errors += _impossible_counts(spec)
+    errors += _sums_of_text(spec)
     if spec.calendar:
         errors += Schedule(spec).problems()
     for rule in spec.constraints:
@@ -84,7 +86,7 @@ def _unknown_fields(spec: Spec, data: Supplied | None) -> tuple[list[Problem], l
     known = {*BUILT_INS, *UNITS, *spec.fields, *(data.columns if data else _declared(spec))}
     if not spec.calendar:
         known -= {*OF_THE_INDEX} - {*spec.fields, *_declared(spec), *(data.columns if data else ())}
-    for name, place in _names_used(spec):
+    for name, place in ((n, at) for each, at in _names_used(spec) for n in columns_of(each)):
         if name in known:
             continue
         unknown = f"unknown field '{name}'"
@@ -156,6 +158,18 @@ def _unknown_places(spec: Spec, reference: Reference) -> Iterator[Problem]:
                 yield Problem(
                     f"unknown region '{text}'.{suggest_or_list(text, reference.regions)}", at
                 )
+
+
+def _sums_of_text(spec: Spec) -> Iterator[Problem]:
+    texts = {"security_id", "name", "issuer_id", "country", "currency", "sector", "market_class"} - spec.fields.keys()
+    for expression in spec.expressions():
+        for node in (each for each in ast.walk(expression.tree) if isinstance(each, ast.BinOp)):
+            for side in (n for n in (node.left, node.right) if isinstance(n, ast.Name) and n.id in texts):
+                message = (
+                    f"{side.id} is text, and takes no arithmetic. To group by several columns, list "
+                    "them, as [sector, country]."
+                )
+                yield Problem(message, expression.place_of(side))
 
 
 def _literals(expression: Expression) -> Iterator[tuple[str, ast.Constant]]:

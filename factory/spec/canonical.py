@@ -20,6 +20,16 @@ from factory.spec.schema import Node, Schema, missing_key
 _WEIGHT_OR_MULTIPLE = re.compile(r"[0-9]*\.?[0-9]+ ?[%x]")
 
 
+class Grouping(str):
+    """Several columns that form groups together. It reads as 'sector and country'."""
+
+    __slots__ = ()
+
+
+def columns_of(grouping: str) -> list[str]:
+    return grouping.split(" and ")
+
+
 def rule_kind(mapping: dict[str, Any], node: Node) -> str | None:
     """Which of a node's rules a mapping asks for: its `strategy`, or the key that names one."""
     if "strategy" in node["properties"]:
@@ -39,6 +49,8 @@ def plain(value: Any) -> Any:
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if isinstance(value, Grouping):
+        return columns_of(value)
     return str(value) if isinstance(value, Expression | date) else value
 
 
@@ -65,6 +77,8 @@ class _Walker:
             items = [self.walk(item, child, (*path, n)) for n, item in enumerate(value)]
             if node.get("format") == "set" and all(isinstance(i, int | date) for i in items):
                 return tuple(sorted(set(items), key=lambda item: str(item).zfill(2)))
+            if node.get("format") == "group" and items and all(isinstance(i, str) for i in items):
+                return Grouping(" and ".join(items)) if items[1:] else items[0]
             return tuple(items)
         try:
             return self._scalar(value, node, path)

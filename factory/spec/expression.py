@@ -33,7 +33,7 @@ class Signature:
     usage: str
     fewest: int = 1
     most: int = 1
-    grouped: bool = False  # works across securities, and takes `within=`
+    grouped: bool = False  # works across securities, and takes `within=` and `per=`
     keywords: tuple[str, ...] = ()  # that it takes beside that
 
 
@@ -54,6 +54,8 @@ FUNCTIONS = {
     "sum": Signature("sum(x, within=group)", grouped=True),
     "mean": Signature("mean(x, within=group)", grouped=True),
     "median": Signature("median(x, within=group)", grouped=True),
+    "lowest": Signature("lowest(x, n, within=group)", 1, 2, grouped=True),
+    "highest": Signature("highest(x, n, within=group)", 1, 2, grouped=True),
     "cumulative": Signature("cumulative(x, by=y, within=group)", grouped=True, keywords=("by",)),
     "member_of": Signature("member_of('id')"),
     "previous": Signature("previous(field)"),
@@ -199,7 +201,7 @@ class _Checker:
             self._refuse(node, f"unknown function '{name}'.{suggest_or_list(name, FUNCTIONS)}")
         signature = FUNCTIONS[name]
         keywords = [keyword.arg for keyword in node.keywords]
-        allowed = {*signature.keywords, *(["within"] if signature.grouped else [])}
+        allowed = {*signature.keywords, *(["within", "per"] if signature.grouped else [])}
         is_counted_right = signature.fewest <= len(node.args) <= signature.most
         if not is_counted_right or len(allowed.intersection(keywords)) < len(keywords):
             self._refuse(node, f"wrong arguments. Write {signature.usage}")
@@ -213,7 +215,21 @@ class _Checker:
                 return []  # so a field may build on its own last value
             case "member_of" | "previous", other:
                 self._refuse(other, f"wrong argument. Write {signature.usage}")
-        return [*node.args, *(keyword.value for keyword in node.keywords)]
+        if name in ("lowest", "highest") and node.args[1:]:
+            n = getattr(node.args[1], "value", None)
+            if not (isinstance(n, int) and n > 0):
+                self._refuse(node.args[1], f"write a whole number, as {name}(x, 2)")
+        return [*node.args, *(each for keyword in node.keywords for each in self._keyword(keyword))]
+
+    def _keyword(self, keyword: ast.keyword) -> list[ast.expr]:
+        match keyword.arg, keyword.value:
+            case "per", ast.Name(id="issuer" | "security"):
+                return []
+            case "per", other:
+                self._refuse(other, "write per=issuer. For other groups, use within=")
+            case "within", ast.List(elts=[_, *_] as columns) | ast.Tuple(elts=[_, *_] as columns):
+                return list(columns)
+        return [keyword.value]
 
     def _check_size(self, node: ast.BinOp | ast.Constant) -> None:
         try:

@@ -109,7 +109,9 @@ class Library:
                     return None
                 kept = {key: value for key, value in document.data.items() if key not in faulty}
                 if "fields" in faulty and isinstance(document.data["fields"], dict):
-                    kept["from_data"] = list(document.data["fields"])
+                    declared = kept.get("from_data")
+                    declared = declared if isinstance(declared, list) else []
+                    kept["from_data"] = [*declared, *document.data["fields"]]
                 if "calendar" in faulty:
                     stand_ins["calendar"] = {"months": [5]}
                 document = replace(document, data=kept)

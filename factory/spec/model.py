@@ -1,5 +1,6 @@
 """The frozen form of a spec, as the engine reads it."""
 
+from factory.spec.canonical import columns_of
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -218,7 +219,8 @@ def expressions_in(value: Any) -> Iterator[Expression]:
 
 def _groupings_in(value: Any) -> Iterator[str]:
     if isinstance(value, Mapping):
-        yield from (str(value[key]) for key in ("per", "group") if key in value)
+        for key in (key for key in ("per", "group") if key in value):
+            yield from columns_of(str(value[key]))
         yield from ["issuer"] * ("concentration" in value)
     if isinstance(value, Mapping | tuple):
         for item in value.values() if isinstance(value, Mapping) else value:

@@ -126,6 +126,7 @@ BUILT_INS = {
     **dict.fromkeys(
         OF_THE_INDEX, BuiltIn(_of_the_index, is_last=True, needs="a calendar of the spec's own")
     ),
+    "missing": BuiltIn(lambda sheet, _: np.full(sheet.size, np.nan), is_last=True),
     "gdp": BuiltIn(_gdp),
     "withholding_rate": BuiltIn(_withholding_rate),
     "size_segment": BuiltIn(

@@ -52,6 +52,10 @@ def _winsorise(values: Floats, low: float, high: float) -> Floats:
     return np.clip(values, np.quantile(values, low), np.quantile(values, high))
 
 
+def _lowest(values: Floats, n: float = 1) -> float:
+    return float(np.sort(values)[int(n) - 1]) if n <= len(values) else np.nan
+
+
 BY_ROW: dict[str, Callable[..., Floats]] = {
     "abs": np.abs,
     "log": np.log,
@@ -68,7 +72,9 @@ _SCORES: dict[str, Callable[..., Floats]] = {
     "zscore": _zscore,
     "winsorise": _winsorise,
 }
-_SUMMARIES: dict[str, Callable[[Floats], float]] = {
+_SUMMARIES: dict[str, Callable[..., float]] = {
+    "lowest": _lowest,
+    "highest": lambda values, n=1: -_lowest(-values, n),
     "sum": np.sum,
     "mean": np.mean,
     "median": np.median,
@@ -103,7 +109,7 @@ def across(name: str, arguments: list[Floats], within: Values) -> Floats:
         rows = grouped[members]
         present = rows[~np.isnan(values[rows])]
         if len(present) and name in _SUMMARIES:
-            result[rows] = _SUMMARIES[name](values[present])
+            result[rows] = _SUMMARIES[name](values[present], *(each[0] for each in settings))
         elif len(present):
             result[present] = _SCORES[name](values[present], *(each[0] for each in settings))
     return result

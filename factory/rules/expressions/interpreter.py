@@ -4,6 +4,12 @@ True is 1 and false is 0. A missing value makes a result missing, unless the res
 `False and x` is false, and `True or x` is true.
 """
 
+from dataclasses import replace
+from factory.basics.arrays import Ints
+from factory.errors import some
+from factory.rules.expressions.amounts import is_amount
+from factory.rules.expressions.issuers import unit_values
+from factory.rules.worksheet import combined
 import ast
 import re
 from functools import reduce
@@ -235,14 +241,38 @@ class _Interpreter:
             result = functions.BY_ROW[name](*values)
             return np.where(np.isfinite(result), result, np.nan)
         given = {keyword.arg: keyword.value for keyword in node.keywords}
-        within = self.value(given["within"]) if "within" in given else np.zeros(self._sheet.size)
+        within: Values = np.zeros(self._sheet.size)
+        if (grouping := given.get("within")) is not None:
+            columns = [self.value(each) for each in getattr(grouping, "elts", [grouping])]
+            within = combined(columns) if columns[1:] else columns[0]
+        compared = [node.args[0], *([given.get("by", node.args[0])] if name == "cumulative" else [])]
+        arguments, rows = [self.number(each) for each in compared], np.arange(self._sheet.size)
+        if "per" in given and ast.unparse(given["per"]) == "issuer":
+            arguments, within, rows = self._of_issuers(node, compared, within)
         if name == "cumulative":
-            by = self.number(given["by"]) if "by" in given else values[0]
-            return functions.cumulative(values[0], by, within)
+            return functions.cumulative(arguments[0], arguments[1], within)[rows]
         try:
-            return functions.across(name, values, within)
+            return functions.across(name, [*arguments, *values[1:]], within)[rows]
         except FactoryError as error:
             raise self._error(node, str(error)) from None
+
+    def _of_issuers(
+        self, call: ast.Call, nodes: list[ast.expr], within: Values
+    ) -> tuple[list[Floats], Values, Ints]:
+        """Each issuer's values and group, as a selection has them, and each security's issuer."""
+        sheet = self._sheet
+        issuers, groups = sheet.groups("issuer"), combined([within])
+        own = groups[np.unique(issuers.codes, return_index=True)[1]]
+        if (is_split := own[issuers.codes] != groups).any():
+            names = some(np.unique(issuers.spelled_out()[is_split]), 4)
+            message = f"an issuer is in more than one group ({names}). Mend the data, or remove `per`."
+            raise self._error(call, message)
+        adds = (is_amount(replace(self._expression, tree=each), sheet.fields) for each in nodes)
+        values = [
+            unit_values(self.number(node), sheet, issuers, adds=is_summed)
+            for node, is_summed in zip(nodes, adds, strict=True)
+        ]
+        return values, own, issuers.codes
 
     def _previous(self, name: str) -> Values:
         sheet = self._sheet

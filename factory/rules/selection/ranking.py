@@ -1,5 +1,6 @@
 """Rank issuers or securities, within each of their groups."""
 
+from factory.rules.expressions.issuers import unit_values
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -62,17 +63,8 @@ def _are_members(rule: Selection, sheet: Worksheet, units: Labels) -> Mask:
 def _unit_values(
     rule: Selection, key: Expression, values: Floats, sheet: Worksheet, units: Labels
 ) -> Floats:
-    present = ~np.isnan(values)
-    filled = np.where(present, values, 0.0)
-    weights = sheet.weights_within(units) * present
     adds = is_amount(key, sheet.fields) if rule.combine == "auto" else rule.combine == "sum"
-    combined = units.totals(filled if adds else filled * units.shares(weights))
-    if not adds:  # lines that agree give their value exactly, so that rounding cannot break a tie
-        highest = np.full(len(combined), -np.inf)
-        np.maximum.at(highest, units.codes[present], values[present])
-        agree = units.totals(present & (values != highest[units.codes])) == 0
-        combined = np.where(agree, highest, combined)
-    return np.where(units.totals(weights) > 0, rounded(combined), np.nan)
+    return unit_values(values, sheet, units, adds=adds)
 
 
 def pools_of(rule: Selection, sheet: Worksheet, units: Labels) -> Labels:
