@@ -10,6 +10,7 @@ from factory.basics.words import MONTHS, counted, day_phrase, listed, percent
 from factory.errors import FactoryError
 from factory.spec.capping import DAILY, EVERY_MONTH, Capping, CappingStep
 
+_MOST_ROUNDS = 200
 _SLACK = 1e-12  # a weight that a step has set to its trigger does not fire it again
 
 
@@ -20,6 +21,16 @@ class Capped:
 
 
 def capped(rule: Capping, weights: Floats, units_of: Callable[[str], Labels], month: int) -> Capped:
+    found = last = _once(rule, weights, units_of, month)
+    for _ in range(_MOST_ROUNDS):
+        if not (rule.repeats and last.cuts):
+            return found
+        last = _once(rule, found.weights, units_of, month)
+        found = Capped(last.weights, [*found.cuts, *last.cuts])
+    raise FactoryError(f"the steps still fire after {_MOST_ROUNDS} rounds. Cut further below their triggers.")
+
+
+def _once(rule: Capping, weights: Floats, units_of: Callable[[str], Labels], month: int) -> Capped:
     cuts = []
     before = weights
     for step in (step for step in rule.steps if month in step.months):
@@ -41,17 +52,30 @@ def capped(rule: Capping, weights: Floats, units_of: Callable[[str], Labels], mo
     return Capped(weights, cuts)
 
 
-def _cut(step: CappingStep, totals: Floats) -> tuple[Mask, Floats]:
+def in_breach(step: CappingStep, totals: Floats) -> Mask:
+    """The units that fire a trigger; none if it does not fire."""
     if step.each_above:
-        is_cut = totals > step.each_above + _SLACK
-        return is_cut, np.where(is_cut, step.to, totals)
+        return totals > step.each_above + _SLACK
     if step.sum_largest:
         is_large = np.argsort(np.argsort(-totals, kind="stable")) < step.sum_largest
     else:
         is_large = totals > (step.sum_above or 0) + _SLACK
+    return np.asarray(is_large & (totals[is_large].sum() > step.over + _SLACK))
+
+
+def _cut(step: CappingStep, totals: Floats) -> tuple[Mask, Floats]:
+    is_large = in_breach(step, totals)
+    if step.each_above or not is_large.any():
+        return is_large, np.where(is_large, step.to, totals)
+    if step.smallest_to:
+        new = totals.copy()
+        while is_large.any():
+            if not len(rows := np.flatnonzero(is_large & (new > step.smallest_to))):
+                raise FactoryError("the sum stays above `over` with all at `smallest_to`. Lower that.")
+            new[rows[new[rows].argmin()]] = step.smallest_to
+            is_large = in_breach(step, new)
+        return new < totals, new
     total = totals[is_large].sum()
-    if total <= step.over + _SLACK:
-        return np.zeros(len(totals), dtype=bool), totals
     scaled = np.maximum(totals * step.to / total, np.minimum(step.floor, totals))
     return is_large, np.where(is_large, scaled, totals)
 
@@ -77,20 +101,22 @@ def _handed_out(totals: Floats, takers: Mask, cap: float, unit: str, equally: bo
     return np.where(takers & (totals > 0), np.minimum(totals * scales[n] + extras[n], cap), totals)
 
 
-def step_words(step: CappingStep) -> str:
-    to = percent(step.to)
+def _trigger_words(step: CappingStep) -> str:
     if step.each_above:
-        said = f"each {step.per} above {percent(step.each_above)} is set to {to}"
+        return f"any {step.per} is above {percent(step.each_above)}"
+    large = percent(step.sum_above or 0)
+    which = f"the {step.sum_largest} largest" if step.sum_largest else f"those above {large}"
+    return f"by {step.per}, {which} weigh over {percent(step.over)} together"
+
+
+def step_words(step: CappingStep) -> str:
+    if step.each_above:
+        said = f"each {step.per} above {percent(step.each_above)} is set to {percent(step.to)}"
+    elif step.smallest_to:
+        said = f"for as long as, {_trigger_words(step)}, the smallest of them is set to {percent(step.smallest_to)}"
     else:
-        which = (
-            f"the {step.sum_largest} largest"
-            if step.sum_largest
-            else f"those above {percent(step.sum_above or 0)}"
-        )
-        said = (
-            f"if, by {step.per}, {which} weigh over {percent(step.over)} together, they are scaled "
-            f"to {to}" + (f", but none to under {percent(step.floor)}" if step.floor else "")
-        )
+        said = f"if, {_trigger_words(step)}, they are scaled to {percent(step.to)}"
+        said += f", but none to under {percent(step.floor)}" if step.floor else ""
     return said + _in_months(step.months)
 
 
@@ -107,15 +133,18 @@ def described(rule: Capping) -> Iterator[str]:
             f"All that is cut goes {how} to each {rule.per} under "
             f"{percent(rule.others.below)}, and none of them ends above {percent(rule.others.cap)}."
         )
-    else:
+    elif rule.steps:
         yield (
             f"What a step cuts goes at once to the others, {how}, and none of them ends "
             "above the smallest that it cut."
         )
+    if rule.repeats:
+        yield "The steps run again until none of them fires."
     if check := rule.check:
+        when = f", if {_trigger_words(check.when)}" if check.when else ""
         day = "at every close" if check.day == DAILY else f"on {day_phrase(check.day)}"
         delay = f"the close {check.effective_after} business days later"
         yield (
-            f"The steps also run on the drifted weights {day}{_in_months(check.months)}. New "
-            f"factors then apply at {delay if check.effective_after > 1 else 'the next close'}."
+            f"The {check.run} also run on the drifted weights {day}{_in_months(check.months)}{when}. "
+            f"New factors then apply at {delay if check.effective_after > 1 else 'the next close'}."
         )

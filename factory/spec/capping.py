@@ -10,8 +10,9 @@ DAILY = "daily"
 
 @dataclass(frozen=True)
 class CappingStep:
-    to: float
     per: str
+    to: float = 0.0  # a check's trigger has none
+    smallest_to: float | None = None
     months: tuple[int, ...] = EVERY_MONTH
     each_above: float | None = None
     sum_above: float | None = None
@@ -31,6 +32,8 @@ class Check:
     day: str
     months: tuple[int, ...] = EVERY_MONTH
     effective_after: int = 1  # business days
+    when: CappingStep | None = None
+    run: str = "steps"
 
 
 @dataclass(frozen=True)
@@ -40,14 +43,18 @@ class Capping:
     others: Others | None
     check: Check | None
     shares_equally: bool = False
+    repeats: bool = False
 
     @classmethod
     def of(cls, data: Mapping[str, Any]) -> "Capping":
         check = data.get("check")
+        if isinstance(check, Mapping) and "when" in check:
+            check = {**check, "when": CappingStep(**{"per": data["per"], **check["when"]})}
         return cls(
             data["per"],
-            tuple(CappingStep(**{"per": data["per"], **step}) for step in data["steps"]),
+            tuple(CappingStep(**{"per": data["per"], **step}) for step in data.get("steps", ())),
             Others(**data["others"]) if "others" in data else None,
             Check(DAILY) if check == DAILY else Check(**check) if check else None,
             data.get("share") == "equally",
+            data.get("repeat", False),
         )

@@ -290,9 +290,13 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             kept = replace(kept, previous=previous)
         return self._checks[rules].applied(close, kept) if rules in self._checks else kept
 
-    def check_caps(self, close: Close, state: _State) -> _State:
+    def check_caps(self, close: Close, state: _State, states: States) -> _State:
+        def parent() -> Worksheet:
+            table = EventTable(self, self.rules_on(close.day), close, states[self.parent], states)
+            return table.worksheet(state.kept)
+
         checks = self._checks.get(self.rules_on(close.day)) if self._checks else None
-        kept = checks and checks.found(close, state, state.kept)
+        kept = checks and checks.found(close, state, state.kept, parent)
         return replace(state, kept=kept) if kept else state
 
     def _previous_in(self, current: CurrentIndex, close: Close) -> dict[str, Values]:

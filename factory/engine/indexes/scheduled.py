@@ -117,7 +117,7 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
         return False
 
     def check_caps(
-        self, close: Close, state: ScheduledState[Memory, Plan]
+        self, close: Close, state: ScheduledState[Memory, Plan], states: States
     ) -> ScheduledState[Memory, Plan]:
         """The last thing at a close. What it finds is put in effect at a later one."""
         return state
@@ -171,7 +171,7 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
             incumbents = Incumbents(members, Incumbents.of(state, then).weights * members)
             pending = self._announce(dates, then.ahead(close.day), states, state, incumbents)
             state = replace(state, pending=pending)
-        return self.check_caps(close, state)
+        return self.check_caps(close, state, states)
 
     def step(self, close: Close, before: States, after: States) -> State:
         """In turn: the events, a review's announcement, its effect, and the check of caps."""
@@ -189,7 +189,7 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
             state = replace(state, pending=pending)
         if state.pending and state.pending.dates.effective == close.day:
             state = self._take_effect(state.pending, state, close, before, after)
-        return self.check_caps(close, state)
+        return self.check_caps(close, state, after)
 
     def _after_events(
         self, close: Close, before: States, after: States

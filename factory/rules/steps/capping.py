@@ -23,7 +23,8 @@ class CapInSteps(Step):
         def explain(row: int) -> list[str]:
             if not found.cuts:
                 return ["No trigger fires"]
-            lines = [f"Cut, since {step_words(step)}" for step, cut in found.cuts if cut[row]]
+            steps = dict.fromkeys(step for step, cut in found.cuts if cut[row])
+            lines = [f"Cut, since {step_words(step)}" for step in steps]
             lines = lines or ["It is among those that take what was cut, up to their cap"]
             if found.weights[row] == before[row]:
                 lines = ["It is neither cut nor among those that take what was cut"]

@@ -1,5 +1,9 @@
 """Run a capping procedure on drifted weights, and put what it finds in effect some closes later."""
 
+from collections.abc import Callable
+from factory.rules.constraints.together import constrain
+from factory.rules.capping import in_breach
+from factory.rules.worksheet import Worksheet
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
@@ -18,6 +22,8 @@ from factory.errors import FactoryError
 from factory.rules.capping import capped
 from factory.rules.treatments import Case
 from factory.spec.capping import DAILY, Capping, Check
+
+_NO_CHANGE = 1e-11  # the solver of constraints is no more exact
 
 
 class CappingChecks:
@@ -40,7 +46,7 @@ class CappingChecks:
                         found[weekday_before(named + timedelta(1))] = month
         return self._months_by_day[day.year].get(day)
 
-    def found(self, close: Close, state: State, kept: Factors) -> Factors | None:
+    def found(self, close: Close, state: State, kept: Factors, parent: Callable[[], Worksheet]) -> Factors | None:
         """While the cuts of one check are still to come, no other is made."""
         if kept.recapping is not None or not (month := self._month_checked(close.day)):
             return None
@@ -48,15 +54,26 @@ class CappingChecks:
         sheet = self._rules.worksheet(close, state.shares, state.holdings)
         weights = sheet.section.parent_weights  # the sheet is of the index itself
         try:
-            result = capped(self._rule, weights, sheet.groups, month)
+            new = self._new_weights(sheet, weights, month, parent)
         except FactoryError as error:
             place = self._rules.spec.document.key_place("capping")
             raise error.within(f"{index.id} on {close.day}, checking its caps", place) from None
-        if not result.cuts:
+        if np.allclose(new, weights, rtol=_NO_CHANGE, atol=0):
             return None
         recapping = np.ones(len(close.prices))
-        recapping[sheet.securities] = result.weights / weights
+        recapping[sheet.securities] = new / weights
         return replace(kept, recapping=recapping, recapping_in=self._check.effective_after)
+
+    def _new_weights(self, sheet: Worksheet, weights: Floats, month: int, parent: Callable[[], Worksheet]) -> Floats:
+        when, rules = self._check.when, self._rules
+        if when and not in_breach(when, sheet.groups(when.per).totals(weights)).any():
+            return weights
+        if self._check.run == "steps":
+            return capped(self._rule, weights, sheet.groups, month).weights
+        # Limits such as 3x are of parent weights, so they are read on the parent's worksheet.
+        whole = parent()
+        members = whole.filtered(np.isin(whole.securities, sheet.securities))
+        return constrain(rules.spec.constraints, members, weights, rules.weighting).values
 
     def applied(self, close: Close, kept: Factors) -> Factors:
         if kept.recapping is None:

@@ -101,10 +101,10 @@ class EventTable:
         if self._spec.events.get("surplus") != "trim":
             return planned
         nobody = np.zeros(len(planned.values), dtype=bool)
-        return self._without_surplus(self._worksheet(planned), nobody, planned)[0]
+        return self._without_surplus(self.worksheet(planned), nobody, planned)[0]
 
     def with_newcomers(self, factors: Factors, entering: list[int]) -> Factors:
-        values = self._entered(self._worksheet(factors), factors.values, entering, None)
+        values = self._entered(self.worksheet(factors), factors.values, entering, None)
         return factors if values is None else factors.with_values(values)
 
     def with_members_of(self, kept: Factors, planned: Factors) -> Factors:
@@ -113,7 +113,7 @@ class EventTable:
         values = planned.values * members
         if not np.array_equal(members, planned.values > 0) and (planned.values > values).any():
             entering = np.flatnonzero(members & (values == 0)).tolist()
-            entered = self._entered(self._worksheet(kept), values, entering, members)
+            entered = self._entered(self.worksheet(kept), values, entering, members)
             values = np.where(values > 0, values, kept.values) if entered is None else entered
         return planned.with_values(values)
 
@@ -171,7 +171,7 @@ class EventTable:
             factors[list(inherited)] = list(inherited.values())
             entering += [security for security in heirs if security not in inherited]
         if entering:
-            entered = self._entered(self._worksheet(old), factors, entering, None)
+            entered = self._entered(self.worksheet(old), factors, entering, None)
             factors = factors if entered is None else entered
         return replace(old, values=factors, groups=groups)
 
@@ -201,9 +201,9 @@ class EventTable:
             return new, []
         members = new.values > 0
         members[arrivals] = False
-        leaving = surplus(self._spec, self._worksheet(old), members, new.values > 0, arrivals)
+        leaving = surplus(self._spec, self.worksheet(old), members, new.values > 0, arrivals)
         members[arrivals], members[leaving] = True, False
-        values = self._entered(self._worksheet(old), new.values * members, arrivals, members)
+        values = self._entered(self.worksheet(old), new.values * members, arrivals, members)
         if values is None:
             values = new.values.copy()
             values[arrivals], leaving = 0.0, []
@@ -213,7 +213,7 @@ class EventTable:
     def _trim(self, old: Factors, new: Factors) -> tuple[Factors, Treated]:
         if self._spec.events.get("surplus") != "trim" or not new.values[old.values == 0].any():
             return new, []
-        sheet = self._worksheet(old)
+        sheet = self.worksheet(old)
         before = sheet.section.incumbency.members
         assert before is not None
         return self._without_surplus(sheet, before, new)
@@ -230,7 +230,7 @@ class EventTable:
     def _fill_vacancies(self, old: Factors, new: Factors) -> tuple[Factors, Treated]:
         if self._spec.events.get("deletion") != "replace" or not old.values[new.values == 0].any():
             return new, []
-        close, rules, sheet = self._close, self._rules, self._worksheet(old)
+        close, rules, sheet = self._close, self._rules, self.worksheet(old)
         known, ones = sheet.section.incumbency, np.ones(len(old.values))
         before = rules.worksheet(close, self._was.shares, old.values, known=known, prices=ones)
         if rule := rules.calendar.replacements_ranked_at:
@@ -249,14 +249,14 @@ class EventTable:
             return new, []
         members = new.values > 0
         members[entering] = True
-        sheet = self._worksheet(old)
+        sheet = self.worksheet(old)
         if (values := self._entered(sheet, new.values, entering, members)) is None:
             return new, []
         groups = new.groups and new.groups.is_dated and new.groups.joined(entering, sheet)
         joined = [(Case("replacement", security, "deletion"), "replace") for security in entering]
         return replace(new, values=values, groups=groups or new.groups), joined
 
-    def _worksheet(self, old: Factors) -> Worksheet:
+    def worksheet(self, old: Factors) -> Worksheet:
         rules, close = self._rules, self._close
         return parent_sheet(rules, close, self._parent, rules.as_of(close), self.incumbency(old))
 
