@@ -19,7 +19,7 @@ def rows(node: Node, path: str, seen: set[str]) -> Iterator[str]:
     for key, given in children.items():
         child = SCHEMA.resolved(given)
         if "description" in child:
-            values = ", ".join(f"`{value}`" for value in child.get("enum", []))
+            values = ", ".join(f"`{value}`" for value in child.get("then", child).get("enum", []))
             default = child.get("default", {})
             default = "" if default in ({}, []) else f"`{json.dumps(default).replace(chr(34), '')}`"
             yield f"| `{key[1:]}` | {child['description']} {values}".rstrip() + f" | {default} |"

@@ -183,7 +183,7 @@ function part(given, path, depth = 0) {
 
 function control(node, title, path, value) {
   const id = `key.${path.join(".")}`, usual = at(resolved, path) ?? node.default;
-  const choices = node.enum ?? (node.type === "boolean" ? [true, false] : null);
+  const choices = node.enum ?? node.then?.enum ?? (node.type === "boolean" ? [true, false] : null);
   let input;
   if (choices && !isMapping(value)) {
     const all = new Set([...choices.map(String), ...(value == null ? [] : [shown(value)])]);

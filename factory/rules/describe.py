@@ -49,7 +49,7 @@ def describe(definition: Definition) -> list[Topic]:
     if spec.events:
         schema = load_schema("index-spec")
         rows = tuple(
-            (schema.at(("events", *row.split(".")))["title"], action, ACTIONS[action])
+            (schema.at(("events", *row.split(".")))["title"], action, _effect(spec, row))
             for row, action in spec.events.items()
         )
         leaving = (
@@ -58,6 +58,11 @@ def describe(definition: Definition) -> list[Topic]:
         )
         topics.append(Topic("Corporate events", (leaving,), ("Event", "Action", "Effect"), rows))
     return topics
+
+
+def _effect(spec: Spec, row: str) -> str:
+    effect, condition = ACTIONS[spec.events[row]], spec.entry_conditions.get(row)
+    return f"if {condition}, it {effect}; any other waits" if condition else effect
 
 
 def _name(definition: Definition, source: str) -> str:

@@ -1,5 +1,6 @@
 """Which row of the event table each event of a close falls under, and what its action does."""
 
+from factory.basics.arrays import dot
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ ACTIONS = {
     "displace": "joins at its review weight if a review would select it, and the lowest-ranked "
     "member makes way",
     "group_factor": "joins with its group's factor; in a group that is not held, waits",
+    "float_weight": "joins at its float weight among the members, whose mean factor it takes",
+    "sell": "is sold at its first close, and its value goes back into its owner",
     "inherit_weight": "takes the weight of a member that leaves at the same close, the largest "
     "that of the largest; with none, joins at its review weight",
     "none": "no security takes its place",
@@ -121,6 +124,8 @@ def treated_factors(
             averaged.setdefault(case.subject, set()).update(case.predecessors)
         elif action == "group_factor":
             yield case.subject, group_factor(case.subject)
+        elif action == "float_weight" and (members := dot(caps, factors > 0)):
+            yield case.subject, dot(caps, factors) / members
         elif action == "inherit_factor":
             yield case.subject, float(factors[linked] or factors[others].max(initial=0.0))
         elif action == "inherit_if_linked" and factors[linked]:

@@ -97,7 +97,7 @@ def _of_selection(data: dict[str, Any], document: Document) -> Iterator[Problem]
         message = "a replacement is the best-ranked outsider, so it needs a `selection`. Add one."
         yield Problem(message, document.place("events", "deletion"))
     for row, action in _mapping(data.get("events")).items():
-        if action == "displace" and not stages:
+        if _mapping(action).get("action", action) == "displace" and not stages:
             message = "the lowest-ranked member makes way, so it needs a `selection`. Add one."
             yield Problem(message, document.place("events", row))
         if action == "trim" and not (stages and "count" in _mapping(stages[-1])):

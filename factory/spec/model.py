@@ -108,6 +108,7 @@ class Spec:
     currency: str | None = None
     amendments: tuple[Amendment, ...] = ()
     overlay: tuple[Rule, ...] = ()
+    entry_conditions: Mapping[str, Expression] = field(default_factory=dict)  # by row of `events`
     doubts: tuple[Problem, ...] = field(
         default=(), compare=False
     )  # valid, and hardly what is meant
@@ -259,6 +260,7 @@ def build_spec(data: dict[str, Any], document: Document) -> Spec:
         base=Base(**data["base"]) if "base" in data else None,
         currency=data.get("currency"),
         overlay=_rules(data.get("overlay", ()), document, "overlay"),
+        entry_conditions={row: cell["if"] for row, cell in data.get("events", {}).items() if isinstance(cell, dict) and "if" in cell},
         doubts=tuple(document.doubts),
     )
 
@@ -295,7 +297,9 @@ def _weighting(data: dict[str, Any], document: Document) -> Rule:
 
 def _rows(table: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for event, cell in table.items():
-        if isinstance(cell, dict):
+        if isinstance(cell, dict) and "action" in cell:
+            yield event, cell["action"]
+        elif isinstance(cell, dict):
             yield from ((f"{event}.{case}", action) for case, action in cell.items())
         else:
             yield event, cell

@@ -22,5 +22,5 @@ calendar:
   weights_fixed: announcement
 
 events:
-  addition: review_weight
+  addition: float_weight
   spin_off: inherit_factor

@@ -135,6 +135,8 @@ def _by_field(rows: Sequence[tuple[Any, ...]], kind: type[Treatment | Case]) -> 
 def _effect(kind: str, action: str, was_held: bool, is_held: bool) -> str:
     if was_held != is_held:
         return "joined the index" if is_held else "left the index"
+    if action == "sell":
+        return "took the value of its spin-off" if is_held else "was sold"
     if not is_held:
         waits = action not in ("", "filtered_out")
         return "waits for the next review" if waits else "not in the index"

@@ -1,5 +1,6 @@
 """The usual index: its parent's holdings times factors that reviews set and events edit."""
 
+from factory.engine.indexes.between_reviews.spin_off_sales import first_traded_at
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -279,10 +280,14 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
     def maintain(self, close: Close, before: States, after: States) -> Factors | None:
         state, rules = self.state(before), self.rules_on(close.day - timedelta(1))
         kept = state.kept
-        if self.parent in after.changed or close.events:
+        due = []
+        if rules.spec.events.get("spin_off") == "sell":  # a review has settled any before it
+            reviewed = self.last_reviewed(close, before)
+            due = [e for e in first_traded_at(close) if e.day > reviewed and state.held[e.new]]
+        if self.parent in after.changed or close.events or due:
             was, parent = before[self.parent], after[self.parent]
             cases = cases_at(close, state.held, was, parent, self.last_reviewed(close, before))
-            kept = EventTable(self, rules, close, was, after).applied(cases, kept)
+            kept = EventTable(self, rules, close, was, after).applied(cases, kept, due)
         elif kept.recapping is None:
             return None
         if kept.previous and close.successions:

@@ -1,5 +1,9 @@
 """Carry out a spec's event table at one close."""
 
+from factory.engine.indexes.between_reviews.spin_off_sales import can_be_sold, sell
+from factory.market.securities.events import Event
+from factory.rules.worksheet import need_truth
+from factory.spec.expression import Expression
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -30,7 +34,7 @@ from factory.rules.steps.filtering import passing
 from factory.rules.treatments import BY_REVIEW, FIXED_ROWS, Case, treated_factors
 from factory.rules.worksheet import Worksheet
 
-_BY_CAPS = ("average_factor", "group_factor")
+_BY_CAPS = ("average_factor", "group_factor", "float_weight")
 _LEAVE_ALONE = ("", "wait", "keep_factor", "filtered_out")
 Treated = list[tuple[Case, str]]
 
@@ -58,8 +62,11 @@ class EventTable:
         peers = self._index.peers_in(self._states)
         return Incumbency(peers, members.held, members.weights, close.day.month, factors.previous)
 
-    def applied(self, cases: Sequence[Case], old: Factors) -> Factors:
-        """Factors are edited, then newcomers enter, then group weights are restored."""
+    def applied(self, cases: Sequence[Case], old: Factors, due: Sequence[Event] = ()) -> Factors:
+        """Factors are edited, then newcomers enter, then group weights are restored.
+
+        `due` are earlier spin-offs that are to be sold at this close.
+        """
         close, new = self._close, old
         treated = [(case, self._action(case, old)) for case in cases]
         if self._spec.events.get("share_change") == "keep_weight":
@@ -79,6 +86,9 @@ class EventTable:
                     f"{self._index.id} has no constituent left on {close.day}. End sooner (--to)."
                 )
                 raise Emptied(message, self._spec.document.key_place("events"))
+        if self._spec.events.get("spin_off") == "sell":
+            new, sold = self._with_sales(cases, due, old, new)
+            treated += sold
         if self._rules.weighting.holds_groups and new.groups:
             earned, caps = close.earnings(self._was) * old.values, close.values(self._parent)
             new = new.with_values(new.groups.restored(new.values, earned, caps))
@@ -94,7 +104,24 @@ class EventTable:
         values = planned.values.copy()
         groups = self._pass_on_factors(treated, planned, planned.values, values)
         entering = [case.subject for case, action in treated if action == "review_weight"]
-        return replace(planned, values=values, groups=groups), entering
+        revised = replace(planned, values=values, groups=groups)
+        if self._spec.events.get("spin_off") == "sell":
+            revised, _ = self._with_sales(cases, (), planned, revised)
+        return revised, entering
+
+    def _with_sales(
+        self, cases: Sequence[Case], due: Sequence[Event], old: Factors, new: Factors
+    ) -> tuple[Factors, Treated]:
+        """Today's spin-offs that are not held on are sold, whether or not the parent takes them."""
+        today = (c.event for c in cases if c.event and c.type == "spin_off" and c.event.day == self._close.day)
+        events = [*(e for e in today if old.values[e.security] and (old.values[e.new] or not new.values[e.new])), *due]
+        if not events:
+            return new, []
+        values = new.values.copy()
+        for event in events:
+            sell(event, old.values, values, self._close, (self._was, self._parent))
+        moved = (*(event.security for event in events), *(event.new for event in due))
+        return new.with_values(values), [(Case("sale", n, "spin_off"), "sell") for n in moved]
 
     def within_count(self, planned: Factors) -> Factors:
         """Announced factors that late events have added to, as they take effect."""
@@ -127,10 +154,23 @@ class EventTable:
                 case.subject
             ]:
                 return "filtered_out"
+        if (condition := self._spec.entry_conditions.get(case.row)) and not self._meets(condition, case.subject, old):
+            return "wait"
+        if action == "sell" and case.event and not can_be_sold(case.event, close):
+            return "inherit_factor"
         if action in _BY_CAPS or (case.type == "merger" and action.startswith("inherit")):
             what = f"{self._index.id}: {action}, for the {case.type} of {close.day},"
             close.market.coverage.need_sizes(what)
         return action
+
+    def _meets(self, condition: Expression, security: int, old: Factors) -> bool:
+        sheet = self.worksheet(old)
+        truth = need_truth(sheet.numbers(condition), condition, "a newcomer's condition")
+        is_own = sheet.securities == security
+        if np.isnan(truth[is_own]).any():
+            message = f"Newcomers wait for the next review, for lack of a value in {condition}."
+            self._close.notify(self._index, warning(message, sheet.named(is_own)))
+        return bool((truth[is_own] == 1).any())
 
     def _is_touched(self, acting: Treated, old: Factors) -> bool:
         """Most events are of securities that the index does not hold, or leaves as they are."""
