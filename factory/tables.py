@@ -157,6 +157,18 @@ TABLES = {
             may_be_blank=("gdp",),
             taken_whole=("country", "year"),
         ),
+        Layout(
+            "covariances",
+            {"date": DATE, "first": ID, "second": ID, "covariance": NUMBER},
+            needs=("date", "first", "second", "covariance"),
+            key=("date", "first", "second"),
+        ),
+        Layout(
+            "exposures",
+            {"date": DATE, "security_id": ID, "specific_risk": SIZE},
+            needs=("date", "security_id", "specific_risk"),
+            key=_DAILY,
+        ),
         Layout("indicators", {"date": DATE}, needs=("date",), key=("date",)),
         Layout("attributes", {"date": DATE, **_OWNERS}, (OWNER,), (*_OWNERS, "date")),
     )

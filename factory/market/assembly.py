@@ -155,6 +155,8 @@ def _joined(
         attributes=Attributes(attributes, as_listed, owners),
         doubts=tables.doubts,
         indicators=tables["indicators"],
+        covariances=tables["covariances"],
+        exposures=tables["exposures"],
         current=attempt(lambda: place_current(current, ids)) if current else None,
         fingerprints=tables.fingerprints,
         notices=(),

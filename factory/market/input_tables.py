@@ -49,7 +49,7 @@ _WIDE: dict[str, Callable[[Opened, ReadOptions], Table | None]] = {
 
 
 COMPANY_TABLES = ("fundamentals", "segments")
-_ADDED_LATER = ("rates", "forwards", "indicators", "tickers")
+_ADDED_LATER = ("rates", "forwards", "indicators", "tickers", "covariances", "exposures")
 
 
 @dataclass

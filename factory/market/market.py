@@ -78,6 +78,8 @@ class Market:
     attributes: Attributes
     doubts: Table  # events that a fund's files hint at, and that are not applied
     indicators: Table  # dated figures of the whole market
+    covariances: Table  # of securities, or of the factors of `exposures`
+    exposures: Table
     current: CurrentIndex | None
     fingerprints: Sequence[Fingerprint]
     notices: Sequence[Notice]

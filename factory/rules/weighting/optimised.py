@@ -1,3 +1,4 @@
+from factory.rules.optimiser.given_risk import given_risk
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -30,10 +31,16 @@ class Optimised(Strategy):
 
     @property
     def months_of_prices(self) -> int:
-        return int(self.risk["months"])
+        return 0 if self._is_given else int(self.risk["months"])
+
+    @property
+    def _is_given(self) -> bool:
+        return self.risk.get("from") == "covariances"
 
     def _model(self, sheet: Worksheet) -> RiskModel:
         """Of the whole parent, against which tracking error is measured."""
+        if self._is_given:
+            return given_risk(sheet.whole)
         every = self.risk["every"]
         returns = Window.of(sheet.whole.section, self.months_of_prices).returns(True, every)
         return RiskModel.of(
@@ -46,6 +53,14 @@ class Optimised(Strategy):
     def eligible(self, sheet: Worksheet) -> Outcome:
         model = self._model(sheet)
         rows = np.searchsorted(sheet.whole.securities, sheet.securities)
+        if self._is_given:
+            is_covered, lacking = model.is_covered[rows], sheet.whole.named(~model.is_covered)
+            message = "Securities with no risk in the tables are left out, also of the parent's risk."
+            return Outcome(
+                is_covered,
+                lambda row: [f"Its risk is {'' if is_covered[row] else 'not '}in the tables"],
+                [warning(message, lacking)] if lacking else [],
+            )
         notices = spacing_notices(sheet.whole, model.returns_a_year, self.risk["every"])
         if (is_young := model.is_young & model.is_covered).any():
             message = (
@@ -122,10 +137,14 @@ class Optimised(Strategy):
         steps = " ".join(
             f"({n}) {constraint(rule).describe()}" for n, rule in enumerate(self.relax, 1)
         )
+        source = (
+            f"{counted(self.months_of_prices, 'month')} of {period} price returns in USD, with "
+            f"correlations shrunk by {percent(self.risk['shrinkage'])}. A security needs "
+            f"{percent(self.risk['min_history'])} of the longest history"
+        )
+        source = "the latest covariances that are supplied by the cut-off" if self._is_given else source
         return (
             f"The weights are those of least expected {goal} that meet every constraint. Risk "
-            f"comes from {counted(self.months_of_prices, 'month')} of {period} price returns in "
-            f"USD, with correlations shrunk by {percent(self.risk['shrinkage'])}. A security needs "
-            f"{percent(self.risk['min_history'])} of the longest history. Weights under "
-            f"{percent(self.min_weight)} are dropped, and the others optimised again."
+            f"comes from {source}. Weights under {percent(self.min_weight)} are dropped, and the "
+            "others optimised again."
         ) + (f" While no weights fit, limits are relaxed in this order. {steps}" if steps else "")
