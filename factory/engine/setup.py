@@ -21,6 +21,7 @@ class RunSetup:
         market = on_business_days(definition, self._market, first, last)
         graph = self._graphs.setdefault((market, first, last), Graph(market, first, last))
         index = graph.index(definition)
-        if index.benchmark is index:  # it has its weights from market caps
+        # It has its weights from market caps. An overlay on one series needs none.
+        if index.benchmark is index and not definition.spec.overlay:
             market.coverage.need_sizes(index.id)
         return market, index

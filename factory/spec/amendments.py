@@ -75,12 +75,15 @@ def _need_a_date(text: str, entry: Document) -> None:
 def _overlay_problems(old: Spec, new: Spec, entry: Document) -> Iterator[Problem]:
     """A step goes on from its state, which holds no more of the past than it has needed."""
 
+    def target(step: Rule) -> Mapping[str, Any]:
+        exposure = step.options.get("exposure")
+        return exposure if isinstance(exposure, Mapping) else {}
+
     def shape(spec: Spec) -> list[object]:
-        return [(step.kind, step.options.get("level")) for step in spec.overlay]
+        return [(step.kind, step.options.get("level"), len(target(step).get("decay", ()))) for step in spec.overlay]
 
     def memory(step: Rule) -> int:
-        target = step.options.get("exposure")
-        return max(target["days"]) + target["lag"] if isinstance(target, Mapping) else 0
+        return int(max([1] if "decay" in own else own["days"]) + own["lag"]) if (own := target(step)) else 0
 
     if shape(old) != shape(new):
         message = f"an amendment can change an overlay's terms, and not its steps. {_NEW_INDEX}"

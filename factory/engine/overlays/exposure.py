@@ -1,3 +1,5 @@
+from dataclasses import replace
+from itertools import repeat
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,57 +18,86 @@ class Exposure(OverlayStep):
     exposure: float | Mapping[str, Any]
     day_count: int
     cash: str | None = None
+    spread: float = 0.0
+    short_cost: float | str = 0.0  # a share a year, or a rate's name
+    excess: bool = False
 
     @property
     def warm_up(self) -> int:
         target = self.exposure
-        return max(target["days"]) + target["lag"] - 1 if isinstance(target, Mapping) else 0
+        if not isinstance(target, Mapping):
+            return 0
+        return int((1 if "decay" in target else max(target["days"])) + target["lag"] - 1)
 
     def moved(self, state: StepState, below: float, day: Day) -> StepState:
-        growth, level = state.growth(below), state.level
+        growth, new = state.growth(below), StepState(day.date, below, state.level)
         if len(state.returns) >= self.warm_up:  # an amendment may have come to need fewer
-            exposure = self._exposure(state.returns[-self.warm_up :])
-            interest = self._rate(state, day) * (day.date - state.day).days / self.day_count
-            level = max(level * (1 + exposure * (growth - 1) + (1 - exposure) * interest), 0.0)
+            exposure, variances = self._exposure(state)
+            interest = self._interest(exposure, state, day) * (day.date - state.day).days / self.day_count
+            level = max(state.level * (1 + exposure * (growth - 1) + interest), 0.0)
+            new = replace(new, level=level, variances=variances, exposure=exposure)
         returns = (*state.returns, math.log(growth) if growth else 0.0)
-        return StepState(day.date, below, level, returns[-self.warm_up :] if self.warm_up else ())
+        return replace(new, returns=returns[-self.warm_up :] if self.warm_up else ())
 
-    def _exposure(self, returns: tuple[float, ...]) -> float:
-        """`returns` end at the last close, which is a lag of 1."""
+    def _exposure(self, state: StepState) -> tuple[float, tuple[float, ...]]:
+        """With the variances behind it. The state's returns end at the last close, a lag of 1."""
         target = self.exposure
         if not isinstance(target, Mapping):
-            return target
-        known = returns[: max(target["days"])]
-        variance = max(math.fsum(r * r for r in known[-days:]) / days for days in target["days"])
-        volatility = math.sqrt(variance * PERIODS_A_YEAR["day"])
-        wanted = target["target_volatility"] / volatility if volatility else math.inf
-        return float(min(wanted, target["max"]))
+            return target, ()
+        known = state.returns[-self.warm_up :][: self.warm_up - target["lag"] + 1]
+        if "decay" in target:
+            square = known[-1] ** 2
+            pairs = zip(target["decay"], state.variances or repeat(square), strict=False)
+            variances = tuple(kept * old + (1 - kept) * square for kept, old in pairs)
+        else:
+            variances = tuple(math.fsum(r * r for r in known[-n:]) / n for n in target["days"])
+        volatility = math.sqrt(max(variances) * PERIODS_A_YEAR["day"])
+        wanted = min(target["target_volatility"] / volatility if volatility else math.inf, target["max"])
+        held = state.exposure
+        stays = held is not None and held <= target["max"] and abs(wanted - held) <= target.get("band", 0)
+        return float(held if stays and held is not None else wanted), variances
 
-    def _rate(self, state: StepState, day: Day) -> float:
-        if self.cash is None:
-            return 0.0
-        rate, dated = day.market.interest.latest(self.cash, state.day)
+    def _interest(self, exposure: float, state: StepState, day: Day) -> float:
+        """A year, as a share of the level."""
+        cash = (1 - exposure - self.excess) * self._rate(self.cash or 0.0, state, day)
+        short = -exposure * self._rate(self.short_cost, state, day) if exposure < 0 else 0.0
+        return cash - max(exposure - 1, 0) * self.spread - short
+
+    def _rate(self, name: float | str, state: StepState, day: Day) -> float:
+        if not isinstance(name, str):
+            return name
+        rate, dated = day.market.interest.latest(name, state.day)
         if state.day - dated > STALE:
-            day.warn_of_stale(f"rate '{self.cash}'")
+            day.warn_of_stale(f"rate '{name}'")
         if rate > _HIGH_RATE:
             message = (
-                f"The rate '{self.cash}' is over {percent(_HIGH_RATE)}. Does it lack a % sign?"
+                f"The rate '{name}' is over {percent(_HIGH_RATE)}. Does it lack a % sign?"
             )
             day.notices.append(warning(message, [str(dated)]))
         return rate
 
     def describe(self) -> str:
         target = self.exposure
-        size = (
-            f"{percent(target['target_volatility'])} over the highest volatility of the last "
-            f"{listed(target['days'])} returns, read {counted(target['lag'], 'close')} earlier, "
-            f"and at most {percent(target['max'])}"
-            if isinstance(target, Mapping)
-            else percent(target)
-        )
+        size = _target_words(target) if isinstance(target, Mapping) else percent(target)
         cash = (
             f"the rate {self.cash}, by calendar days over {self.day_count}"
             if self.cash
             else "no interest"
         )
-        return f"The exposure is reset each day to {size}. The rest is cash, at {cash}."
+        said = f"The exposure is reset each day to {size}. The rest is cash, at {cash}."
+        said += f" Borrowing costs {percent(self.spread)} a year more." if self.spread else ""
+        if cost := self.short_cost:
+            cost = f"the rate {cost}" if isinstance(cost, str) else f"{percent(cost)} a year"
+            said += f" What is sold short costs {cost}."
+        return said + " The cash rate is then deducted from the whole." * self.excess
+
+
+def _target_words(target: Mapping[str, Any]) -> str:
+    returns = f"of the last {listed(target['days'])} returns"
+    if "decay" in target:
+        returns = f"with decays of {listed(target['decay'])}"
+    band = target.get("band")
+    return (
+        f"{percent(target['target_volatility'])} over the highest volatility {returns}, read "
+        f"{counted(target['lag'], 'close')} earlier, and at most {percent(target['max'])}"
+    ) + (f", unless that is within {percent(band)} of what it is" if band else "")

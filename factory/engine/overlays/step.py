@@ -37,6 +37,8 @@ class StepState:
     returns: tuple[float, ...] = ()  # the latest log returns of `below`
     reset: tuple[float, float] = (0.0, 0.0)  # `below` and `level` when the hedge was last set
     sold: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # units, and at what rate
+    variances: tuple[float, ...] = ()  # one for each decay, of the returns that the last day read
+    exposure: float | None = None  # of the last day
 
     def rebased(self, below: float, level: float) -> "StepState":
         under = below / self.below if self.below else 0.0
