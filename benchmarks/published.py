@@ -82,11 +82,51 @@ def sector_funds(folder: Path) -> Iterator[Row]:
         yield f"Capped weights of the sector fund {name}", "Its holdings", f"{apart:.3%} apart"
 
 
+def technology_year(folder: Path) -> Iterator[Row]:
+    rules = """extends: sector_stepwise_capped
+parent: all_country
+capping:
+  steps: [{each_above: 24%, to: 23%}, {sum_above: 4.8%, over: 50%, smallest_to: 4.5%}]
+calendar: {announce: second Friday}
+amendments:
+  - from: 2024-09
+    with:
+      capping:
+        steps: [{each_above: 24%, to: 23%}, {sum_above: 4.8%, over: 50%, to: 45%, floor: 4.5%}]
+      calendar: {announce: Wednesday before second Friday}"""
+    fund = REAL / "fund_history/IVV_daily_2024.tar.xz"
+    level = factory.calculate(spec(folder, rules), parent=fund).levels["price"].iloc[-1]
+    yield "A capped technology fund, 2023-12-29 to 2024-12-30", "21.82%", f"{level / 100 - 1:.2%}"
+
+
+def leveraged(folder: Path) -> Iterator[Row]:
+    levels = pd.read_csv(REAL / "levels/nifty.csv", parse_dates=["date"])
+    levels = levels[(levels["date"].dt.weekday > 4).cumsum() == 0]  # up to its Sunday session
+    cash = levels.set_index("date")["rate_index"].dropna()
+    yearly = cash.pct_change() * 360 / cash.index.to_series().diff().dt.days
+    rates = yearly.shift(-1).rename("rate").reset_index().assign(name="cash")
+    tables = {"prices": levels[["date", "nifty"]], "rates": rates}
+    for column, step in (("x2", "200%"), ("inverse", "-100%, short_cost: cash")):
+        rules = spec(folder, f"parent: all_country\noverlay: [{{exposure: {step}, cash: cash}}]")
+        ours = factory.calculate(rules, tables=tables).levels.set_index("date")["level"] / 100
+        theirs = levels.set_index("date")[column] / levels[column].iloc[0]
+        worst = (ours / theirs - 1).abs().max() * 1e4
+        yield f"Nifty 50 {column}, {len(levels)} days", "Its levels", f"{worst:.2f} bp at worst"
+
+
 if __name__ == "__main__":
     if not REAL.is_dir():
         sys.exit(f"The real files may not be redistributed, and are not in {REAL}.")
     print("| Result | Published | Ours |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
-        for measure in (dow, fund_year, fund_crisis, revenue_fund, sector_funds):
+        for measure in (
+            dow,
+            fund_year,
+            fund_crisis,
+            revenue_fund,
+            sector_funds,
+            technology_year,
+            leveraged,
+        ):
             for row in measure(Path(scratch)):
                 print(f"| {' | '.join(row)} |", flush=True)

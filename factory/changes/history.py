@@ -10,7 +10,7 @@ import yaml
 from factory.basics.documents import KeyPath, dotted
 from factory.basics.weekdays import iso, next_weekday
 from factory.changes.classify import ABSENT, differences, rules_of
-from factory.engine.calendar.reviews import reviews_from, upcoming
+from factory.engine.calendar.reviews import review_named, reviews_from, upcoming
 from factory.engine.calendar.schedule import ReviewDates
 from factory.spec.amendments import can_amend
 from factory.spec.canonical import plain
@@ -57,8 +57,8 @@ def moved_reviews(old: Definition, new: Definition) -> Iterator[tuple[ReviewDate
         return
     versions = (*old.scheduled.spec.versions, *new.scheduled.spec.versions)
     for label in sorted({r for each in versions if each.calendar for r in each.calendar.overrides}):
-        then, now = (next(reviews_from(side, label), None) for side in (old, new))
-        if then and now and then.label == now.label == label and then != now:
+        then, now = (review_named(side, label) for side in (old, new))
+        if then and now and then != now:
             yield then, now
 
 
@@ -125,7 +125,9 @@ def as_amendment(old: Definition, new: Definition, review: str, day: date) -> st
 def _next_start(definition: Definition, day: date) -> str | None:
     if definition.spec.overlay:
         return iso(next_weekday(day.toordinal() + 1))
-    return next((each.label for each in upcoming(definition, day) if each.announced > day), None)
+    # An amendment starts with a month, so none of that month's reviews may have been announced.
+    months = (each.label[:7] for each in upcoming(definition, day))
+    return next((m for m in months if (first_affected(definition, m) or date.min) > day), None)
 
 
 def _written(data: Any, path: KeyPath) -> Any:

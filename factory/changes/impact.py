@@ -9,7 +9,7 @@ import numpy as np
 from factory.analytics import statistics
 from factory.analytics.breakdown import by_group
 from factory.basics.arrays import Columns
-from factory.engine.calendar.reviews import review_dates
+from factory.engine.calendar.reviews import review_dates, review_named
 from factory.engine.calendar.schedule import parse_review
 from factory.engine.history.calculation import calculate
 from factory.engine.history.results import LevelHistory
@@ -18,7 +18,7 @@ from factory.engine.proforma.pro_forma import ProForma, pro_forma
 from factory.engine.weights import turnover
 from factory.errors import FactoryError, Notice
 from factory.market.market import Market
-from factory.spec.model import Definition
+from factory.spec.model import Definition, review_name
 
 _MOVES_SHOWN = 10
 _NOISE = 1e-12
@@ -138,6 +138,8 @@ def _review_of(definition: Definition, market: Market, asked: str | None) -> str
 
     dated = market.valuation.priced_on(date.max)
     prices = market.valuation.daily
+    if asked and review_name(asked) and review_named(definition, asked):
+        return asked
     if asked:
         year, month = parse_review(asked)
     elif isinstance(dated, date):

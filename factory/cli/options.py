@@ -52,9 +52,9 @@ def _encoding(name: str) -> str:
 
 
 def _review(text: str) -> str:
-    from factory.engine.calendar.schedule import parse_review
+    from factory.engine.calendar.schedule import review_label
 
-    return "{}-{:02}".format(*parse_review(text))
+    return review_label(text)
 
 
 def day_option(flag: str, name: str, text: str) -> Callable[[Command], Command]:

@@ -104,7 +104,15 @@ def _as_member(spec: Spec, changes: dict[str, Any]) -> Spec:
         replace(each, spec=_as_member(each.spec, changes)) for each in spec.amendments
     )
     resolved = {**spec.resolved, **changes}
-    return replace(spec, for_each=None, resolved=resolved, amendments=amendments, **changes)
+    extra = {name: _as_member(each, changes) for name, each in spec.extra_reviews.items()}
+    return replace(
+        spec,
+        for_each=None,
+        resolved=resolved,
+        amendments=amendments,
+        extra_reviews=extra,
+        **changes,
+    )
 
 
 def _slug(value: str) -> str:

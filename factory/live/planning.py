@@ -9,7 +9,7 @@ from itertools import takewhile
 
 from factory.basics.exchanges import UnknownYear
 from factory.changes.history import as_amendment, first_affected, first_restated, moved_reviews
-from factory.engine.calendar.reviews import reviews_from, upcoming
+from factory.engine.calendar.reviews import review_named, upcoming
 from factory.engine.calendar.schedule import ReviewDates
 from factory.engine.indexes.base import Index
 from factory.engine.overlays.chain import Overlay, warm_up
@@ -167,7 +167,7 @@ class Planner:
         """Far enough for the coming actions, and for every review that is under way."""
         days = [self._last + _LOOK_AHEAD]
         specs = {
-            repr([v.calendar for v in each.spec.versions]): each
+            repr([v.calendar for v in each.spec.all_rules]): each
             for d in definitions
             for each in (d, *d.upstream)
             if each.spec.calendar
@@ -198,12 +198,8 @@ class Planner:
             return []
         old = stored_definition(stored, str(self._run.record.path))
         under_way = takewhile(lambda dates: dates.announced <= day, upcoming(old, day))
-        pairs = ((then, next(reviews_from(definition, then.label), then)) for then in under_way)
-        return [
-            (then, now)
-            for then, now in pairs
-            if then.label == now.label and then.effective != now.effective
-        ]
+        pairs = ((then, review_named(definition, then.label) or then) for then in under_way)
+        return [(then, now) for then, now in pairs if then.effective != now.effective]
 
     def _refuse_changed_rules(self, definition: Definition, latest: Checkpoint) -> None:
         record, spec = self._run.record, definition.spec

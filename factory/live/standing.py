@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache, partial
 
-from factory.engine.calendar.reviews import reviews_from
+from factory.engine.calendar.reviews import review_named
 from factory.engine.graph import with_ancestors
 from factory.engine.indexes.base import Index, State
 from factory.engine.indexes.scheduled import ScheduledIndex, ScheduledState
@@ -44,8 +44,8 @@ def _rescheduled(index: Index, state: State, day: date) -> State:
     """A review that is under way takes effect when the calendar now says, as it was announced."""
     if isinstance(index, ScheduledIndex) and isinstance(state, ScheduledState) and state.pending:
         dates = state.pending.dates
-        now = next(reviews_from(index.definition, dates.label), dates)
-        if now.label == dates.label and day < now.effective != dates.effective:
+        now = review_named(index.definition, dates.label) or dates
+        if day < now.effective != dates.effective:
             dates = replace(dates, effective=now.effective)
             return replace(state, pending=replace(state.pending, dates=dates))
     return state

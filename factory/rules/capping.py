@@ -27,7 +27,9 @@ def capped(rule: Capping, weights: Floats, units_of: Callable[[str], Labels], mo
             return found
         last = _once(rule, found.weights, units_of, month)
         found = Capped(last.weights, [*found.cuts, *last.cuts])
-    raise FactoryError(f"the steps still fire after {_MOST_ROUNDS} rounds. Cut further below their triggers.")
+    raise FactoryError(
+        f"the steps still fire after {_MOST_ROUNDS} rounds. Cut further below their triggers."
+    )
 
 
 def _once(rule: Capping, weights: Floats, units_of: Callable[[str], Labels], month: int) -> Capped:
@@ -71,7 +73,9 @@ def _cut(step: CappingStep, totals: Floats) -> tuple[Mask, Floats]:
         new = totals.copy()
         while is_large.any():
             if not len(rows := np.flatnonzero(is_large & (new > step.smallest_to))):
-                raise FactoryError("the sum stays above `over` with all at `smallest_to`. Lower that.")
+                raise FactoryError(
+                    "the sum stays above `over` with all at `smallest_to`. Lower that."
+                )
             new[rows[new[rows].argmin()]] = step.smallest_to
             is_large = in_breach(step, new)
         return new < totals, new
@@ -113,7 +117,8 @@ def step_words(step: CappingStep) -> str:
     if step.each_above:
         said = f"each {step.per} above {percent(step.each_above)} is set to {percent(step.to)}"
     elif step.smallest_to:
-        said = f"for as long as, {_trigger_words(step)}, the smallest of them is set to {percent(step.smallest_to)}"
+        to = percent(step.smallest_to)
+        said = f"for as long as, {_trigger_words(step)}, the smallest of them is set to {to}"
     else:
         said = f"if, {_trigger_words(step)}, they are scaled to {percent(step.to)}"
         said += f", but none to under {percent(step.floor)}" if step.floor else ""
@@ -145,6 +150,7 @@ def described(rule: Capping) -> Iterator[str]:
         day = "at every close" if check.day == DAILY else f"on {day_phrase(check.day)}"
         delay = f"the close {check.effective_after} business days later"
         yield (
-            f"The {check.run} also run on the drifted weights {day}{_in_months(check.months)}{when}. "
-            f"New factors then apply at {delay if check.effective_after > 1 else 'the next close'}."
+            f"The {check.run} also run on the drifted weights {day}{_in_months(check.months)}"
+            f"{when}. New factors then apply at "
+            f"{delay if check.effective_after > 1 else 'the next close'}."
         )

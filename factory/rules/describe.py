@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
@@ -46,6 +47,7 @@ def describe(definition: Definition) -> list[Topic]:
             topics.append(Topic(title, tuple(text for part in parts for text in part.paragraphs)))
     if spec.calendar:
         topics.append(Topic("Reviews", (" ".join(_calendar(spec.calendar)),)))
+    topics += [_extra_review(definition, each, topics) for each in spec.extra_reviews.values()]
     if spec.events:
         schema = load_schema("index-spec")
         rows = tuple(
@@ -58,6 +60,26 @@ def describe(definition: Definition) -> list[Topic]:
         )
         topics.append(Topic("Corporate events", (leaving,), ("Event", "Action", "Effect"), rows))
     return topics
+
+
+def _extra_review(definition: Definition, rules: Spec, main: list[Topic]) -> Topic:
+    """What it does otherwise than the main review."""
+    usual = {text for topic in main for text in topic.paragraphs}
+    own = [
+        each
+        for each in describe(replace(definition, spec=rules))
+        if each.title != "Corporate events"
+    ]
+    said = [text for topic in own for text in topic.paragraphs if text not in usual]
+    known = {row for topic in main for row in topic.rows}
+    said += [f"{row[0]} is {row[1]}." for topic in own for row in topic.rows if row not in known]
+    if dropped := [
+        each.title.lower() for each in main if each.title not in {topic.title for topic in own}
+    ]:
+        said.append(f"It does without the {listed(dropped)}.")
+    said += ["Members that stay keep their factors."] * rules.keeps_factors
+    said.append("It is skipped where the main review takes effect on the same day.")
+    return Topic(f"Extra review: {rules.review_name.replace('_', ' ')}", tuple(said))
 
 
 def _effect(spec: Spec, row: str) -> str:

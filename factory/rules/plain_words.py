@@ -1,12 +1,11 @@
 """A spec's expressions as a client would say them, for the rulebook and the announcement."""
 
-from factory.basics.words import ordinal
 import ast
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
-from factory.basics.words import listed
+from factory.basics.words import listed, ordinal
 from factory.files.cells.countries import country_name
 from factory.rules.client_words import BUILT_IN
 from factory.spec.expression import Expression

@@ -1,10 +1,9 @@
 """Which row of the event table each event of a close falls under, and what its action does."""
 
-from factory.basics.arrays import dot
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from factory.basics.arrays import Floats, Mask
+from factory.basics.arrays import Floats, Mask, dot
 from factory.market.securities.events import SUCCESSIONS, Event
 
 ACTIONS = {
@@ -124,7 +123,7 @@ def treated_factors(
             averaged.setdefault(case.subject, set()).update(case.predecessors)
         elif action == "group_factor":
             yield case.subject, group_factor(case.subject)
-        elif action == "float_weight" and (members := dot(caps, factors > 0)):
+        elif action == "float_weight" and (members := float(caps[factors > 0].sum())):
             yield case.subject, dot(caps, factors) / members
         elif action == "inherit_factor":
             yield case.subject, float(factors[linked] or factors[others].max(initial=0.0))

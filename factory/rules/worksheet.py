@@ -4,10 +4,8 @@ The cross-section is the data, and never changes. The worksheet adds the two thi
 columns worked out so far, and the evidence.
 """
 
-from collections.abc import Sequence
-from factory.spec.canonical import columns_of
 import ast
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
@@ -23,6 +21,7 @@ from factory.files.cells.numbers import readings
 from factory.rules.cross_section import CrossSection
 from factory.rules.evidence import Evidence, Finding, Outcome, Stage
 from factory.rules.names import UNITS, how_to_supply
+from factory.spec.canonical import columns_of
 from factory.spec.expression import FUNCTIONS, Expression
 from factory.spec.model import Rule
 

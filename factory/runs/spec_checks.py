@@ -1,17 +1,19 @@
 """What can be wrong with a spec that fits the schema: its names, places, counts and dates."""
 
-from factory.spec.canonical import columns_of
 import ast
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from itertools import product
 
 from factory.basics.words import percent
+from factory.engine.calendar.reviews import reviews_between
 from factory.engine.calendar.schedule import Schedule
-from factory.errors import Place, Problem, suggest, suggest_or_list
+from factory.errors import FactoryError, Place, Problem, suggest, suggest_or_list
 from factory.files.cells.countries import country_code, unknown_country
 from factory.rules.expressions.built_ins import BUILT_INS
 from factory.rules.names import OF_A_BUFFER, OF_THE_INDEX, UNITS, how_to_define
+from factory.spec.canonical import columns_of
 from factory.spec.expression import Expression
 from factory.spec.model import Definition, Rule, Spec, expressions_in
 from factory.spec.reference import MARKET_CLASSES, UNCLASSIFIED, Reference
@@ -31,7 +33,7 @@ def check_spec(
     definition: Definition, ids: Sequence[str], data: Supplied | None
 ) -> tuple[list[Problem], list[Problem]]:
     """Errors and warnings. `ids` are those of the specs that this one could name."""
-    found = [_check_rules(each, definition.reference, data) for each in definition.spec.versions]
+    found = [_check_rules(each, definition.reference, data) for each in definition.spec.all_rules]
     errors = [*_unknown_sources(definition, ids, data), *(p for each, _ in found for p in each)]
     return errors, [problem for _, each in found for problem in each]
 
@@ -47,6 +49,11 @@ def _check_rules(
     errors += _sums_of_text(spec)
     if spec.calendar:
         errors += Schedule(spec).problems()
+    if spec.extra_reviews and not errors:
+        try:
+            reviews_between(spec, date(2023, 12, 31), date(2025, 12, 31))  # two ordinary years
+        except FactoryError as error:
+            errors += error.problems
     for rule in spec.constraints:
         if rule.kind == "cap" and rule.options["cap"] == 1:
             message = "a cap of 1 is 100%, which caps nothing. For one per cent, write 1%."
@@ -161,13 +168,23 @@ def _unknown_places(spec: Spec, reference: Reference) -> Iterator[Problem]:
 
 
 def _sums_of_text(spec: Spec) -> Iterator[Problem]:
-    texts = {"security_id", "name", "issuer_id", "country", "currency", "sector", "market_class"} - spec.fields.keys()
+    texts = {
+        "security_id",
+        "name",
+        "issuer_id",
+        "country",
+        "currency",
+        "sector",
+        "market_class",
+    } - spec.fields.keys()
     for expression in spec.expressions():
         for node in (each for each in ast.walk(expression.tree) if isinstance(each, ast.BinOp)):
-            for side in (n for n in (node.left, node.right) if isinstance(n, ast.Name) and n.id in texts):
+            for side in (
+                n for n in (node.left, node.right) if isinstance(n, ast.Name) and n.id in texts
+            ):
                 message = (
-                    f"{side.id} is text, and takes no arithmetic. To group by several columns, list "
-                    "them, as [sector, country]."
+                    f"{side.id} is text, and takes no arithmetic. To group by several columns, "
+                    "list them, as [sector, country]."
                 )
                 yield Problem(message, expression.place_of(side))
 

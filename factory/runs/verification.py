@@ -160,7 +160,7 @@ def _other_inputs(
 
 
 def _slack(definition: Definition) -> float:
-    specs = (spec for each in (definition, *definition.upstream) for spec in each.spec.versions)
+    specs = (spec for each in (definition, *definition.upstream) for spec in each.spec.all_rules)
     return _OF_THE_SOLVER if any(spec.weighting.kind == "optimised" for spec in specs) else 0.0
 
 

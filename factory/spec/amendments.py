@@ -80,10 +80,17 @@ def _overlay_problems(old: Spec, new: Spec, entry: Document) -> Iterator[Problem
         return exposure if isinstance(exposure, Mapping) else {}
 
     def shape(spec: Spec) -> list[object]:
-        return [(step.kind, step.options.get("level"), len(target(step).get("decay", ()))) for step in spec.overlay]
+        return [
+            (step.kind, step.options.get("level"), len(target(step).get("decay", ())))
+            for step in spec.overlay
+        ]
 
     def memory(step: Rule) -> int:
-        return int(max([1] if "decay" in own else own["days"]) + own["lag"]) if (own := target(step)) else 0
+        return (
+            int(max([1] if "decay" in own else own["days"]) + own["lag"])
+            if (own := target(step))
+            else 0
+        )
 
     if shape(old) != shape(new):
         message = f"an amendment can change an overlay's terms, and not its steps. {_NEW_INDEX}"

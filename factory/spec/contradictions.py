@@ -186,8 +186,13 @@ def _of_overlay(data: dict[str, Any], document: Document) -> Iterator[Problem]:
 def _of_capping(data: dict[str, Any], document: Document) -> Iterator[Problem]:
     capping = _mapping(data.get("capping"))
     if _mapping(capping.get("check")).get("run") == "constraints":
-        if not data.get("constraints") or _mapping(data.get("weighting")).get("strategy") == "optimised":
-            message = "it needs `constraints`, and a weighting that is not optimised. Run the `steps`."
+        if (
+            not data.get("constraints")
+            or _mapping(data.get("weighting")).get("strategy") == "optimised"
+        ):
+            message = (
+                "it needs `constraints`, and a weighting that is not optimised. Run the `steps`."
+            )
             yield Problem(message, document.place("capping", "check", "run"))
     elif capping and "steps" not in capping:
         yield Problem("'steps' is missing. Add it.", document.place("capping", "steps"))
@@ -199,7 +204,9 @@ def _of_capping(data: dict[str, Any], document: Document) -> Iterator[Problem]:
             yield Problem("`floor` goes with `to`. Remove it.", place)
         least, large = step.get("smallest_to"), step.get("sum_above")
         if isinstance(least, float) and isinstance(large, float) and least > large:
-            yield Problem("`smallest_to` is above `sum_above`, so it would stay in the sum. Lower it.", place)
+            yield Problem(
+                "`smallest_to` is above `sum_above`, so it would stay in the sum. Lower it.", place
+            )
         key = "each_above" if "each_above" in step else "over"
         trigger, target = step.get(key), step.get("to")
         if isinstance(trigger, float) and isinstance(target, float) and target > trigger:

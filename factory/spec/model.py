@@ -1,6 +1,5 @@
 """The frozen form of a spec, as the engine reads it."""
 
-from factory.spec.canonical import columns_of
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -10,7 +9,7 @@ from typing import Any, Literal
 from factory.basics.documents import Document
 from factory.basics.words import MONTHS
 from factory.errors import Place, Problem
-from factory.spec.canonical import plain, rule_kind
+from factory.spec.canonical import columns_of, plain, rule_kind
 from factory.spec.capping import Capping
 from factory.spec.construction import Construction
 from factory.spec.expression import Expression
@@ -108,13 +107,22 @@ class Spec:
     currency: str | None = None
     amendments: tuple[Amendment, ...] = ()
     overlay: tuple[Rule, ...] = ()
+    extra_reviews: Mapping[str, "Spec"] = field(default_factory=dict)  # the whole rules of each
+    review_name: str = ""  # where these are the rules of an extra review
+    keeps_factors: bool = False  # at that review, for the members that stay
     entry_conditions: Mapping[str, Expression] = field(default_factory=dict)  # by row of `events`
     doubts: tuple[Problem, ...] = field(
         default=(), compare=False
     )  # valid, and hardly what is meant
 
     def at(self, review: str) -> "Spec":
-        return next((a.spec for a in reversed(self.amendments) if a.first_review <= review), self)
+        rules = next((a.spec for a in reversed(self.amendments) if a.first_review <= review), self)
+        return rules.extra_reviews.get(review_name(review), rules)
+
+    @property
+    def all_rules(self) -> tuple["Spec", ...]:
+        """Each version, and each version's extra reviews."""
+        return tuple(each for v in self.versions for each in (v, *v.extra_reviews.values()))
 
     @property
     def versions(self) -> tuple["Spec", ...]:
@@ -138,7 +146,7 @@ class Spec:
     @cached_property
     def peers(self) -> dict[str, Place]:
         """The indexes whose members it reads."""
-        read = (expression for version in self.versions for expression in version.expressions())
+        read = (expression for each in self.all_rules for expression in each.expressions())
         return {name: at for each in read for name, at in each.indexes().items()}
 
     @cached_property
@@ -182,9 +190,11 @@ class Definition:
 
     def at(self, review: str) -> "Definition":
         """With the rules of a review, all the way up."""
-        if not any(each.spec.amendments for each in (self, *self.upstream)):
+        if not any(each.spec.all_rules[1:] for each in (self, *self.upstream)):
             return self
-        sources = {name: each.at(review) for name, each in self.sources.items()}
+        # The name of an extra review means nothing above the index that holds it.
+        above = review[: len("2026-03")] if self.spec.calendar else review
+        sources = {name: each.at(above) for name, each in self.sources.items()}
         return replace(self, spec=replace(self.spec.at(review), amendments=()), sources=sources)
 
     def lineage(self) -> Iterator["Definition"]:
@@ -208,6 +218,11 @@ class Definition:
     def calendar(self) -> Calendar | None:
         """Its own, or that of the index it follows."""
         return self.scheduled.spec.calendar
+
+
+def review_name(label: str) -> str:
+    """'fast_exit' of '2026-03-fast_exit'; empty for a main review."""
+    return label[len("2026-03-") :]
 
 
 def expressions_in(value: Any) -> Iterator[Expression]:
@@ -260,7 +275,11 @@ def build_spec(data: dict[str, Any], document: Document) -> Spec:
         base=Base(**data["base"]) if "base" in data else None,
         currency=data.get("currency"),
         overlay=_rules(data.get("overlay", ()), document, "overlay"),
-        entry_conditions={row: cell["if"] for row, cell in data.get("events", {}).items() if isinstance(cell, dict) and "if" in cell},
+        entry_conditions={
+            row: cell["if"]
+            for row, cell in data.get("events", {}).items()
+            if isinstance(cell, dict) and "if" in cell
+        },
         doubts=tuple(document.doubts),
     )
 

@@ -10,6 +10,7 @@ from factory.errors import Problem, refuse
 from factory.spec.amendments import with_amendments
 from factory.spec.canonical import canonical
 from factory.spec.contradictions import OWN_METHODS, contradictions
+from factory.spec.extra_reviews import with_extra_reviews
 from factory.spec.model import Spec, build_spec, expressions_in
 from factory.spec.schema import load_schema
 
@@ -25,7 +26,7 @@ def resolve(document: Document) -> Spec:
     refuse(sorted(found, key=lambda p: (p.place.file != document.file, p.place.line)))
     if "calendar" not in data:
         data.pop("weighting", None)
-    return with_amendments(build_spec(data, document), resolve)
+    return with_amendments(with_extra_reviews(build_spec(data, document), resolve), resolve)
 
 
 def _field_cycles(data: dict[str, Any], document: Document) -> Iterator[Problem]:

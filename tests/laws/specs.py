@@ -82,6 +82,32 @@ def a_reviewed_index(dice, parent, exchange):
     return spec | dice.maybe(0.25, filter=["score > 1.5", "score > (1 if is_member else 2)"])
 
 
+def vary_further(dice, spec):
+    """Rules that few indexes have. They have dice of their own, and are laid over the others."""
+    events, is_optimised = spec["events"], spec["weighting"]["strategy"] == "optimised"
+    joining = {"action": dice.choice(["float_weight", "review_weight"]), "if": "score > 3"}
+    events |= dice.maybe(0.25, spin_off=["sell"], addition=["float_weight", joining], ipo=[joining])
+    if "count" in spec.get("selection", {}) and dice.random() < 0.2:
+        score = "rank(fill_missing(score if score > 2 else missing, lowest(score)), per=issuer)"
+        spec["selection"] |= {"rank_by": score, "order": "lowest"}
+    if not is_optimised and "constraints" not in spec and dice.random() < 0.3:
+        spec["constraints"] = [{"cap": 0.4, "per": ["sector", "country"]}]
+        check = {"day": "daily", "when": {"each_above": 0.1}, "run": "constraints"}
+        smallest = [{"sum_above": 0.15, "over": 0.35, "smallest_to": 0.15}]
+        spec["capping"] = dice.choice([{"check": check}, {"steps": smallest, "repeat": True}])
+    if dice.random() < 0.35:
+        days = {
+            "months": [3, 4, 5, 6],
+            "effective": "first Wednesday",
+            "announce": "2 business days before",
+        }
+        stays = "is_member and fill_missing(previous(rank), 1) <= 18"
+        extra = {"calendar": days, **dice.maybe(0.5, weighting=["keep"])}
+        if "selection" in spec:
+            extra["with"] = {"selection": {"buffer": [stays]}}
+        spec["extra_reviews"] = {"fast": extra}
+
+
 def some_specs(seed):
     """By id, parents first. The laws look at the last, and there is always a `main`."""
     dice, specs, parent = Dice(f"{seed} specs"), {}, "market"
@@ -110,6 +136,8 @@ def some_specs(seed):
         ]
         first = f"2024-{main['calendar']['months'][1]:02}"
         main["amendments"] = [{"from": first, "with": some_rules(dice), "without": replaced}]
+    if specs["main"] is main and "amendments" not in main:
+        vary_further(Dice(f"{seed} further"), main)
     if kind == "blend":
         specs["other"] = a_reviewed_index(dice, parent, exchange)
         specs["top"] = {"parent": parent, "blend": {"main": 0.5, "other": 0.5}}
@@ -117,7 +145,9 @@ def some_specs(seed):
     elif kind == "follower":
         specs["top"] = {"parent": "main", "filter": "sector != 'Energy'"}
     elif kind == "overlay":
-        specs["top"] = {"parent": "main", "overlay": [{"exposure": 1.5}, {"decrement": 0.03}]}
+        target = {"target_volatility": 0.1, "decay": [0.9], "band": 0.05, "max": 1.5}
+        exposure = {"exposure": 1.5 if seed % 2 else target, "spread": 0.01}
+        specs["top"] = {"parent": "main", "overlay": [exposure, {"decrement": 0.03}]}
     list(specs.values())[-1].update(dice.maybe(0.25, currency=["JPY"]))
     return specs
 

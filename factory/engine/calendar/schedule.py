@@ -23,14 +23,14 @@ _IN_ORDER: set[str] = set()  # the calendars that have passed that check, which 
 
 @dataclass(frozen=True)
 class ReviewDates:
-    label: str  # '2026-05'
+    label: str  # '2026-05', or an extra review's '2026-03-fast_exit'
     announced: date
     effective: date
     cutoff: date | None = None  # where the calendar names its day
 
     @property
     def month(self) -> int:
-        return int(self.label[-2:])
+        return int(self.label[5:7])
 
     def on_weekdays(self) -> "ReviewDates":
         """The engine has no weekend closes. It announces at the last one, and acts at the next."""
@@ -40,10 +40,16 @@ class ReviewDates:
 
 
 def parse_review(label: str) -> tuple[int, int]:
-    found = re.fullmatch(r"((?:19|20|21)[0-9]{2})-(0?[1-9]|1[0-2])", label)
+    found = re.fullmatch(r"((?:19|20|21)[0-9]{2})-(0?[1-9]|1[0-2])(-[a-z][a-z0-9_]*)?", label)
     if not found:
         raise FactoryError(f"'{label}' is no review. Write its year and month, as 2026-05.")
     return int(found[1]), int(found[2])
+
+
+def review_label(text: str) -> str:
+    """In its usual form: '2026-5' is '2026-05'."""
+    year, month = parse_review(text)
+    return "-".join([f"{year}-{month:02}", *text.split("-")[2:]])
 
 
 class Schedule:
@@ -86,6 +92,7 @@ class Schedule:
             raise FactoryError(
                 f"{self._spec.id} has no review in {label}. Its reviews are in {months}."
             )
+        label += f"-{self._spec.review_name}" if self._spec.review_name else ""
         effective = self._effective(year, month)
         announced = self._named("announce", year, month)
         announced = announced or self.shifted(

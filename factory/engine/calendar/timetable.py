@@ -11,7 +11,7 @@ from factory.spec.model import Spec
 class Timetable:
     def __init__(self, spec: Spec, first: date, last: date) -> None:
         self.schedule = schedule = Schedule(spec)  # its business days, which no amendment changes
-        refuse([problem for each in spec.versions for problem in Schedule(each).problems()])
+        refuse([problem for each in spec.all_rules for problem in Schedule(each).problems()])
         # A review on the weekend before the first day would count on that day.
         reviews = reviews_between(spec, first - timedelta(2), last)
         self._reviews = [dates.on_weekdays() for dates in reviews]

@@ -1,7 +1,6 @@
 """The usual index: its parent's holdings times factors that reviews set and events edit."""
 
-from factory.engine.indexes.between_reviews.spin_off_sales import first_traded_at
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -17,6 +16,7 @@ from factory.engine.indexes.base import Index, State, States, parent_sheet
 from factory.engine.indexes.between_reviews.capping_checks import CappingChecks
 from factory.engine.indexes.between_reviews.event_table import EventTable
 from factory.engine.indexes.between_reviews.newcomers import at_review_weights
+from factory.engine.indexes.between_reviews.spin_off_sales import first_traded_at
 from factory.engine.indexes.factors import Factors, handed_on
 from factory.engine.indexes.groups import Groups
 from factory.engine.indexes.parent_changes import cases_at, current_factors
@@ -48,6 +48,7 @@ class FactorPlan:
     weights: bool = True
     is_revised: bool = False  # by events that its announcement did not know
     announced: Announced | None = None  # where the members are weighted again
+    review: str = ""  # the name of an extra review
 
 
 _State = ScheduledState[Factors, FactorPlan]
@@ -68,11 +69,16 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             for rules in self.rulebook
             if (capping := rules.spec.capping) and capping.check
         }
-        self.has_target_groups = any(strategy(s.weighting).sets_groups for s in self.spec.versions)
+        self.has_target_groups = any(strategy(s.weighting).sets_groups for s in self.spec.all_rules)
 
     def reviews_own_future(self, rules: RulesInForce) -> bool:
         calendar = rules.calendar
-        return bool(calendar.select_in or calendar.weight_in or calendar.review_if)
+        return bool(
+            calendar.select_in
+            or calendar.weight_in
+            or calendar.review_if
+            or rules.spec.keeps_factors
+        )
 
     def factors(self, states: States) -> Floats:
         return self.state(states).kept.values
@@ -90,7 +96,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         close: Close,
         states: States,
         basis: ReviewBasis,
-        previous: Mapping[str, Values],
+        kept: Factors | None,
         announced: Announced | None = None,
     ) -> Worksheet:
         known = Incumbency(
@@ -98,37 +104,44 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             basis.incumbents,
             basis.weights,
             basis.month or self.timetable.month_of(close.day),
-            previous,
+            kept.recalled_by(basis.name) if kept else {},
             announced,
             traded_from=basis.weights if basis.drifted is None else basis.drifted,
         )
         return parent_sheet(
-            self.rules_on(close.day), close, states[self.parent], basis.as_of, known
+            self.rules_on(close.day).of_review(basis.name),
+            close,
+            states[self.parent],
+            basis.as_of,
+            known,
         )
 
     def decide(
         self, close: Close, states: States, basis: ReviewBasis, kept: Factors | None
     ) -> tuple[FactorPlan, Review]:
         previous = kept.previous if kept else {}
-        parent = self._parent_sheet(close, states, basis, previous)
+        parent = self._parent_sheet(close, states, basis, kept)
         month = parent.section.incumbency.month
-        rules = self.rules_on(close.day)
+        main = self.rules_on(close.day)
+        rules = main.of_review(basis.name)
         spec, calendar = rules.spec, rules.calendar
         is_held = kept is None or goes_ahead(calendar.review_if, parent)
         selects = is_held and month in (calendar.select_in or [month])
-        weights = is_held and month in (calendar.weight_in or [month])
+        weights = is_held and month in (calendar.weight_in or [month]) and not spec.keeps_factors
         members = kept.values > 0 if kept and not selects else None
         decided = review(spec, parent, members)
-        if members is None:
-            previous = {name: decided.for_next_time(name, spec) for name in spec.recalled}
+        if members is None and basis.name:
+            own = {f"{basis.name}:{n}": decided.for_next_time(n, spec) for n in spec.recalled}
+            previous = {**previous, **own}
+        elif members is None:
+            previous = {key: values for key, values in previous.items() if ":" in key}
+            previous |= {name: decided.for_next_time(name, spec) for name in spec.recalled}
             # The rules of a coming amendment may read what these do not, and what these lack.
             for name in (n for n in self.recalled if n not in previous):
                 previous[name] = np.full(len(close.prices), np.nan)
                 with suppress(FactoryError):
                     previous[name] = decided.for_next_time(name, spec)
-        groups = (
-            Groups.of(rules.weighting.grouping, decided.eligible) if _has_groups(rules) else None
-        )
+        groups = Groups.of(main.weighting.grouping, decided.eligible) if _has_groups(main) else None
         values = decided.factors()
         if kept and kept.values.any() and not weights:
             # A pro forma from a file enacts its plan even if the review is called off.
@@ -137,10 +150,12 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             _record_kept_factors(decided, kept.values > 0)
         as_of = basis.as_of
         ranked_on = as_of.cutoff if calendar.ranked_at == "data_cutoff" else as_of.priced_on
-        ranked_on_last = kept.ranked_on if kept and not selects else ranked_on
+        ranked_on_last = kept.ranked_on if kept and (basis.name or not selects) else ranked_on
         factors = Factors(values, groups, previous, ranked_on=ranked_on_last)
         nobody = parent.securities[:0]
-        plan = FactorPlan(factors, parent.securities, members is None, nobody, is_held, weights)
+        plan = FactorPlan(
+            factors, parent.securities, members is None, nobody, is_held, weights, review=basis.name
+        )
         if calendar.weighs_again and close.is_ahead:
             plan = replace(plan, announced=as_announced(spec, decided))
         return plan, decided
@@ -165,9 +180,11 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         members = new.values > 0
         if not plan.announced or not (plan.weights or (members & (old.values == 0)).any()):
             return new
-        parent = self._parent_sheet(close, states, basis, old.previous, plan.announced)
+        parent = self._parent_sheet(close, states, basis, old, plan.announced)
         try:
-            decided = reweighed(self.rules_on(close.day).spec, parent, members)
+            decided = reweighed(
+                self.rules_on(close.day).of_review(basis.name).spec, parent, members
+            )
         except FactoryError as error:
             # To refuse would stop an index whose members are announced, and cannot be changed.
             message = (
@@ -223,7 +240,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         """A security that joined the parent unforeseen is treated as an addition."""
         if kept and not plan.goes_ahead:
             return kept
-        parent, rules = states[self.parent], self.rules_on(close.day)
+        parent, rules = states[self.parent], self.rules_on(close.day).of_review(plan.review)
         table = EventTable(self, rules, close, parent, states)
         factors = replace(plan.factors, values=plan.factors.values * parent.held)
         if kept and not plan.weights:  # those that stay keep what capping checks have cut, or will

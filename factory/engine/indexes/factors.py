@@ -23,6 +23,15 @@ class Factors:
     recapping_in: int = 0  # business days from this close
     ranked_on: date | None = None  # the day on which the last review that selected ranked
 
+    def recalled_by(self, review: str) -> Mapping[str, Values]:
+        """An extra review keeps its values apart, as 'fast_exit:rank'."""
+        if not review:
+            return self.previous
+        keys = (key.partition(":") for key in self.previous)
+        return {
+            name: self.previous[f"{own}:{name}"] for own, _, name in keys if own == review and name
+        }
+
     def with_values(self, values: Floats) -> "Factors":
         return replace(self, values=values)
 

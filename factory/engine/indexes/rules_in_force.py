@@ -37,6 +37,14 @@ class RulesInForce:
     def weighting(self) -> Strategy:
         return strategy(self.spec.weighting)
 
+    @cached_property
+    def _extra(self) -> dict[str, "RulesInForce"]:
+        return {name: replace(self, spec=each) for name, each in self.spec.extra_reviews.items()}
+
+    def of_review(self, name: str) -> "RulesInForce":
+        """Those of an extra review. With no name, these."""
+        return self._extra.get(name, self)
+
     def as_of(self, close: Close, review: ReviewDates | None = None) -> AsOf:
         return AsOf(close.known, self.schedule.cutoff(close.day, close.known, review), close.day)
 

@@ -20,7 +20,7 @@ from factory.errors import FactoryError, Notice, note
 from factory.market.current_index import CurrentIndex
 from factory.rules.cross_section import AsOf
 from factory.rules.evidence import Decision
-from factory.spec.model import Definition
+from factory.spec.model import Definition, review_name
 
 _DAY = timedelta(1)
 Plan = TypeVar("Plan")  # what a review has settled, as data that its index can put in effect
@@ -57,6 +57,7 @@ class ReviewBasis(NamedTuple):
     weights: Floats  # of the incumbents
     drifted: Floats | None = None  # the weights at the effective close, if it is weighted then
     label: str = "First construction"
+    name: str = ""  # of an extra review
 
 
 class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
@@ -122,6 +123,9 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
         """The last thing at a close. What it finds is put in effect at a later one."""
         return state
 
+    def rules_for(self, dates: ReviewDates) -> RulesInForce:
+        return self.rules_on(dates.effective).of_review(review_name(dates.label))
+
     def state(self, states: States) -> ScheduledState[Memory, Plan]:
         return states.own(self, ScheduledState)
 
@@ -155,7 +159,9 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
             close.notify(self, note(message))
         # A pro forma with no history is of a review, and has that one's cut-off.
         review = self.timetable.effective_on.get(close.day) if close.is_ahead else None
-        basis = ReviewBasis(self.rules_on(close.day).as_of(close, review), month, held, weights)
+        name = review_name(review.label) if review and current else ""
+        as_of = self.rules_on(close.day).of_review(name).as_of(close, review)
+        basis = ReviewBasis(as_of, month, held, weights, name=name)
         plan, warnings = self._review(close, states, basis, kept)
         close.journal.put_in_effect(self)
         state = self._state_of(self.enact(plan, close, states, None), close, states)
@@ -180,7 +186,7 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
             pending = self._announce(dates, close, after, state, Incumbents.of(state, close))
             state = replace(state, pending=pending)
         elif (announced := state.pending) and close.events:
-            rules, plan = self.rules_on(announced.dates.effective), announced.plan
+            rules, plan = self.rules_for(announced.dates), announced.plan
             pending = replace(
                 announced,
                 incumbents=announced.incumbents.passed_on(close.successions),
@@ -207,7 +213,7 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
         incumbents: Incumbents,
     ) -> Pending[Plan]:
         """Decides a review, on a parent that is run ahead to the effective close."""
-        rules = self.rules_on(dates.effective)
+        rules = self.rules_for(dates)
         if rules.calendar.members_fixed == "effective":
             return Pending(dates, incumbents, None)
         # The closes ahead have a journal of their own. The parent's other indexes share them.
@@ -235,7 +241,7 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
         after: States,
     ) -> ScheduledState[Memory, Plan]:
         dates, plan, warnings = pending.dates, pending.plan, pending.warnings
-        rules = self.rules_on(close.day)
+        rules = self.rules_for(dates)
         drifted = Incumbents.of(before[self], close).passed_on(close.successions).weights
         basis = self._basis(dates, close, pending.incumbents, drifted)
         if plan is None:
@@ -268,8 +274,16 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
     def _basis(
         self, dates: ReviewDates, close: Close, members: Incumbents, drifted: Floats | None = None
     ) -> ReviewBasis:
-        as_of = self.rules_on(dates.effective).as_of(close, dates)
-        return ReviewBasis(as_of, dates.month, members.held, members.weights, drifted, dates.label)
+        as_of = self.rules_for(dates).as_of(close, dates)
+        return ReviewBasis(
+            as_of,
+            dates.month,
+            members.held,
+            members.weights,
+            drifted,
+            dates.label,
+            review_name(dates.label),
+        )
 
     def _review(
         self, close: Close, states: States, basis: ReviewBasis, kept: Memory | None

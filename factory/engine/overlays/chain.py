@@ -70,7 +70,11 @@ class Overlay:
         if close.market.coverage.closes == TOTAL_RETURN and underlying(self._spec) != "gross":
             message = "total-return closes give the gross level alone. Start with `level: gross`."
             raise FactoryError(message, self._spec.document.key_place("overlay"))
-        if not close.market.coverage.has_sizes and self._index.benchmark is self._index and parent.held.sum() > 1:
+        if (
+            not close.market.coverage.has_sizes
+            and self._index.benchmark is self._index
+            and parent.held.sum() > 1
+        ):
             close.market.coverage.need_sizes(self._spec.id)
         day = Day(
             self._month_end(close.day),

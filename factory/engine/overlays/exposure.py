@@ -1,8 +1,7 @@
-from dataclasses import replace
-from itertools import repeat
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import repeat
 from typing import Any
 
 from factory.basics.words import counted, listed, percent
@@ -33,7 +32,9 @@ class Exposure(OverlayStep):
         growth, new = state.growth(below), StepState(day.date, below, state.level)
         if len(state.returns) >= self.warm_up:  # an amendment may have come to need fewer
             exposure, variances = self._exposure(state)
-            interest = self._interest(exposure, state, day) * (day.date - state.day).days / self.day_count
+            interest = (
+                self._interest(exposure, state, day) * (day.date - state.day).days / self.day_count
+            )
             level = max(state.level * (1 + exposure * (growth - 1) + interest), 0.0)
             new = replace(new, level=level, variances=variances, exposure=exposure)
         returns = (*state.returns, math.log(growth) if growth else 0.0)
@@ -52,9 +53,15 @@ class Exposure(OverlayStep):
         else:
             variances = tuple(math.fsum(r * r for r in known[-n:]) / n for n in target["days"])
         volatility = math.sqrt(max(variances) * PERIODS_A_YEAR["day"])
-        wanted = min(target["target_volatility"] / volatility if volatility else math.inf, target["max"])
+        wanted = min(
+            target["target_volatility"] / volatility if volatility else math.inf, target["max"]
+        )
         held = state.exposure
-        stays = held is not None and held <= target["max"] and abs(wanted - held) <= target.get("band", 0)
+        stays = (
+            held is not None
+            and held <= target["max"]
+            and abs(wanted - held) <= target.get("band", 0)
+        )
         return float(held if stays and held is not None else wanted), variances
 
     def _interest(self, exposure: float, state: StepState, day: Day) -> float:
@@ -70,9 +77,7 @@ class Exposure(OverlayStep):
         if state.day - dated > STALE:
             day.warn_of_stale(f"rate '{name}'")
         if rate > _HIGH_RATE:
-            message = (
-                f"The rate '{name}' is over {percent(_HIGH_RATE)}. Does it lack a % sign?"
-            )
+            message = f"The rate '{name}' is over {percent(_HIGH_RATE)}. Does it lack a % sign?"
             day.notices.append(warning(message, [str(dated)]))
         return rate
 

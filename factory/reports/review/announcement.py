@@ -20,6 +20,7 @@ from factory.reports.review.timetable import timetable
 from factory.reports.trading.trades import positions, trades
 from factory.rules.describe import describe
 from factory.rules.plain_words import worded
+from factory.spec.model import review_name
 
 HIGH_FACTOR = 1000
 _MOVES_SHOWN = 10
@@ -68,6 +69,7 @@ class Announcement:
         result = self.result
         written = self.tables()
         definition, dates = result.definition.at(result.dates.label), result.dates
+        kind = review_name(dates.label).replace("_", " ")
         against = "parent_weight" if self.turnover is None else "current_weight"
         method = next(
             (d for d in definition.lineage() if d.spec.calendar and not d.spec.construction),
@@ -79,7 +81,7 @@ class Announcement:
             "parent": benchmark_name(result.index, result.market, result.states),
             "review": {
                 "label": dates.label,
-                "title": f"{MONTHS[dates.month - 1]} {dates.label[:4]}",
+                "title": f"{MONTHS[dates.month - 1]} {dates.label[:4]} {kind}".strip(),
             },
             "is_preview": result.is_preview,
             "is_first": result.current is None,

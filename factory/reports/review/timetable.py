@@ -17,7 +17,7 @@ def timetable(result: ProForma) -> list[dict[str, Any]]:
         ("Prices", result.priced_on or "Not dated", result.market.valuation.describe(announced)),
     ]
     own = reviewer(result.index)
-    rules = own.rules_on(effective) if isinstance(own, ScheduledIndex) else None
+    rules = own.rules_for(result.dates) if isinstance(own, ScheduledIndex) else None
     if rules and (cutoff := rules.schedule.cutoff(effective, announced, result.dates)) != announced:
         meaning = "Company data published after this day does not count."
         if rules.calendar.ranked_at == "data_cutoff":

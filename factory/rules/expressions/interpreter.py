@@ -4,24 +4,21 @@ True is 1 and false is 0. A missing value makes a result missing, unless the res
 `False and x` is false, and `True or x` is true.
 """
 
-from dataclasses import replace
-from factory.basics.arrays import Ints
-from factory.errors import some
-from factory.rules.expressions.amounts import is_amount
-from factory.rules.expressions.issuers import unit_values
-from factory.rules.worksheet import combined
 import ast
 import re
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Values, blanks_like, is_missing, is_text
-from factory.errors import FactoryError, suggest, suggest_or_list, warning
+from factory.basics.arrays import Floats, Ints, Values, blanks_like, is_missing, is_text
+from factory.errors import FactoryError, some, suggest, suggest_or_list, warning
 from factory.files.cells.countries import country_code, unknown_country
 from factory.rules.expressions import functions
+from factory.rules.expressions.amounts import is_amount
+from factory.rules.expressions.issuers import unit_values
 from factory.rules.names import UNITS, UnknownName
-from factory.rules.worksheet import Worksheet, as_numbers
+from factory.rules.worksheet import Worksheet, as_numbers, combined
 from factory.spec.expression import ARITHMETIC, COMPARISONS, FUNCTIONS, Expression
 from factory.spec.reference import MARKET_CLASSES, UNCLASSIFIED
 from factory.tables import SECURITY_COLUMNS
@@ -245,7 +242,10 @@ class _Interpreter:
         if (grouping := given.get("within")) is not None:
             columns = [self.value(each) for each in getattr(grouping, "elts", [grouping])]
             within = combined(columns) if columns[1:] else columns[0]
-        compared = [node.args[0], *([given.get("by", node.args[0])] if name == "cumulative" else [])]
+        compared = [
+            node.args[0],
+            *([given.get("by", node.args[0])] if name == "cumulative" else []),
+        ]
         arguments, rows = [self.number(each) for each in compared], np.arange(self._sheet.size)
         if "per" in given and ast.unparse(given["per"]) == "issuer":
             arguments, within, rows = self._of_issuers(node, compared, within)
@@ -265,7 +265,9 @@ class _Interpreter:
         own = groups[np.unique(issuers.codes, return_index=True)[1]]
         if (is_split := own[issuers.codes] != groups).any():
             names = some(np.unique(issuers.spelled_out()[is_split]), 4)
-            message = f"an issuer is in more than one group ({names}). Mend the data, or remove `per`."
+            message = (
+                f"an issuer is in more than one group ({names}). Mend the data, or remove `per`."
+            )
             raise self._error(call, message)
         adds = (is_amount(replace(self._expression, tree=each), sheet.fields) for each in nodes)
         values = [

@@ -1,16 +1,15 @@
 """A risk model from the user's own covariances, of securities or of factors."""
 
-from factory.basics.arrays import Texts
-from factory.vocabulary.__init__ import squashed
 from datetime import date
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Ints, Labels
+from factory.basics.arrays import Floats, Ints, Labels, Texts
 from factory.errors import FactoryError, MissingData, Place, note, some
 from factory.files.table import Table
 from factory.rules.optimiser.risk_model import RiskModel
 from factory.rules.worksheet import Worksheet
+from factory.vocabulary import squashed
 
 _ROUNDING = 1e-8  # of the largest eigenvalue, by which a printed matrix may miss
 
@@ -25,7 +24,10 @@ def given_risk(sheet: Worksheet) -> RiskModel:
         table, day = _latest(market.exposures, "exposures", sheet.as_of.cutoff)
         loadings = _loadings(table, names)
         rows, found = _rows(table.text("security_id"), day, sheet)
-        common[:, rows], own[rows] = root @ loadings[:, found], table.numbers("specific_risk")[found] ** 2
+        common[:, rows], own[rows] = (
+            root @ loadings[:, found],
+            table.numbers("specific_risk")[found] ** 2,
+        )
     else:
         rows, found = _rows(names, day, sheet)
         common[:, rows] = root[:, found]
@@ -54,7 +56,7 @@ def _matrix(pairs: Table, sheet: Worksheet) -> tuple[Texts, Floats]:
         raise FactoryError(message, pairs.place(int(differs.argmax())))
     matrix = np.where(np.isnan(matrix), matrix.T, matrix)
     if (lacking := np.isnan(matrix.diagonal())).any():
-        message = f"has no variance for {some(both.names[lacking])}. Add a row that pairs each with itself."
+        message = f"has no variance for {some(both.names[lacking])}. Pair each with itself."
         raise FactoryError(message, Place(pairs.file))
     if np.isnan(matrix).any():
         sheet.evidence.notify(note(f"Pairs that {pairs.name} leaves out have a covariance of 0."))
@@ -74,13 +76,21 @@ def _square_root(matrix: Floats, pairs: Table, day: date) -> Floats:
 
 def _loadings(table: Table, factors: Texts) -> Floats:
     """Factors by rows of the table."""
-    columns = {squashed(name): name for name in table.own_columns() if isinstance(table.columns[name], np.ndarray)}
+    columns = {
+        squashed(name): name
+        for name in table.own_columns()
+        if isinstance(table.columns[name], np.ndarray)
+    }
     if odd := sorted(columns.keys() ^ set(map(squashed, factors))):
-        message = f"its numeric columns and the factors of the covariances differ in {some(odd)}. Make them alike."
+        message = (
+            f"its columns and the covariances' factors differ in {some(odd)}. Make them alike."
+        )
         raise FactoryError(message, Place(table.file))
     loadings = np.array([table.numbers(columns[squashed(name)]) for name in factors])
     if (is_blank := np.isnan(loadings).any(axis=0)).any():
-        raise FactoryError("an exposure is empty. Write 0 if it is none.", table.place(int(is_blank.argmax())))
+        raise FactoryError(
+            "an exposure is empty. Write 0 if it is none.", table.place(int(is_blank.argmax()))
+        )
     return loadings
 
 

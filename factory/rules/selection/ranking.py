@@ -1,6 +1,5 @@
 """Rank issuers or securities, within each of their groups."""
 
-from factory.rules.expressions.issuers import unit_values
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ from factory.basics.arrays import Floats, Ints, Labels, Mask
 from factory.basics.words import counted
 from factory.errors import FactoryError, Notice, some, warning
 from factory.rules.expressions.amounts import is_amount
-from factory.rules.expressions.functions import rounded
+from factory.rules.expressions.issuers import unit_values
 from factory.rules.names import AMOUNTS
 from factory.rules.worksheet import Worksheet
 from factory.spec.expression import Expression

@@ -1,4 +1,3 @@
-from factory.rules.optimiser.given_risk import given_risk
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +13,7 @@ from factory.rules.constraints.together import limits_of
 from factory.rules.evidence import Outcome, Stage
 from factory.rules.fields.price_windows import Window, returns_a_year, spacing_notices
 from factory.rules.optimiser.account import Account
+from factory.rules.optimiser.given_risk import given_risk
 from factory.rules.optimiser.risk_model import RiskModel
 from factory.rules.registry import Strategy, constraint
 from factory.rules.worksheet import Worksheet
@@ -55,7 +55,9 @@ class Optimised(Strategy):
         rows = np.searchsorted(sheet.whole.securities, sheet.securities)
         if self._is_given:
             is_covered, lacking = model.is_covered[rows], sheet.whole.named(~model.is_covered)
-            message = "Securities with no risk in the tables are left out, also of the parent's risk."
+            message = (
+                "Securities with no risk in the tables are left out, also of the parent's risk."
+            )
             return Outcome(
                 is_covered,
                 lambda row: [f"Its risk is {'' if is_covered[row] else 'not '}in the tables"],
@@ -142,7 +144,9 @@ class Optimised(Strategy):
             f"correlations shrunk by {percent(self.risk['shrinkage'])}. A security needs "
             f"{percent(self.risk['min_history'])} of the longest history"
         )
-        source = "the latest covariances that are supplied by the cut-off" if self._is_given else source
+        source = (
+            "the latest covariances that are supplied by the cut-off" if self._is_given else source
+        )
         return (
             f"The weights are those of least expected {goal} that meet every constraint. Risk "
             f"comes from {source}. Weights under {percent(self.min_weight)} are dropped, and the "

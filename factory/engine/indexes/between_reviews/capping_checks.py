@@ -1,9 +1,6 @@
 """Run a capping procedure on drifted weights, and put what it finds in effect some closes later."""
 
 from collections.abc import Callable
-from factory.rules.constraints.together import constrain
-from factory.rules.capping import in_breach
-from factory.rules.worksheet import Worksheet
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
@@ -11,6 +8,7 @@ from itertools import product
 
 import numpy as np
 
+from factory.basics.arrays import Floats
 from factory.basics.exchanges import UnknownYear
 from factory.basics.weekdays import weekday_before
 from factory.engine.close import Close
@@ -19,8 +17,10 @@ from factory.engine.indexes.factors import Factors, handed_on
 from factory.engine.indexes.rules_in_force import RulesInForce
 from factory.engine.journal import Treatment
 from factory.errors import FactoryError
-from factory.rules.capping import capped
+from factory.rules.capping import capped, in_breach
+from factory.rules.constraints.together import constrain
 from factory.rules.treatments import Case
+from factory.rules.worksheet import Worksheet
 from factory.spec.capping import DAILY, Capping, Check
 
 _NO_CHANGE = 1e-11  # the solver of constraints is no more exact
@@ -46,7 +46,9 @@ class CappingChecks:
                         found[weekday_before(named + timedelta(1))] = month
         return self._months_by_day[day.year].get(day)
 
-    def found(self, close: Close, state: State, kept: Factors, parent: Callable[[], Worksheet]) -> Factors | None:
+    def found(
+        self, close: Close, state: State, kept: Factors, parent: Callable[[], Worksheet]
+    ) -> Factors | None:
         """While the cuts of one check are still to come, no other is made."""
         if kept.recapping is not None or not (month := self._month_checked(close.day)):
             return None
@@ -64,7 +66,9 @@ class CappingChecks:
         recapping[sheet.securities] = new / weights
         return replace(kept, recapping=recapping, recapping_in=self._check.effective_after)
 
-    def _new_weights(self, sheet: Worksheet, weights: Floats, month: int, parent: Callable[[], Worksheet]) -> Floats:
+    def _new_weights(
+        self, sheet: Worksheet, weights: Floats, month: int, parent: Callable[[], Worksheet]
+    ) -> Floats:
         when, rules = self._check.when, self._rules
         if when and not in_breach(when, sheet.groups(when.per).totals(weights)).any():
             return weights

@@ -1,9 +1,5 @@
 """Carry out a spec's event table at one close."""
 
-from factory.engine.indexes.between_reviews.spin_off_sales import can_be_sold, sell
-from factory.market.securities.events import Event
-from factory.rules.worksheet import need_truth
-from factory.spec.expression import Expression
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -20,6 +16,7 @@ from factory.engine.indexes.between_reviews.newcomers import (
     summed_holdings,
     surplus,
 )
+from factory.engine.indexes.between_reviews.spin_off_sales import can_be_sold, sell
 from factory.engine.indexes.daily_filter import passes_filter
 from factory.engine.indexes.factors import Factors
 from factory.engine.indexes.groups import Groups
@@ -28,11 +25,13 @@ from factory.engine.indexes.parent_changes import moves_at
 from factory.engine.indexes.rules_in_force import RulesInForce
 from factory.engine.journal import Treatment
 from factory.errors import Emptied, FactoryError, some, warning
+from factory.market.securities.events import Event
 from factory.rules.incumbency import Incumbency
 from factory.rules.review import review
 from factory.rules.steps.filtering import passing
 from factory.rules.treatments import BY_REVIEW, FIXED_ROWS, Case, treated_factors
-from factory.rules.worksheet import Worksheet
+from factory.rules.worksheet import Worksheet, need_truth
+from factory.spec.expression import Expression
 
 _BY_CAPS = ("average_factor", "group_factor", "float_weight")
 _LEAVE_ALONE = ("", "wait", "keep_factor", "filtered_out")
@@ -113,8 +112,19 @@ class EventTable:
         self, cases: Sequence[Case], due: Sequence[Event], old: Factors, new: Factors
     ) -> tuple[Factors, Treated]:
         """Today's spin-offs that are not held on are sold, whether or not the parent takes them."""
-        today = (c.event for c in cases if c.event and c.type == "spin_off" and c.event.day == self._close.day)
-        events = [*(e for e in today if old.values[e.security] and (old.values[e.new] or not new.values[e.new])), *due]
+        today = (
+            c.event
+            for c in cases
+            if c.event and c.type == "spin_off" and c.event.day == self._close.day
+        )
+        events = [
+            *(
+                e
+                for e in today
+                if old.values[e.security] and (old.values[e.new] or not new.values[e.new])
+            ),
+            *due,
+        ]
         if not events:
             return new, []
         values = new.values.copy()
@@ -154,7 +164,9 @@ class EventTable:
                 case.subject
             ]:
                 return "filtered_out"
-        if (condition := self._spec.entry_conditions.get(case.row)) and not self._meets(condition, case.subject, old):
+        if (condition := self._spec.entry_conditions.get(case.row)) and not self._meets(
+            condition, case.subject, old
+        ):
             return "wait"
         if action == "sell" and case.event and not can_be_sold(case.event, close):
             return "inherit_factor"

@@ -31,12 +31,16 @@ def _by_first_close(market: Market) -> dict[date, list[Event]]:
     return found
 
 
-def sell(event: Event, old: Floats, factors: Floats, close: Close, parents: tuple[State, State]) -> None:
-    """Edits `factors`. The `old` ones, and the first of the parent's states, went into the close."""
+def sell(
+    event: Event, old: Floats, factors: Floats, close: Close, parents: tuple[State, State]
+) -> None:
+    """Edits `factors`. The `old` ones, and the parent's first state, went into the close."""
     was, parent = parents
     owner, new = event.security, event.new
     if event.day == close.day:
-        shares = old[owner] * was.holdings[owner] * close.market.history().splits.successor_shares(event)
+        shares = (
+            old[owner] * was.holdings[owner] * close.market.history().splits.successor_shares(event)
+        )
     else:
         shares, factors[new] = old[new] * was.holdings[new], 0.0
     if factors[owner] and (cap := close.values(parent)[owner]):

@@ -1,0 +1,189 @@
+"""Groups of several columns, issuers, capping procedures, conditions, extra reviews and costs."""
+
+import math
+
+import pandas as pd
+import pytest
+
+import factory
+from tests.support import YEARLY, by_id, caps, near, read_csv, refusal, said
+
+DAYS = [str(day.date()) for day in pd.bdate_range("2026-03-02", "2026-04-03")]
+
+
+def market(desk, closes, joins=(), **tables):
+    """One share of each. `closes` gives each one's price from some days on."""
+    prices = pd.DataFrame(closes).reindex(DAYS).ffill().rename_axis("date")
+    starts = dict.fromkeys(closes, DAYS[0]) | dict(joins)
+    folder = desk.data(
+        members="security_id,start | " + " | ".join(f"{n},{d}" for n, d in starts.items()),
+        shares="date,security_id,shares | " + " | ".join(f"{d},{n},1" for n, d in starts.items()),
+        **tables,
+    )
+    prices.to_csv(folder / "prices.csv")
+    return folder
+
+
+def flat(**prices):
+    return {name: {DAYS[0]: price} for name, price in prices.items()}
+
+
+def test_groups_of_several_columns(desk):
+    parent = caps(4, 3, 2, 1, sector=["X", "X", "X", "Y"], country=["US", "US", "JP", "US"])
+    spec = desk.spec("constraints: [{cap: 49%, per: [sector, country]}]", YEARLY)
+    assert desk.weights(spec, parent) == near({"A": 0.28, "B": 0.21, "C": 0.34, "D": 0.17}, 1e-9)
+    folder = desk.review(spec, parent).write("out")
+    assert '"per": [' in (folder / "manifest.json").read_text()
+    spec = desk.spec("filter: market_cap == lowest(market_cap, within=[sector, country])")
+    assert set(desk.weights(spec, parent)) == {"B", "C", "D"}
+    spec = desk.spec("filter: rank(market_cap, within=sector + country) == 1")
+    assert "list them" in desk.cli("validate", spec, status=1).stderr
+
+
+def test_functions_compare_issuers(desk):
+    parent = caps(4, 3, 2, 1, issuer_id=["a", "b", "b", "d"], score=[1, 5, 0, 4])
+    fields = "fields: {size: 'cumulative(market_cap, per=issuer)', best: 'rank(score, per=issuer)'}"
+    held = desk.review(desk.spec(fields, YEARLY), parent).constituents
+    assert by_id(held, "size") == near({"A": 0.9, "B": 0.5, "C": 0.5, "D": 1})
+    assert by_id(held, "best") == {"A": 3, "B": 2, "C": 2, "D": 1}  # b's mean by weight is 3
+
+
+def test_a_refused_field_brings_no_false_unknown_parent(desk):
+    spec = desk.spec("parent: house", "from_data: [house]", "fields: {x: a.b}")
+    assert "unknown parent" not in desk.cli("validate", spec, status=1).stderr
+
+
+def test_the_smallest_is_cut_until_the_sum_fits_and_steps_repeat(desk):
+    step = "{sum_above: 10%, over: 40%, smallest_to: 10%}"
+    spec = desk.spec(f"capping: {{steps: [{step}], others: {{below: 10%, cap: 10%}}}}", YEARLY)
+    weights = desk.weights(spec, caps(30, 20, 15, *[3.5] * 10))
+    assert [weights[name] for name in "ABCD"] == near([0.3, 0.1, 0.1, 0.05])
+    steps = "steps: [{each_above: 40%, to: 30%}], others: {below: 40%, cap: 60%}"
+    assert desk.weights(desk.spec(f"capping: {{{steps}}}", YEARLY), caps(50, 30, 10, 10))[
+        "B"
+    ] == near(0.42)
+    again = desk.weights(
+        desk.spec(f"capping: {{{steps}, repeat: true}}", YEARLY), caps(50, 30, 10, 10)
+    )
+    assert again == near({"A": 0.3 * 70 / 58, "B": 0.3, "C": 0.14 * 70 / 58, "D": 0.14 * 70 / 58})
+
+
+@pytest.mark.parametrize(("close", "weight"), [(50, 50 / 110), (70, 0.4)])
+def test_a_check_applies_the_constraints_only_past_its_trigger(desk, close, weight):
+    data = market(desk, flat(B=30, C=30) | {"A": {DAYS[0]: 40, DAYS[3]: close}})
+    check = "capping: {check: {day: daily, when: {each_above: 50%}, run: constraints}}"
+    spec = desk.spec("constraints: [{cap: 40%}]", check, YEARLY)
+    assert by_id(factory.calculate(spec, data=data).holdings)["A"] == near(weight, 1e-9)
+
+
+def test_a_spin_off_is_held_to_its_first_close_and_then_goes_into_its_owner(desk):
+    closes = flat(B=100) | {
+        "A": {DAYS[0]: 100, DAYS[2]: 80, DAYS[6]: 88},
+        "N": {DAYS[4]: 30, DAYS[5]: 60},
+    }
+    data = market(
+        desk,
+        closes,
+        {"N": DAYS[2]},
+        events=f"date,type,security_id,new_id,ratio | {DAYS[2]},spin_off,A,N,1",
+    )
+    result = factory.calculate(desk.spec("events: {spin_off: sell}", YEARLY), data=data)
+    # N is worth 20 until it trades at 30. A then holds 110 of 210, and rises by a tenth.
+    assert list(result.levels["price"][3:7]) == near([100, 105, 105, 110.5], 1e-9)
+    assert by_id(result.holdings) == near({"A": 121 / 221, "B": 100 / 221})
+
+
+def test_a_newcomer_joins_at_its_float_weight_if_it_meets_the_condition(desk):
+    data = market(desk, flat(A=60, B=20, BIG=20, SMALL=5), {"BIG": DAYS[3], "SMALL": DAYS[3]})
+    events = "events: {addition: {action: float_weight, if: market_cap > 10}}"
+    spec = desk.spec("weighting: {strategy: equal}", events, YEARLY)
+    assert by_id(factory.calculate(spec, data=data).holdings) == near(
+        {"A": 0.4, "B": 0.4, "BIG": 0.2}
+    )
+    assert "if market_cap &gt; 10" in factory.describe(spec).replace(">", "&gt;")
+
+
+def test_an_extra_review_removes_a_member_keeps_the_others_factors_and_is_announced(desk):
+    data = market(
+        desk, flat(B=30) | {"A": {DAYS[0]: 40, DAYS[3]: 80}, "C": {DAYS[0]: 20, DAYS[3]: 5}}
+    )
+    extra = """extra_reviews:
+  removal:
+    calendar: {months: [March, May], announce: 2 business days before}
+    with: {filter: is_member and market_cap > 10, weighting: keep}"""
+    spec = desk.spec("weighting: {strategy: equal}", YEARLY, extra)
+    assert list(factory.calendar(spec, 2026)["review"]) == ["2026-03-removal", "2026-05"]
+    assert by_id(factory.calculate(spec, data=data).holdings) == near({"A": 2 / 3, "B": 1 / 3})
+    for day in (DAYS[5], "2026-03-30", DAYS[-1]):
+        desk.cli(f"publish mine.yaml --data data --record record --to {day}")
+    assert list(read_csv("record/mine/reviews/2026-03-removal/changes.csv")["security_id"]) == ["C"]
+    assert by_id(read_csv(f"record/mine/days/{DAYS[-1]}/close.csv")) == near(
+        {"A": 2 / 3, "B": 1 / 3}
+    )
+    assert "Fails the filter" in factory.explain(spec, "C", "2026-03-removal", data=data)
+    assert "Members that stay keep their factors" in factory.describe(spec)
+    with refusal("It has 2026-03-removal"):
+        factory.proforma(spec, "2026-03", data=data)
+    desk.write("new/mine.yaml", spec.read_text().replace("> 10", "> 1"))
+    shown = desk.cli("diff mine.yaml new/mine.yaml --data data --review 2026-03-removal").stdout
+    assert "market_cap > 1" in shown
+
+
+def test_reviews_whose_windows_overlap_are_refused(desk):
+    extra = "extra_reviews: {early: {calendar: {months: [May], effective: fourth Thursday}}}"
+    assert (
+        "would be announced before"
+        in desk.cli("validate", desk.spec(YEARLY, extra), status=1).stderr
+    )
+
+
+def test_a_factor_model_and_a_matrix_that_cannot_be(desk):
+    spec = desk.spec(
+        "weighting: {strategy: optimised, minimise: risk, risk: {from: covariances}}", YEARLY
+    )
+    head = "date,first,second,covariance | "
+    result = desk.review(
+        spec,
+        caps(1, 1, 1),
+        covariances=head + "2026-04-30,mkt,mkt,0.01 | 2026-06-30,mkt,mkt,9",
+        exposures="date,security_id,mkt,specific_risk | 2026-04-30,A,1,0.1 | 2026-04-30,B,0.5,0.2",
+    )
+    # Variances of 0.02 and 0.0425, and a covariance of 0.005.
+    assert by_id(result.constituents)["A"] == near(0.0375 / 0.0525, 1e-6)
+    assert "no risk in the tables" in said(result)
+    with refusal("not positive semi-definite"):
+        desk.review(
+            spec,
+            caps(1, 1),
+            covariances=head + "2026-04-30,A,A,1 | 2026-04-30,B,B,1 | 2026-04-30,A,B,2",
+        )
+
+
+def overlaid(desk, step, *closes):
+    prices = pd.DataFrame({"date": DAYS[: len(closes)], "level": closes})
+    rates = pd.DataFrame({"date": DAYS[0], "name": ["cash"], "rate": 0.036})
+    return factory.calculate(
+        desk.spec(f"overlay: [{step}]"), tables={"prices": prices, "rates": rates}
+    ).levels["level"]
+
+
+@pytest.mark.parametrize(
+    ("step", "level"),
+    [
+        ("{exposure: 200%, cash: cash, spread: 7.2%}", 102 - 0.01 - 0.02),
+        ("{exposure: -100%, cash: cash, short_cost: cash}", 99 + 0.02 - 0.01),
+        ("{exposure: -200%, short_cost: 3.6%}", 98 - 0.02),
+        ("{exposure: 50%, cash: cash, excess: true}", 100.5 - 0.005),
+    ],
+)
+def test_the_costs_of_an_exposure_on_a_published_level(desk, step, level):
+    assert overlaid(desk, step, 1000, 1010).iloc[-1] == near(level, 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("band", "variance"), [("1%", 0.75 * 0.01**2 + 0.25 * 0.02**2), ("20%", 0.01**2)]
+)
+def test_a_weighted_variance_moves_the_exposure_only_past_its_band(desk, band, variance):
+    step = f"{{exposure: {{target_volatility: 10%, decay: [0.75], lag: 1, band: {band}}}}}"
+    levels = overlaid(desk, step, 1, math.exp(0.01), math.exp(0.03), 1.1 * math.exp(0.03))
+    assert levels.iloc[-1] / levels.iloc[-2] == near(1 + 0.1 * 0.1 / math.sqrt(252 * variance))
