@@ -97,9 +97,9 @@ def vary_further(dice, spec):
         spec["capping"] = dice.choice([{"check": check}, {"steps": smallest, "repeat": True}])
     if dice.random() < 0.35:
         days = {
-            "months": [3, 4, 5, 6],
-            "effective": "first Wednesday",
-            "announce": "2 business days before",
+            "months": [4, 5, 6],
+            "effective": "first Thursday",
+            "announce": "1 business day before",
         }
         stays = "is_member and fill_missing(previous(rank), 1) <= 18"
         extra = {"calendar": days, **dice.maybe(0.5, weighting=["keep"])}
