@@ -57,7 +57,8 @@ def _worded_spec(spec: Spec) -> Spec:
         return tuple(map(walk, value)) if type(value) is tuple else value
 
     amendments = tuple(replace(each, spec=_worded_spec(each.spec)) for each in spec.amendments)
-    result: Spec = replace(walk(spec), amendments=amendments)
+    named = {_said(ast.Name(name), spec.labels): walk(rule) for name, rule in spec.fields.items()}
+    result: Spec = replace(walk(spec), amendments=amendments, fields=named, labels={})
     return result
 
 
