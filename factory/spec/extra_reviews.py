@@ -43,7 +43,10 @@ def with_extra_reviews(spec: Spec, resolve: Callable[[Document], Spec]) -> Spec:
         rules = extend(
             replace(given, data=main), replace(changes, data=data), load_schema("index-spec")
         )
-        found[name] = replace(resolve(rules), review_name=name, keeps_factors=keeps)
+        try:
+            found[name] = replace(resolve(rules), review_name=name, keeps_factors=keeps)
+        except FactoryError as error:
+            raise error.within(f"under the rules of the extra review {name}") from None
     return replace(spec, extra_reviews=found)
 
 

@@ -35,7 +35,8 @@ def reviews_between(spec: Spec, after: date, until: date) -> list[ReviewDates]:
             )
             message = (
                 f"the review of {later.label} would be announced before that of {before.label} "
-                f"takes effect. {advice}"
+                f"has taken effect: on {later.announced}, and that is at the close of "
+                f"{before.effective}. {advice}"
             )
             raise FactoryError(
                 message, spec.document.key_place("extra_reviews" if is_extra else "amendments")
