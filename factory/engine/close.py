@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
@@ -101,6 +101,10 @@ class Close:
     @property
     def as_of(self) -> AsOf:
         return AsOf(self.known, self.known, self.day)
+
+    @cached_property
+    def eve(self) -> date:
+        return self.day - timedelta(1)
 
     @cached_property
     def successions(self) -> list[Event]:

@@ -16,7 +16,7 @@ from factory.basics.arrays import Mask, Values
 from factory.engine.calendar.schedule import ReviewDates
 from factory.engine.graph import with_ancestors
 from factory.engine.indexes.base import Index, State
-from factory.engine.indexes.factor_index import FactorPlan
+from factory.engine.indexes.factor_state import FactorPlan
 from factory.engine.indexes.scheduled import ScheduledIndex, ScheduledState
 from factory.engine.period import Starts
 from factory.engine.simulation import Simulation, Standing

@@ -62,8 +62,9 @@ class States(dict["Index", State]):
 
     def advance(self, index: "Index", close: Close, before: "States") -> None:
         """Takes an index through the close. Its sources must have gone first."""
-        self[index] = index.step(close, before, self) or before[index]
-        if self[index] is not before[index]:
+        was = before[index]
+        self[index] = state = index.step(close, before, self) or was
+        if state is not was:
             self.changed.add(index)
 
 
@@ -175,7 +176,10 @@ class SpecIndex(Index):
 
     def rules_on(self, day: date) -> RulesInForce:
         """Those in force after the day's close."""
-        return next(rules for rules in reversed(self.rulebook) if rules.since <= day)
+        for rules in self.rulebook[:0:-1]:
+            if rules.since <= day:
+                return rules
+        return self.rulebook[0]
 
     def peers_in(self, states: States) -> dict[str, Mask]:
         return {name: states[index].held for name, index in self.peers.items()}

@@ -2,21 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from dataclasses import replace
+from datetime import date
 from functools import cached_property
-from typing import Annotated, cast
+from typing import cast
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Ints, Labels, Mask, Values, spread
-from factory.basics.state_fields import POSITIONS
+from factory.basics.arrays import Floats, Labels, Mask, Values, spread
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State, States, parent_sheet
 from factory.engine.indexes.between_reviews.capping_checks import CappingChecks
 from factory.engine.indexes.between_reviews.event_table import EventTable
 from factory.engine.indexes.between_reviews.newcomers import at_review_weights
 from factory.engine.indexes.between_reviews.spin_off_sales import first_traded_at
+from factory.engine.indexes.factor_state import FactorPlan, FactorState, Maintained
 from factory.engine.indexes.factors import Factors, handed_on
 from factory.engine.indexes.groups import Groups
 from factory.engine.indexes.parent_changes import cases_at, current_factors
@@ -38,26 +38,10 @@ from factory.rules.worksheet import Worksheet
 from factory.spec.model import Definition
 
 
-@dataclass(frozen=True, eq=False)
-class FactorPlan:
-    factors: Factors
-    considered: Annotated[Ints, POSITIONS]  # the securities of the pro forma parent
-    selects: bool
-    joining: Annotated[Ints, POSITIONS]  # at their review weights, through events that came late
-    goes_ahead: bool = True
-    weights: bool = True
-    is_revised: bool = False  # by events that its announcement did not know
-    announced: Announced | None = None  # where the members are weighted again
-    review: str = ""  # the name of an extra review
-
-
-_State = ScheduledState[Factors, FactorPlan]
-
-
 class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
     """Holds its parent times a constraint factor for each security."""
 
-    state_type = _State
+    state_type = FactorState
     keeps_factors = True
 
     def __init__(
@@ -90,6 +74,11 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
     def hold(self, kept: Factors, close: Close, states: States) -> State:
         parent = states[self.parent]
         return State(parent.holdings * kept.values, kept.values > 0, parent.shares, None)
+
+    def maintained(
+        self, was: FactorState, kept: Factors, close: Close, states: States
+    ) -> FactorState:
+        return Maintained.after(was, kept, states[self.parent])
 
     def _parent_sheet(
         self,
@@ -275,15 +264,15 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         """New securities get their groups, and a new amendment what its `previous` reads."""
         assert isinstance(saved, ScheduledState)
 
-        def completed(factors: Factors, again: Callable[[_State], Factors]) -> Factors:
+        def completed(factors: Factors, again: Callable[[FactorState], Factors]) -> Factors:
             if lacking := [name for name in self.recalled if name not in factors.previous]:
-                found = again(cast(_State, rerun())).previous
+                found = again(cast(FactorState, rerun())).previous
                 factors = replace(
                     factors, previous={**{n: found[n] for n in lacking}, **factors.previous}
                 )
             return replace(factors, groups=factors.groups and factors.groups.completed(market))
 
-        def planned(state: _State) -> Factors:
+        def planned(state: FactorState) -> Factors:
             return (
                 state.pending.plan.factors if state.pending and state.pending.plan else state.kept
             )
@@ -295,7 +284,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         return replace(saved, kept=completed(saved.kept, lambda state: state.kept), pending=pending)
 
     def maintain(self, close: Close, before: States, after: States) -> Factors | None:
-        state, rules = self.state(before), self.rules_on(close.day - timedelta(1))
+        state, rules = self.state(before), self.rules_on(close.eve)
         kept = state.kept
         due = []
         if rules.spec.events.get("spin_off") == "sell":  # a review has settled any before it
@@ -312,7 +301,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             kept = replace(kept, previous=previous)
         return self._checks[rules].applied(close, kept) if rules in self._checks else kept
 
-    def check_caps(self, close: Close, state: _State, states: States) -> _State:
+    def check_caps(self, close: Close, state: FactorState, states: States) -> FactorState:
         def parent() -> Worksheet:
             table = EventTable(self, self.rules_on(close.day), close, states[self.parent], states)
             return table.worksheet(state.kept)

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -22,7 +22,6 @@ from factory.rules.cross_section import AsOf
 from factory.rules.evidence import Decision
 from factory.spec.model import Definition, review_name
 
-_DAY = timedelta(1)
 Plan = TypeVar("Plan")  # what a review has settled, as data that its index can put in effect
 Memory = TypeVar("Memory")  # what a kind of index must remember from close to close
 
@@ -136,7 +135,7 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
         """A state that a file restored does not know it, and the calendar does."""
         if reviewed := before[self].reviewed:
             return reviewed
-        dates = self.timetable.last_by(close.day - _DAY)
+        dates = self.timetable.last_by(close.eve)
         return dates.effective if dates else date.min
 
     def decision(self, close: Close, states: States) -> Decision | None:
@@ -202,7 +201,14 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
     ) -> ScheduledState[Memory, Plan]:
         was = self.state(before)
         kept = self.maintain(close, before, after)
-        return was if kept is None else self._state_of(kept, close, after, was)
+        return was if kept is None else self.maintained(was, kept, close, after)
+
+    def maintained(
+        self, was: ScheduledState[Memory, Plan], kept: Memory, close: Close, states: States
+    ) -> ScheduledState[Memory, Plan]:
+        """With new holdings, and what it knew of its last review and its next."""
+        new = self._state_of(kept, close, states)
+        return replace(new, reviewed=was.reviewed, pending=was.pending, warnings=was.warnings)
 
     def _announce(
         self,
@@ -256,20 +262,9 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
             kept = self.weigh_again(plan, close, after, basis, (state.kept, kept))
         return replace(self._state_of(kept, close, after), reviewed=reviewed, warnings=warnings)
 
-    def _state_of(
-        self,
-        kept: Memory,
-        close: Close,
-        states: States,
-        was: ScheduledState[Memory, Plan] | None = None,
-    ) -> ScheduledState[Memory, Plan]:
-        """`was` gives what the index knows of its last review and its next."""
+    def _state_of(self, kept: Memory, close: Close, states: States) -> ScheduledState[Memory, Plan]:
         new = self.hold(kept, close, states)
-        if was is None:
-            return ScheduledState(new.holdings, new.held, new.shares, None, kept, None)
-        return ScheduledState(
-            new.holdings, new.held, new.shares, was.reviewed, kept, was.pending, was.warnings
-        )
+        return ScheduledState(new.holdings, new.held, new.shares, None, kept, None)
 
     def _basis(
         self, dates: ReviewDates, close: Close, members: Incumbents, drifted: Floats | None = None
