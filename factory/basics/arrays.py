@@ -46,6 +46,12 @@ def spread(values: Values, rows: Ints, size: int) -> Values:
     return whole
 
 
+def marked(rows: Ints, size: int) -> Mask:
+    mask = np.zeros(size, dtype=bool)
+    mask[rows] = True
+    return mask
+
+
 def rows_of(table: Columns, rows: Ints | Mask) -> Columns:
     return {name: values[rows] for name, values in table.items()}
 
@@ -135,9 +141,7 @@ class Labels:
 
     def compacted(self) -> "Labels":
         """Without the names that no row has."""
-        is_used = np.zeros(len(self.names), dtype=bool)
-        is_used[self.codes] = True
-        used = is_used.nonzero()[0]
+        used = marked(self.codes, len(self.names)).nonzero()[0]
         numbers = np.empty(len(self.names), dtype=np.intp)
         numbers[used] = np.arange(len(used))
         return Labels(numbers[self.codes], self.names[used])

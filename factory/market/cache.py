@@ -5,6 +5,7 @@ from datetime import date
 from typing import TypeVar, cast
 
 T = TypeVar("T")
+_UNKNOWN = object()
 
 
 class MarketCache:
@@ -30,6 +31,6 @@ class MarketCache:
 
 
 def remembered(store: dict[Hashable, object], key: Hashable, compute: Callable[[], T]) -> T:
-    if key not in store:
-        store[key] = compute()
-    return cast(T, store[key])
+    if (found := store.get(key, _UNKNOWN)) is _UNKNOWN:
+        found = store[key] = compute()
+    return cast(T, found)

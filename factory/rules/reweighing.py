@@ -6,9 +6,7 @@ fields and data columns stay as they were announced.
 
 from contextlib import suppress
 
-import numpy as np
-
-from factory.basics.arrays import Mask, Values, spread
+from factory.basics.arrays import Mask, Values, marked, spread
 from factory.errors import FactoryError
 from factory.rules.expressions.built_ins import BUILT_INS
 from factory.rules.expressions.data_columns import about_the_security
@@ -26,7 +24,7 @@ from factory.spec.model import Rule, Spec
 def as_announced(spec: Spec, decided: Review) -> Announced:
     """All that `reweighed` needs to know of the announcement."""
     parent = decided.parent
-    everyone = np.arange(len(parent.market.securities))
+    size = len(parent.market.securities)
     values: dict[str, Values] = {}
     covered: dict[str, Mask] = {}
     names = sorted({UNITS.get(name, name) for name in spec.weights_depend_on})
@@ -34,11 +32,11 @@ def as_announced(spec: Spec, decided: Review) -> Announced:
         # A limit may read the whole parent, and a field may fail on what the filter dropped.
         for sheet in (decided.eligible.aside(), decided.eligible):
             with suppress(FactoryError):
-                values[name] = spread(sheet.values(name), sheet.securities, len(everyone))
-                covered[name] = np.isin(everyone, sheet.securities)
+                values[name] = spread(sheet.values(name), sheet.securities, size)
+                covered[name] = marked(sheet.securities, size)
                 break
     early = tuple(name for name in names if name in parent.fields and name in parent.known)
-    return Announced(np.isin(everyone, decided.eligible.securities), values, covered, early)
+    return Announced(marked(decided.eligible.securities, size), values, covered, early)
 
 
 def _is_data(sheet: Worksheet, name: str) -> bool:

@@ -9,7 +9,7 @@ from typing import cast
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Labels, Mask, Values, spread
+from factory.basics.arrays import Floats, Labels, Mask, Values, marked, spread
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State, States, parent_sheet
 from factory.engine.indexes.between_reviews.capping_checks import CappingChecks
@@ -202,8 +202,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
     ) -> FactorPlan:
         """The event table edits the announced factors, as it edits those in force."""
         was, parent = before[self.parent], after[self.parent]
-        considered = np.zeros(len(close.prices), dtype=bool)
-        considered[plan.considered] = True
+        considered = marked(plan.considered, len(close.prices))
         late = [
             case
             for case in cases_at(close, plan.factors.values > 0, was, parent)

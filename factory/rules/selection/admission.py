@@ -40,7 +40,7 @@ class Admission:
         sizes = ranking.units.totals(sheet.parent_weights) if rule.coverage else np.ones(len(ranks))
         in_parent = sheet.parent_weights_by(rule.within) if rule.within and rule.coverage else {}
         targets, ahead = np.zeros(len(ranks)), np.full(len(ranks), np.inf)
-        for pool, rows in ranking.by_pool():
+        for pool, rows in ranking.by_pool:
             by_share = int((rule.share or 0) * len(rows) + _BEFORE_ROUNDING_DOWN[rule.round])
             by_coverage = (rule.coverage or 0) * in_parent.get(pool, 1.0)
             targets[rows] = rule.count or by_coverage or max(by_share, 1)
@@ -56,7 +56,7 @@ class Admission:
             verdicts[is_certain & ~np.isnan(ranks)] = CERTAIN
         short = {}
         is_lopsided = False
-        for pool, rows in ranking.by_pool():
+        for pool, rows in ranking.by_pool:
             target = targets[rows[0]] if len(rows) else np.inf
             taken = verdicts[rows]
             everyone = np.ones(len(rows), dtype=bool)
@@ -104,7 +104,7 @@ def _coverage(rule: Selection, sheet: Worksheet, ranking: Ranking) -> dict[str, 
     sizes = ranking.units.totals(sheet.parent_weights)
     in_parent = sheet.parent_weights_by(rule.within) if rule.within else {"": 1.0}
     before, covered = np.full((2, len(sizes)), np.nan)
-    for pool, rows in ranking.by_pool():
+    for pool, rows in ranking.by_pool:
         before[rows] = ahead_of(ranking.ranks[rows], sizes[rows]) / in_parent[pool]
         covered[rows] = before[rows] + sizes[rows] / in_parent[pool]
     return {"covered": rounded(covered), "covered_before": rounded(before)}

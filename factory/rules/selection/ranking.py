@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,7 @@ class Ranking:
     pools: Labels  # the group in which each is ranked
     values: Floats
     ranks: Floats  # NaN for one with no value
+    by_pool: list[tuple[str, Ints]]  # the units of each that have a rank
     is_member: Mask
     notices: list[Notice]
 
@@ -33,21 +35,41 @@ class Ranking:
         """Sums and ranks in a later stage's expressions see what the stage before it kept."""
         read = sheet.numbers if is_first_stage else sheet.numbers_here
         units = sheet.groups(rule.per)
-        given = [(key, read(key)) for key in (rule.rank_by, *rule.tie_break)]
-        keys = [_unit_values(rule, *each, sheet, units) for each in given]
-        order = [-keys[0] if rule.order == "highest" else keys[0], *(-key for key in keys[1:])]
+        keys = [
+            _Key(read(each), _adds(rule, each, sheet)) for each in (rule.rank_by, *rule.tie_break)
+        ]
         pools = pools_of(rule, sheet, units)
-        is_ranked = ~np.isnan(keys[0])
-        ranks = np.full(len(is_ranked), np.nan)
-        for _, rows in pools.members():
-            rows = rows[is_ranked[rows]]
-            ranks[rows] = _ranks([key[rows] for key in order])
-        notices = list(_warnings(rule, sheet, units, is_ranked, given[0][1]))
-        return cls(units, pools, keys[0], ranks, _are_members(rule, sheet, units), notices)
+        # Variants of a spec mostly rank the same figures, and differ in what they take.
+        given = (units.codes, pools.codes, sheet.section.parent_weights, *(k.values for k in keys))
+        same = rule.order, *pools.names, *(k.adds for k in keys), *(a.tobytes() for a in given)
+        values, ranks, by_pool = sheet.market.cache.for_the_day(
+            sheet.as_of.priced_on,
+            ("ranking", *same),
+            lambda: _ranked(keys, rule.order, sheet, units, pools),
+        )
+        notices = list(_warnings(rule, sheet, units, ~np.isnan(ranks), keys[0].values))
+        return cls(units, pools, values, ranks, by_pool, _are_members(rule, sheet, units), notices)
 
-    def by_pool(self) -> Iterator[tuple[str, Ints]]:
-        """The units of each that have a rank."""
-        return ((pool, rows[~np.isnan(self.ranks[rows])]) for pool, rows in self.pools.members())
+
+class _Key(NamedTuple):
+    values: Floats  # of each security
+    adds: bool  # whether an issuer has their sum, or else their mean
+
+
+def _adds(rule: Selection, key: Expression, sheet: Worksheet) -> bool:
+    return is_amount(key, sheet.fields) if rule.combine == "auto" else rule.combine == "sum"
+
+
+def _ranked(
+    keys: list[_Key], order: str, sheet: Worksheet, units: Labels, pools: Labels
+) -> tuple[Floats, Floats, list[tuple[str, Ints]]]:
+    values, *ties = (unit_values(key.values, sheet, units, adds=key.adds) for key in keys)
+    lowest_first = [-values if order == "highest" else values, *(-each for each in ties)]
+    by_pool = [(pool, rows[~np.isnan(values[rows])]) for pool, rows in pools.members()]
+    ranks = np.full(len(values), np.nan)
+    for _, rows in by_pool:
+        ranks[rows] = _ranks([each[rows] for each in lowest_first])
+    return values, ranks, by_pool
 
 
 def _are_members(rule: Selection, sheet: Worksheet, units: Labels) -> Mask:
@@ -57,13 +79,6 @@ def _are_members(rule: Selection, sheet: Worksheet, units: Labels) -> Mask:
     everyone = sheet.market.securities.labels(f"{rule.per}_id")
     held = everyone.totals(members.astype(np.float64))[everyone.codes[sheet.securities]]
     return units.totals(held) > 0
-
-
-def _unit_values(
-    rule: Selection, key: Expression, values: Floats, sheet: Worksheet, units: Labels
-) -> Floats:
-    adds = is_amount(key, sheet.fields) if rule.combine == "auto" else rule.combine == "sum"
-    return unit_values(values, sheet, units, adds=adds)
 
 
 def pools_of(rule: Selection, sheet: Worksheet, units: Labels) -> Labels:

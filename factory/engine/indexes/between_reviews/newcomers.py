@@ -78,7 +78,7 @@ def replacements(
     everyone = sheet.market.securities.labels(f"{rule.per}_id")
     is_held = ranking.units.totals(everyone.totals(held)[everyone.codes[sheet.securities]]) > 0
     chosen: list[int] = []
-    for pool, rows in ranking.by_pool():
+    for pool, rows in ranking.by_pool:
         outsiders = rows[~is_held[rows]]
         best_first = outsiders[np.argsort(ranking.ranks[outsiders], kind="stable")]
         chosen += best_first[: max(open_places.get(pool, 0), 0)].tolist()
