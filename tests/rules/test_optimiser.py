@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 import factory
 from factory.basics.arrays import Labels
 from factory.rules.bounds import AverageBounds, Bounds, Trading
-from factory.rules.optimiser import programme, working_set
+from factory.rules.optimiser import one_direction, programme, search, working_set
 from factory.rules.optimiser.programme import Objective
 from factory.rules.optimiser.risk_model import RiskModel
 from factory.rules.optimiser.search import best_weights
@@ -110,8 +110,10 @@ def test_other_commands_do_not_load_the_solver(desk):
 
 @pytest.mark.parametrize("seed", range(200))
 def test_an_independent_solver_agrees(seed, monkeypatch):
-    if seed >= 100:  # the way that large problems take
-        monkeypatch.setattr(working_set, "_SOLVED_WHOLE", 0)
+    if seed >= 60:  # the way that large problems take
+        monkeypatch.setattr(search, "_SOLVED_WHOLE", 0)
+    if seed >= 130:  # and their way if the first finds nothing
+        monkeypatch.setattr(one_direction, "_MOST_STEPS", 0)
         monkeypatch.setattr(working_set, "_ROUGH_FACTORS", 1)
     random = np.random.default_rng(seed)
     size, periods = random.integers(5, 16), random.integers(8, 40)
@@ -206,3 +208,22 @@ def test_a_missing_return_leaves_the_variance_as_it_is():
     assert (model.volatilities() ** 2).tolist() == near([0.04, 0.02])
     # Their products add up to 0, so the two have no covariance.
     assert model.volatility(np.ones(2)) ** 2 == near(0.06)
+
+
+def two_related():
+    """Variances of 2 and 5 and a covariance of 1 give the first (5 - 1) / (2 + 5 - 2) = 80%."""
+    common = np.linalg.cholesky(np.array([[1.0, 1.0], [1.0, 4.0]])).T
+    return Objective(common, np.zeros(2), np.ones(2), np.zeros(2))
+
+
+def test_one_row_of_returns_is_enough_to_find_the_least_risk():
+    both = np.ones(2, dtype=bool)
+    assert one_direction.along_one_direction(two_related(), [], both) == near([0.8, 0.2], 1e-9)
+    # From halves, a turnover of 10% gets only as far as 60%.
+    slow = [Trading("turnover", np.full(2, 0.5), 0.1)]
+    assert one_direction.along_one_direction(two_related(), slow, both) == near([0.6, 0.4], 1e-9)
+
+
+def test_a_wrong_estimate_of_the_returns_gives_no_weights(monkeypatch):
+    monkeypatch.setattr(one_direction._Dual, "best_returns", lambda _: np.array([1.0, 0.0]))
+    assert one_direction.along_one_direction(two_related(), [], np.ones(2, dtype=bool)) is None

@@ -83,7 +83,7 @@ def solve(
     equal = [(rows(np.ones((1, count))), np.array([1 - pinned.sum()]) * size)]
     if periods:
         equal.append((rows(common / size, None, -sparse.identity(periods)), target))
-    matrix, room = _inequalities(limits, size)
+    matrix, room = inequalities(limits, size)
     room = room - matrix @ pinned
     has_free = matrix[:, free].getnnz(axis=1) > 0
     if (room[~has_free] < -_ENOUGH).any():
@@ -127,7 +127,7 @@ def solve(
     return Optimum(weights / weights.sum(), np.maximum(gains, 0.0) * ~is_free)
 
 
-def _inequalities(limits: Sequence[Limit], size: int) -> tuple[Any, Floats]:
+def inequalities(limits: Sequence[Limit], size: int) -> tuple[Any, Floats]:
     """`matrix @ weights` may be at most the second."""
     blocks, sides = [sparse.csr_matrix((0, size))], [np.zeros(0)]
     for limit in (each for each in limits if not isinstance(each, Trading)):

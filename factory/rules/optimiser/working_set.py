@@ -1,4 +1,4 @@
-"""Solve a large problem through small ones.
+"""Solve a large problem through small ones, where `one_direction` cannot.
 
 Most securities end at 0 or at their current weight. A rough risk model guesses which. The true
 problem is then solved for the others alone, and any that would gain by moving joins them. When none
@@ -6,42 +6,27 @@ would, the answer is that of the whole problem.
 """
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
 from factory.basics.arrays import Floats, Mask
 from factory.rules.bounds import Trading
-from factory.rules.optimiser.programme import Limit, Objective, StoppedShort, solve
+from factory.rules.optimiser.programme import Limit, Objective, solve
 
-_SOLVED_WHOLE = 300  # up to so many securities
 _WORTH_PINNING = 0.75  # where more than this share moves, one whole solve beats several near it
 _ROUGH_FACTORS = 8
 _AT_REST = 1e-8
 _NO_GAIN = 1e-9
 
 
-def optimum(
-    objective: Objective, limits: Sequence[Limit], allowed: Mask, guess: Floats | None = None
+def by_working_set(
+    objective: Objective, limits: Sequence[Limit], allowed: Mask, guess: Floats | None
 ) -> Floats | None:
-    """None if the `allowed` securities cannot meet the limits."""
-    nothing = np.zeros(len(allowed))
-    # Whatever goes wrong on the short way, the whole problem has the last word.
-    with suppress(StoppedShort):
-        if allowed.sum() > _SOLVED_WHOLE:
-            if guess is None and (rough := solve(_rough(objective), limits, allowed, nothing)):
-                guess = rough.weights
-            if guess is None:
-                return None
-            if (weights := _from_guess(objective, limits, allowed, guess)) is not None:
-                return weights
-    whole = solve(objective, limits, allowed, nothing)
-    return whole.weights if whole else None
-
-
-def _from_guess(
-    objective: Objective, limits: Sequence[Limit], allowed: Mask, guess: Floats
-) -> Floats | None:
+    """None if this way finds no answer."""
+    if guess is None:
+        if not (rough := solve(_rough(objective), limits, allowed, np.zeros(len(allowed)))):
+            return None
+        guess = rough.weights
     current = next((each.current for each in limits if isinstance(each, Trading)), 0 * guess)
     pinned = np.where(allowed & (np.abs(guess - current) < _AT_REST), current, 0.0)
     is_free = allowed & (np.abs(guess - pinned) >= _AT_REST)
