@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from factory.basics.arrays import Mask
+from factory.basics.arrays import Mask, marked
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State, parent_sheet
 from factory.engine.indexes.rules_in_force import RulesInForce
@@ -25,7 +25,7 @@ def passes_filter(
         return everyone
     passed = passing(rules.spec.filter, parent_sheet(rules, close, parent, known=known()))
     close.notify(index, *passed.evidence.notices)
-    return np.isin(np.arange(len(close.prices)), passed.securities)
+    return marked(passed.securities, len(close.prices))
 
 
 def _for_everyone(rules: RulesInForce, close: Close, parent: State) -> Mask | None:
