@@ -58,3 +58,18 @@ def test_a_new_listing_has_the_previous_value_of_an_indicator(desk):
     condition = "filter: security_id == 'A' or level / previous(level) > 1.05"
     result = factory.calculate(desk.spec(condition, "calendar: {months: [March]}"), data=data)
     assert set(result.holdings["security_id"]) == {"A", "N"}
+
+
+def test_a_successor_that_comes_before_the_review_has_its_predecessors_value(desk):
+    spec = desk.spec(
+        "fields: {size: market_cap}",
+        "weighting: {strategy: proportional, by: 'fill_missing(previous(size), 10)'}",
+        "calendar: {months: [March], weights_fixed: announcement}",
+    )
+    data = desk.data(
+        prices=f"date,A,B,N | {START},30,10, | 2026-03-25,30,10,30 | 2026-04-01,,10,30",
+        shares=f"date,A,B,N | {START},1,1, | 2026-03-25,,,1",
+        members=f"security_id,start,end | A,{START},2026-03-25 | B,{START}, | N,2026-03-25,",
+        events="date,type,security_id,new_id | 2026-03-25,conversion,A,N",
+    )
+    assert by_id(factory.calculate(spec, data=data).holdings) == near({"N": 0.75, "B": 0.25})

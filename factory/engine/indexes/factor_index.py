@@ -62,6 +62,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             or calendar.weight_in
             or calendar.review_if
             or rules.spec.keeps_factors
+            or self.recalled  # a successor inherits what `previous` reads
         )
 
     def factors(self, states: States) -> Floats:
