@@ -109,7 +109,8 @@ class Spec:
     overlay: tuple[Rule, ...] = ()
     extra_reviews: Mapping[str, "Spec"] = field(default_factory=dict)  # the whole rules of each
     review_name: str = ""  # where these are the rules of an extra review
-    keeps_factors: bool = False  # at that review, for the members that stay
+    keeps_members: bool = False  # at a review that does not select
+    keeps_factors: bool = False  # at one that does not weight, for the members that stay
     entry_conditions: Mapping[str, Expression] = field(default_factory=dict)  # by row of `events`
     doubts: tuple[Problem, ...] = field(
         default=(), compare=False
@@ -118,6 +119,17 @@ class Spec:
     def at(self, review: str) -> "Spec":
         rules = next((a.spec for a in reversed(self.amendments) if a.first_review <= review), self)
         return rules.extra_reviews.get(review_name(review), rules)
+
+    def in_month(self, month: int) -> "Spec":
+        """`select_in` and `weight_in` are short for smaller reviews in the other months."""
+        assert self.calendar
+        keeps_members = month not in (self.calendar.select_in or [month])
+        keeps_factors = month not in (self.calendar.weight_in or [month])
+        if not (keeps_members or keeps_factors):
+            return self
+        return replace(
+            self, keeps_members=keeps_members, keeps_factors=keeps_factors or self.keeps_factors
+        )
 
     @property
     def all_rules(self) -> tuple["Spec", ...]:

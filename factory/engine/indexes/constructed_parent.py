@@ -105,7 +105,7 @@ class ConstructedParent(ScheduledIndex[Composition, SizePlan]):
     ) -> tuple[SizePlan, SizeReview]:
         rules = self.rules_on(close.day)
         before = kept.assignments if kept else SizeAssignments.empty(len(close.prices))
-        is_full = basis.month is None or basis.month in _construction(rules).full_reviews.months
+        is_full = kept is None or basis.month in _construction(rules).full_reviews.months
         listed = self._listed(rules, close, basis.as_of, before)
         decided = construct(_construction(rules), listed, before, is_full=is_full)
         return SizePlan(decided.assignments, before.held), decided

@@ -56,14 +56,10 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         self.has_target_groups = any(strategy(s.weighting).sets_groups for s in self.spec.all_rules)
 
     def reviews_own_future(self, rules: RulesInForce) -> bool:
-        calendar = rules.calendar
-        return bool(
-            calendar.select_in
-            or calendar.weight_in
-            or calendar.review_if
-            or rules.spec.keeps_factors
-            or self.recalled  # a successor inherits what `previous` reads
-        )
+        """It must, where it starts from what the index keeps."""
+        spec = rules.spec
+        recalls = any(each.recalled for each in self.spec.all_rules)  # which successors inherit
+        return bool(spec.keeps_members or spec.keeps_factors or rules.calendar.review_if or recalls)
 
     def factors(self, states: States) -> Floats:
         return self.state(states).kept.values
@@ -93,13 +89,13 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             self.peers_in(states),
             basis.incumbents,
             basis.weights,
-            basis.month or self.timetable.month_of(close.day),
+            basis.month,
             kept.recalled_by(basis.name) if kept else {},
             announced,
             traded_from=basis.weights if basis.drifted is None else basis.drifted,
         )
         return parent_sheet(
-            self.rules_on(close.day).of_review(basis.name),
+            self.rules_on(close.day).of_review(basis.name, basis.month),
             close,
             states[self.parent],
             basis.as_of,
@@ -111,13 +107,12 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
     ) -> tuple[FactorPlan, Review]:
         previous = kept.previous if kept else {}
         parent = self._parent_sheet(close, states, basis, kept)
-        month = parent.section.incumbency.month
         main = self.rules_on(close.day)
-        rules = main.of_review(basis.name)
+        rules = main.of_review(basis.name, basis.month)
         spec, calendar = rules.spec, rules.calendar
         is_held = kept is None or goes_ahead(calendar.review_if, parent)
-        selects = is_held and month in (calendar.select_in or [month])
-        weights = is_held and month in (calendar.weight_in or [month]) and not spec.keeps_factors
+        selects = is_held and not spec.keeps_members
+        weights = is_held and not spec.keeps_factors
         members = kept.values > 0 if kept and not selects else None
         decided = review(spec, parent, members)
         if members is None and basis.name:
@@ -173,7 +168,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         parent = self._parent_sheet(close, states, basis, old, plan.announced)
         try:
             decided = reweighed(
-                self.rules_on(close.day).of_review(basis.name).spec, parent, members
+                self.rules_on(close.day).of_review(basis.name, basis.month).spec, parent, members
             )
         except FactoryError as error:
             # To refuse would stop an index whose members are announced, and cannot be changed.
@@ -229,7 +224,8 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         """A security that joined the parent unforeseen is treated as an addition."""
         if kept and not plan.goes_ahead:
             return kept
-        parent, rules = states[self.parent], self.rules_on(close.day).of_review(plan.review)
+        parent = states[self.parent]
+        rules = self.rules_on(close.day).of_review(plan.review, self.timetable.month_of(close.day))
         table = EventTable(self, rules, close, parent, states)
         factors = replace(plan.factors, values=plan.factors.values * parent.held)
         if kept and not plan.weights:  # those that stay keep what capping checks have cut, or will

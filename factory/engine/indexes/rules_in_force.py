@@ -1,5 +1,6 @@
 """The rules that an index follows for a time: its spec as first written, or as amended."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -7,6 +8,7 @@ from functools import cached_property
 from factory.basics.arrays import Floats
 from factory.engine.calendar.schedule import ReviewDates, Schedule
 from factory.engine.close import Close
+from factory.market.cache import remembered
 from factory.market.securities.shares import ShareTable
 from factory.rules.cross_section import AsOf, CrossSection
 from factory.rules.expressions.lookup import open_worksheet
@@ -38,12 +40,17 @@ class RulesInForce:
         return strategy(self.spec.weighting)
 
     @cached_property
-    def _extra(self) -> dict[str, "RulesInForce"]:
-        return {name: replace(self, spec=each) for name, each in self.spec.extra_reviews.items()}
+    def _of_reviews(self) -> dict[Hashable, object]:
+        return {}
 
-    def of_review(self, name: str) -> "RulesInForce":
-        """Those of an extra review. With no name, these."""
-        return self._extra.get(name, self)
+    def of_review(self, name: str, month: int) -> "RulesInForce":
+        """The rules of one review. An extra review has a name."""
+
+        def found() -> RulesInForce:
+            spec = self.spec.extra_reviews.get(name, self.spec).in_month(month)
+            return self if spec is self.spec else replace(self, spec=spec)
+
+        return remembered(self._of_reviews, (name, month), found)
 
     def as_of(self, close: Close, review: ReviewDates | None = None) -> AsOf:
         return AsOf(close.known, self.schedule.cutoff(close.day, close.known, review), close.day)

@@ -51,7 +51,7 @@ class ReviewBasis(NamedTuple):
     """What a review starts from, beside the parent."""
 
     as_of: AsOf
-    month: int | None  # None at a first construction
+    month: int
     incumbents: Mask
     weights: Floats  # of the incumbents
     drifted: Floats | None = None  # the weights at the effective close, if it is weighted then
@@ -123,7 +123,7 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
         return state
 
     def rules_for(self, dates: ReviewDates) -> RulesInForce:
-        return self.rules_on(dates.effective).of_review(review_name(dates.label))
+        return self.rules_on(dates.effective).of_review(review_name(dates.label), dates.month)
 
     def state(self, states: States) -> ScheduledState[Memory, Plan]:
         return states.own(self, ScheduledState)
@@ -142,11 +142,10 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
         return close.journal.in_effect.get(self)
 
     def open(self, close: Close, states: States, current: CurrentIndex | None = None) -> State:
-        kept, month = None, None
+        kept, month = None, self.timetable.month_of(close.day)
         held, weights = np.zeros(len(close.prices), dtype=bool), np.zeros(len(close.prices))
         if current:
             kept = self.restore(close, states, current)
-            month = self.timetable.month_of(close.day)
             found = Incumbents.of(self.hold(kept, close, states), close)
             held = found.held | successors_of(close, current)
             is_unknown = current.weights is None and current.factors is None
@@ -159,7 +158,7 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
         # A pro forma with no history is of a review, and has that one's cut-off.
         review = self.timetable.effective_on.get(close.day) if close.is_ahead else None
         name = review_name(review.label) if review and current else ""
-        as_of = self.rules_on(close.day).of_review(name).as_of(close, review)
+        as_of = self.rules_on(close.day).of_review(name, month).as_of(close, review)
         basis = ReviewBasis(as_of, month, held, weights, name=name)
         plan, warnings = self._review(close, states, basis, kept)
         close.journal.put_in_effect(self)
