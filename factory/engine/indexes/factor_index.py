@@ -9,7 +9,7 @@ from typing import cast
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Labels, Mask, Values, marked, spread
+from factory.basics.arrays import Floats, Labels, Mask, marked
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State, States, parent_sheet
 from factory.engine.indexes.between_reviews.capping_checks import CappingChecks
@@ -19,20 +19,19 @@ from factory.engine.indexes.between_reviews.spin_off_sales import first_traded_a
 from factory.engine.indexes.factor_state import FactorPlan, FactorState, Maintained
 from factory.engine.indexes.factors import Factors, handed_on
 from factory.engine.indexes.groups import Groups
-from factory.engine.indexes.parent_changes import cases_at, current_factors
+from factory.engine.indexes.parent_changes import cases_at
+from factory.engine.indexes.restoring import restored
 from factory.engine.indexes.rules_in_force import RulesInForce
 from factory.engine.indexes.scheduled import ReviewBasis, ScheduledIndex, ScheduledState
 from factory.errors import FactoryError, warning
 from factory.market.current_index import CurrentIndex
 from factory.market.market import Market
-from factory.rules.cross_section import AsOf
 from factory.rules.evidence import Outcome, Stage
 from factory.rules.incumbency import Announced, Incumbency
 from factory.rules.registry import strategy
 from factory.rules.review import Review, review
 from factory.rules.review_condition import goes_ahead
 from factory.rules.reweighing import as_announced, reweighed
-from factory.rules.steps.filtering import passing
 from factory.rules.treatments import Case
 from factory.rules.worksheet import Worksheet
 from factory.spec.model import Definition
@@ -126,7 +125,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
                 previous[name] = np.full(len(close.prices), np.nan)
                 with suppress(FactoryError):
                     previous[name] = decided.for_next_time(name, spec)
-        groups = Groups.of(main.weighting.grouping, decided.eligible) if _has_groups(main) else None
+        groups = Groups.of(main.weighting.grouping, decided.eligible) if main.has_groups else None
         values = decided.factors()
         if kept and kept.values.any() and not weights:
             # A pro forma from a file enacts its plan even if the review is called off.
@@ -252,9 +251,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         return table.applied(cases, factors)
 
     def restore(self, close: Close, states: States, current: CurrentIndex) -> Factors:
-        values = current_factors(current, states[self.parent], close)
-        factors = Factors(values, None, self._previous_in(current, close))
-        return replace(factors, groups=self._groups_so_far(close, states, factors))
+        return restored(self, close, states, current)
 
     def carried_over(self, saved: State, market: Market, rerun: Callable[[], State]) -> State:
         """New securities get their groups, and a new amendment what its `previous` reads."""
@@ -305,50 +302,6 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         checks = self._checks.get(self.rules_on(close.day)) if self._checks else None
         kept = checks and checks.found(close, state, state.kept, parent)
         return replace(state, kept=kept) if kept else state
-
-    def _previous_in(self, current: CurrentIndex, close: Close) -> dict[str, Values]:
-        """A pro forma's constituents.csv has the fields and the rank, of its members."""
-        rows, recalled = current.securities >= 0, self.rules_on(close.day).spec.recalled
-        found = {
-            name: spread(
-                current.table.values(name)[rows], current.securities[rows], len(close.prices)
-            )
-            for name in recalled
-            if name in current.table
-        }
-        if lacking := [name for name in recalled if name not in found]:
-            message = f"{current.name} lacks columns that previous() reads, so it has no values."
-            close.notify(self, warning(message, lacking))
-        return found
-
-    def _groups_so_far(self, close: Close, states: States, factors: Factors) -> Groups | None:
-        """A file of holdings does not say in which group each security was at the last review."""
-        rules = self.rules_on(close.day)
-        if not _has_groups(rules):
-            return None
-        parent = states[self.parent]
-        known = EventTable(self, rules, close, parent, states).incumbency(factors)
-        today = passing(rules.spec.filter, parent_sheet(rules, close, parent, known=known))
-        groups = Groups.of(rules.weighting.grouping, today)
-        prices = close.market.valuation.daily
-        if not (groups.is_dated and prices):
-            return groups
-        members = self.line[0].members
-        first = max(prices.first_day, members.first_day) if members else prices.first_day
-        dates = self.timetable.last_by(close.day)
-        day = dates.effective if dates else first
-        run_on = (
-            dates.announced if dates and rules.calendar.members_fixed == "announcement" else day
-        )
-        as_of = AsOf(run_on, rules.schedule.cutoff(day, run_on, dates), day)
-        holdings = parent.holdings * members.held(day) if members else parent.holdings
-        then = rules.worksheet(close, parent.shares, holdings, as_of, known)
-        reviewed = Groups.of(rules.weighting.grouping, passing(rules.spec.filter, then))
-        return reviewed.joined(today.securities.tolist(), today)
-
-
-def _has_groups(rules: RulesInForce) -> bool:
-    return rules.weighting.sets_groups or "group_factor" in rules.spec.events.values()
 
 
 def _record_kept_factors(decided: Review, was_member: Mask) -> None:

@@ -39,6 +39,11 @@ class RulesInForce:
     def weighting(self) -> Strategy:
         return strategy(self.spec.weighting)
 
+    @property
+    def has_groups(self) -> bool:
+        """Whether the weighting or the event table needs each security's group."""
+        return self.weighting.sets_groups or "group_factor" in self.spec.events.values()
+
     @cached_property
     def _of_reviews(self) -> dict[Hashable, object]:
         return {}
