@@ -16,7 +16,8 @@ from factory.live.site import days_kept, first_kept, is_intact, is_left_out
 from factory.market.assembly import completed_tables, market_of
 from factory.market.inputs import Inputs
 from factory.runs.verification import Verdict
-from factory.storage.record import Record, opened_record
+from factory.storage.record import Record
+from factory.storage.record_file import opened_record
 
 
 def verify_record(folder: Path, inputs: Inputs) -> Iterator[Verdict]:

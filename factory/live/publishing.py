@@ -26,14 +26,8 @@ from factory.reports.csv_files import FUNNEL, NOTICES
 from factory.runs.job import Job
 from factory.spec.model import Definition
 from factory.storage.folders import locked
-from factory.storage.record import (
-    RECORD,
-    Correction,
-    Damaged,
-    PublishedLevel,
-    Record,
-    opened_record,
-)
+from factory.storage.record import Correction, Damaged, PublishedLevel, Record
+from factory.storage.record_file import RECORD, opened_record
 
 
 @dataclass(frozen=True)

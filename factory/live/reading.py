@@ -8,7 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from factory.errors import FactoryError, Place, suggest_or_list
-from factory.storage.record import Record, opened_record
+from factory.storage.record import Record
+from factory.storage.record_file import opened_record
 
 _TEXTS = (
     "security_id",

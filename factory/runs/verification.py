@@ -23,7 +23,7 @@ from factory.runs.outputs import run_batch
 from factory.spec.model import Definition
 from factory.storage.folders import MANIFEST
 from factory.storage.manifest import MANIFEST_VERSION, definition_of_result, other_versions
-from factory.storage.record import RECORD
+from factory.storage.record_file import RECORD
 from factory.version import __version__
 
 _TOLERANCE = 1e-12  # another processor or library may round the last bits otherwise

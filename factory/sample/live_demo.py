@@ -14,7 +14,7 @@ from factory.market.inputs import Inputs
 from factory.runs.job import Job
 from factory.sample.starter import write_new_files
 from factory.spec.library import Library
-from factory.storage.record import RECORD
+from factory.storage.record_file import RECORD
 
 _LAUNCH, _MISSED, _LAST = date(2026, 5, 15), date(2026, 6, 1), date(2026, 6, 5)
 _COMMON = "spec_version: 1\nparent: world\nbase: {date: 2026-01-02, level: 1000}\n"

@@ -68,7 +68,7 @@ def command(
     )
     from factory.market.assembly import load_market
     from factory.reports.diff_report import diff_report
-    from factory.storage.record import last_days
+    from factory.storage.record_file import last_days
 
     changes = changes_between(*paths) if base is None else changes_since(base, paths)
     entries = [Entry(change) for change in changes]

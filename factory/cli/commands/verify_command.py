@@ -18,7 +18,7 @@ def command(out: Path, inputs: Inputs, templates: Path | None) -> None:
     """
     from factory.runs.job import read_templates
     from factory.runs.verification import verify
-    from factory.storage.record import RECORD
+    from factory.storage.record_file import RECORD
 
     if (out / RECORD).exists():
         from factory.live.checking import verify_record
