@@ -16,6 +16,4 @@ def explain(
 ) -> tuple[str, list[Notice]]:
     position = find_security(market, security, review_dates(definition, review).effective)
     result = pro_forma(member_for(definition, market, position), market, review, first)
-    for decision in result.decisions.values():
-        decision.columns()  # works out the fields that no rule used
     return explanation(result, position), result.notices()

@@ -104,8 +104,6 @@ PANELS = {"review": review_panel, "history": history_panel, "sources": sources_p
 
 def explained(run: Run, security: str) -> str:
     result = run.announcement.result
-    for decision in result.decisions.values():
-        decision.columns()  # works out the fields that no rule used
     return explanation(result, find_security(run.market, security, result.dates.effective))
 
 

@@ -44,6 +44,8 @@ def find_security(market: Market, wanted: str, day: date) -> int:
 
 
 def explanation(result: ProForma, security: int) -> str:
+    for decision in result.decisions.values():
+        decision.columns()  # works out the fields that no rule used
     return "\n".join(_lines(result, security)) + "\n"
 
 
