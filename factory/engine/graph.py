@@ -157,15 +157,19 @@ def _unsettled_peers(index: SpecIndex) -> Iterator[Notice]:
             )
 
 
-def benchmark_name(index: Index, market: Market, states: States | None = None) -> str:
-    """Empty where the index is its own benchmark, or that has no weights."""
-    if index.benchmark is index or not market.coverage.has_sizes:
+def has_benchmark(index: Index, market: Market) -> bool:
+    """False where the index is its own benchmark, or that has no weights."""
+    return index.benchmark is not index and market.coverage.has_sizes
+
+
+def benchmark_name(index: Index, market: Market, states: States) -> str:
+    if not has_benchmark(index, market):
         return ""
     if reviewer(index) is index:
         parent, root = index.benchmark, index.line[0]
         # A fund that stands in for the root is all of 'USA' if the filter takes nothing out of it.
         is_fund = not market.coverage.has_caps and not any(each.has_memory for each in parent.line)
-        if states and is_fund and parent in states:
+        if is_fund and parent in states:
             fund = _FILE_ENDING.sub("", root.name).replace("_", " ")
             is_whole = (states[parent].held == states[root].held).all()
             return fund if is_whole else f"the {parent.name} part of {fund}"

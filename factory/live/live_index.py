@@ -14,7 +14,7 @@ from factory.basics.weekdays import weekday_before
 from factory.engine.calendar.reviews import upcoming
 from factory.engine.calendar.schedule import ReviewDates
 from factory.engine.close import Close
-from factory.engine.graph import benchmark_name, with_ancestors
+from factory.engine.graph import benchmark_name, has_benchmark, with_ancestors
 from factory.engine.history.levels import Growth, Returns, chain_link, rates_on
 from factory.engine.history.stretch import Stretch
 from factory.engine.indexes.base import Index, States
@@ -201,14 +201,13 @@ class LiveIndex:
         if shown and self.overlay:
             below = self.overlay.states[0].level
             self.parent_levels[day] = below, below, below
-        elif shown and self._parent_name:
+        elif shown and has_benchmark(self.index, self.market):
             self.parent_levels[day] = self._parent
 
-    @cached_property
-    def _parent_name(self) -> str:
+    def _parent_name(self, states: States) -> str:
         if self.overlay:
             return self.index.parent.name
-        return benchmark_name(self.index, self.market) if self.market.coverage.has_sizes else ""
+        return benchmark_name(self.index, self.market, states)
 
     def _kept(self, files: Mapping[str, bytes]) -> dict[str, str]:
         """Two of a day's files are like the last day's, and the others like its closing file."""
@@ -230,7 +229,7 @@ class LiveIndex:
             keeper.market(close),
             keeper.states(self.chain, after, self.market),
             overlay=self.overlay.states if self.overlay else (),
-            parent_name=self._parent_name,
+            parent_name=self._parent_name(after),
             parent_levels=self._parent,
             breakdowns={} if self.overlay else _breakdowns(self.index, close, after),
         )
