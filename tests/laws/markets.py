@@ -135,6 +135,22 @@ class Market:
             del self.companies[company.id]
         for code in ("JPY", "GBP"):
             self.add("fx", day, date=DAYS[day], currency=code, per_usd=self.rates[code][day])
+        if day % 10 == 0:
+            self.model_risk(day)
+            self.add("rates", day, date=DAYS[day], name="cash", rate=0.02 + day / 10_000)
+
+    def model_risk(self, day):
+        dated = {"known": day, "date": DAYS[day]}
+        for first, second, covariance in (
+            ("a", "a", 0.04),
+            ("a", "b", day / 1e5),
+            ("b", "b", 0.01),
+        ):
+            self.add("covariances", **dated, first=first, second=second, covariance=covariance)
+        for name in self.companies:
+            dice = random.Random(f"{self.seed} {name} {day}")
+            risks = {"a": dice.random(), "b": dice.uniform(-1, 1), "specific_risk": 0.3}
+            self.add("exposures", **dated, security_id=name, **risks)
 
     def happen(self, news, dice, company, other):
         day, kind, name = news.day, news.kind, f"N{news.day:03}{int(news.seed * 1e6):06}"

@@ -1,6 +1,7 @@
 """Random families of specs. Every option of a spec belongs here, so that it meets the others."""
 
 import random
+from calendar import month_name
 
 import yaml
 
@@ -106,6 +107,14 @@ def vary_further(dice, spec):
         if "selection" in spec:
             extra["with"] = {"selection": {"buffer": [stays]}}
         spec["extra_reviews"] = {"fast": extra}
+    if is_optimised and dice.random() < 0.5:
+        spec["weighting"]["risk"] = {"from": "covariances"}
+    if spec["weighting"]["strategy"] == "tilt" and dice.random() < 0.6:
+        compared = "4 + zscore(score, within=[sector, country])"
+        spec["weighting"]["by"] = dice.choice([compared, "fill_missing(previous(score), 5)"])
+    if dice.random() < 0.15:
+        month = month_name[spec["calendar"]["months"][-1]]
+        spec["calendar"]["by_month"] = {month: {"announce": "3 business days before"}}
 
 
 def some_specs(seed):
@@ -146,7 +155,13 @@ def some_specs(seed):
         specs["top"] = {"parent": "main", "filter": "sector != 'Energy'"}
     elif kind == "overlay":
         target = {"target_volatility": 0.1, "decay": [0.9], "band": 0.05, "max": 1.5}
-        exposure = {"exposure": 1.5 if seed % 2 else target, "spread": 0.01}
+        exposure = dice.choice(
+            [
+                {"exposure": 1.5, "spread": 0.01},
+                {"exposure": target, "spread": 0.01, "cash": "cash", "excess": True},
+                {"exposure": -1, "cash": "cash", "short_cost": dice.choice(["cash", 0.005])},
+            ]
+        )
         specs["top"] = {"parent": "main", "overlay": [exposure, {"decrement": 0.03}]}
     list(specs.values())[-1].update(dice.maybe(0.25, currency=["JPY"]))
     return specs
