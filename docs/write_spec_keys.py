@@ -6,7 +6,7 @@ from pathlib import Path
 
 from factory.spec.schema import Node, load_schema
 
-PAGE = Path(__file__).with_name("spec-keys.md")
+PAGE = Path(__file__).parent / "reference/spec-keys.md"
 SCHEMA = load_schema("index-spec")
 
 

@@ -11,7 +11,7 @@ import pytest
 
 from tests.support import ROOT, rows
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -36,7 +36,7 @@ def test_commands(desk, page):
 
 def test_python_examples(desk):
     desk.cli("init .")
-    script = desk.write("example.py", "\n".join(blocks(ROOT / "docs/python.md", "python")))
+    script = desk.write("example.py", "\n".join(blocks(ROOT / "docs/guides/python.md", "python")))
     assert "no column" in desk.shell(f"python {script}").stdout
 
 
@@ -50,7 +50,7 @@ def test_specs_cases_and_templates(desk):
         else:
             desk.write(f"part_{number}.yaml", f"id: part\nextends: equal_weighted\n{text}")
             desk.cli("validate", f"part_{number}.yaml", "--strict")
-    desk.write("templates/announcement.html", *blocks(ROOT / "docs/outputs.md", "jinja"))
+    desk.write("templates/announcement.html", *blocks(ROOT / "docs/reference/outputs.md", "jinja"))
     assert "2 passed" in desk.cli("test").stdout
     assert (
         desk.cli(

@@ -114,7 +114,7 @@ def test_the_size_of_the_price_array(desk):
 
 
 def test_the_manual_states_every_limit():
-    page = (ROOT / "docs/limits.md").read_text()
+    page = (ROOT / "docs/reference/limits.md").read_text()
     assert all(f"{value:,}" in page for name, value in vars(limits).items() if name.isupper())
 
 
