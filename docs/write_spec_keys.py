@@ -8,30 +8,61 @@ from factory.spec.schema import Node, load_schema
 
 PAGE = Path(__file__).parent / "reference/spec-keys.md"
 SCHEMA = load_schema("index-spec")
+HEAD = """# Spec keys
+
+Made from the schema by `write_spec_keys.py`. [The guide](../guides/specs.md) shows them in use.
+"""
+# The keys inside these are explained in another place.
+ELSEWHERE = {
+    "construction": "See [the built parent](parent.md), whose spec sets every key.",
+    "relax": "Its keys are those of `constraints`.",
+    "within": "",
+}
 
 
-def rows(node: Node, path: str, seen: set[str]) -> Iterator[str]:
-    """A definition that is used in several places is spelled out at the first."""
-    children = {f"{path}.{key}": child for key, child in node.get("properties", {}).items()}
-    for key, suffix in (("items", "[]"), ("additionalProperties", ".<name>")):
-        if isinstance(node.get(key), dict):
-            children[path + suffix] = node[key]
-    for key, given in children.items():
-        child = SCHEMA.resolved(given)
-        if "description" in child:
-            values = ", ".join(f"`{value}`" for value in child.get("then", child).get("enum", []))
-            default = child.get("default", {})
-            default = "" if default in ({}, []) else f"`{json.dumps(default).replace(chr(34), '')}`"
-            yield f"| `{key[1:]}` | {child['description']} {values}".rstrip() + f" | {default} |"
-        if (reference := given.get("$ref", key)) not in seen:
-            seen.add(reference)
-            yield from rows(child, key, seen)
+def keys_of(node: Node) -> dict[str, Node]:
+    """A list, or a mapping by names of the user's, stands for its entries."""
+    found = dict(node.get("properties", {}))
+    for kind in ("items", "additionalProperties"):
+        if isinstance(node.get(kind), dict):
+            found |= keys_of(SCHEMA.resolved(node[kind]))
+    return found
+
+
+def meaning(node: Node) -> str:
+    text = node["description"]
+    values = [f"`{value}`" for value in node.get("then", node).get("enum", [])]
+    if any(value not in text for value in values):
+        text += f" Values: {', '.join(values)}."
+    if node.get("default", {}) not in ({}, []):
+        text += f" Default: `{json.dumps(node['default']).replace(chr(34), '')}`."
+    return text
+
+
+def entry(key: str, node: Node) -> str:
+    return f"{meaning(node)} {ELSEWHERE.get(key, '')}".rstrip()
+
+
+def described(key: str, node: Node) -> dict[str, Node]:
+    children = {} if key in ELSEWHERE else keys_of(node)
+    resolved = {name: SCHEMA.resolved(each) for name, each in children.items()}
+    return {name: each for name, each in resolved.items() if "description" in each}
+
+
+def bullets(keys: dict[str, Node], depth: int = 0) -> Iterator[str]:
+    for key, node in keys.items():
+        yield f"{'  ' * depth}- `{key}`: {entry(key, node)}"
+        yield from bullets(described(key, node), depth + 1)
 
 
 def page() -> str:
-    head = "# Spec keys\n\nMade from the schema by `write_spec_keys.py`. [Specs](specs.md) shows "
-    head += "them in use.\n\n| Key | Meaning and values | Default |\n|---|---|---|"
-    return "\n".join([head, *rows(SCHEMA.root, "", set())]) + "\n"
+    """A key that holds others has a section of its own."""
+    top = described("", SCHEMA.root)
+    lines = [HEAD, *bullets({key: node for key, node in top.items() if not described(key, node)})]
+    for key, node in top.items():
+        if inside := described(key, node):
+            lines += ["", f"## {key}", "", entry(key, node), "", *bullets(inside)]
+    return "\n".join(lines) + "\n"
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ def commands(page):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES[1:] if commands(page)], ids=lambda page: page.name
+    "page", [page for page in PAGES[1:] if commands(page)], ids=lambda page: page.stem
 )
 def test_commands(desk, page):
     shutil.copy(ROOT / "tests/vendors/invented_funds/ishares.csv", "holdings.csv")
@@ -46,26 +46,27 @@ def test_specs_cases_and_templates(desk):
         if text.startswith("cases:"):
             desk.write("index_specs/top_30.test.yaml", text)
         elif text.startswith("spec_version"):
-            desk.write(f"shown/{number}.yaml", text)
+            desk.write(f"{'overlays' if 'overlay:' in text else 'shown'}/{number}.yaml", text)
         else:
             desk.write(f"part_{number}.yaml", f"id: part\nextends: equal_weighted\n{text}")
             desk.cli("validate", f"part_{number}.yaml", "--strict")
     desk.write("templates/announcement.html", *blocks(ROOT / "docs/reference/outputs.md", "jinja"))
+    desk.cli("validate overlays --strict")
     assert "2 passed" in desk.cli("test").stdout
     assert (
         desk.cli(
             "proforma shown --review 2026-05 --data data --templates templates --out out"
         ).stdout.count("constituents")
-        == 3
+        == 2
     )
 
 
-def test_the_readmes_diff_is_what_the_product_prints(desk):
+def test_the_guides_diff_is_what_the_product_prints(desk):
     desk.shell("index-factory init . && git init -q && git add -A && git commit -q -m first")
     desk.shell("sed -i 's/count: 30/count: 25/' index_specs/top_30.yaml")
-    quoted = [
-        line[2:] for line in (ROOT / "README.md").read_text().splitlines() if line.startswith(">")
-    ]
+    page = (ROOT / "docs/guides/pull-requests.md").read_text()
+    quoted = [line[2:] for line in page.splitlines() if line.startswith(">")]
+    assert quoted
     assert "\n".join(quoted) in desk.cli("diff --base HEAD --data data --format markdown").stdout
 
 

@@ -1,6 +1,33 @@
-# Price files as their publishers serve them. docs/downloads.md explains the keys, and a
-# layouts.yaml beside your data takes entries of the same form. Of the layouts that fit a file, the
-# one that needs the most of its headers is used.
+# Price files as their publishers serve them. A layouts.yaml in or beside the folder of your files
+# takes entries of the same form, and is tried first:
+#
+#   my_bank:
+#     closes: raw
+#     columns: {date: Tag, close: Schluss}
+#     optional: {dividend: Ausschüttung}
+#     file_names: ["Kurse_{id}"]
+#
+# Of the layouts that fit a file, the one that needs the most of its headers is used.
+#
+#   closes            raw, split-adjusted or total-return.
+#   assumed           `closes` is only a default, which gets a warning.
+#   columns, optional The headers of date, security_id, close, volume, adjusted_close, dividend,
+#                     capital_gain, split, total_return, price_return, delisting_return,
+#                     delisting_flag, split_adjusted_close and shares.
+#   marks, unless     Further headers that must be there, or must not.
+#   file_names        Where a file's name has the id. A pattern may use ?, one * and a two-letter
+#                     {market}.
+#   needs_file_name   The layout fits only files with such a name.
+#   header_rows       The header has a row of fields and a row of securities.
+#   adjusted_by       The close that a dividend is set against: `ex-date close` or `previous close`.
+#   dated_by          `start` if a row is dated at the start of its period.
+#   date_order        dmy or mdy.
+#   shares_in         The unit of share counts.
+#   signed_closes     A minus sign marks a quoted price.
+#   blanks            Codes that mean a blank.
+#   adjusted_volumes  Volumes are adjusted for splits, though closes are raw.
+#   exit_flags        Values of delisting_flag which say that the row's return includes the exit.
+#   unknown_exits     Codes for a delisting return that is not known.
 
 yahoo:
   name: Yahoo Finance

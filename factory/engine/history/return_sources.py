@@ -1,7 +1,7 @@
 """Where an index's gross return came from, by security and by group, beside its parent's.
 
 Contributions add up to the return of each period, and the attribution to the difference between
-the two returns. See "What a run explains" in docs/guides/analysis.md.
+the two returns. See "What a run explains" in docs/reference/outputs.md.
 """
 
 from collections import defaultdict

@@ -1,3 +1,12 @@
+"""Take a yearly percentage, or points, off a level.
+
+Points agree with Euronext's "Calculation Methodology update for 2 indices" (September 2023), and
+with the five levels of MerQube's "TR + Decrement Index Demo", at 50 points and 360 days. The
+arithmetic percentage and its floor at 0 agree with section 3.1 of Solactive's guideline of the
+Systematic Trend Alpha Replicator Excess Return Index, which also deducts trading costs. No source
+was found for the geometric percentage.
+"""
+
 from dataclasses import dataclass
 
 from factory.basics.words import percent

@@ -1,3 +1,11 @@
+"""Hold more or less than all of a level, at a fixed exposure or under a volatility target.
+
+Solactive's methodology change to the XP Commodities VT 15% index (May 2022), and its correction to
+the Alfa Life Technology VT Index guideline, agree on the exposure and rate of the day before,
+calendar days over 360, and the higher of two volatilities. The first prints the cash weight as
+1 + e, which we take for a misprint. Neither gives its formula for volatility.
+"""
+
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

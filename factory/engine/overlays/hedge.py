@@ -1,3 +1,11 @@
+"""Sell a level's foreign currencies one month forward.
+
+The overviews of the Morningstar Currency Hedge Index Methodology (1.1, 2015) and the FTSE Currency
+Hedging Methodology (1.2, 2017) agree: forwards are rolled on the last business day, fixed for the
+month, and valued by linear interpolation. Both size the hedge one day before the roll, and we do
+not. Their formulas were not read.
+"""
+
 from dataclasses import dataclass, replace
 
 from factory.basics.words import percent
