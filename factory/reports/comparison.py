@@ -101,9 +101,9 @@ def comparison_files(
 def side_by_side(rows: Sequence[Performance]) -> dict[str, Any]:
     """The chart and the table of a page."""
     measures = [name for name in _ON_THE_PAGE if any(np.isfinite(row.figure(name)) for row in rows)]
-    parents = list(
-        {(row.about["parent"], row.span): row for row in rows if row.about["parent"]}.values()
-    )
+    of_parents = {(row.about["parent"], row.span): row for row in rows if row.about["parent"]}
+    shown_already = {(row.about["name"], row.span) for row in rows}
+    parents = [row for key, row in of_parents.items() if key not in shown_already]
     ranks = _ranks_by_half(rows) if rows[0].keys else [[] for _ in rows]
     is_one_spec = len({tuple(row.keys.values()) for row in rows}) == len(rows)
     has_one_span = len({row.span for row in rows}) == 1
@@ -119,7 +119,7 @@ def side_by_side(rows: Sequence[Performance]) -> dict[str, Any]:
         }
 
     halves = ["Rank, first half", "Rank, second half"] * bool(rows[0].keys)
-    return _chart(rows, parents[:1] if len(parents) == 1 else []) | {
+    return _chart(rows, parents if len(of_parents) == 1 else []) | {
         "span": rows[0].span if has_one_span else "",
         "title": ", ".join(rows[0].keys) if is_one_spec and halves else "Index",
         "has_variants": bool(halves),

@@ -57,3 +57,10 @@ def test_the_factsheet_has_the_parents_largest_with_totals(desk):
         *("60.00%", "0.00%", "40.00%", "100.00%"),
         *("100.00%", "100.00%"),
     ]
+
+
+def test_a_parent_that_is_one_of_the_indexes_is_shown_once(desk):
+    desk.cli("init .")
+    desk.cli("calculate world top_30 world_em_exposure --data data --levels-only --out out")
+    page = (desk.folder / "out/comparison.html").read_text()
+    assert ">World</a>" in page and "Parent: World" not in page
