@@ -29,7 +29,7 @@ def reconcile(
     else:
         found = reconcile_levels(ours, read, tolerance)
     count = counted(len(found.breaches), "difference")
-    found.findings.append(f"The tolerance of {percent(tolerance)} is passed by {count}.")
+    found.findings.append(f"It finds {count} over the tolerance of {percent(tolerance)}.")
     context = {
         "index": {
             "name": ours.resolve().name,

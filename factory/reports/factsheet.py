@@ -122,10 +122,10 @@ def _returns(days: Ints, levels: Floats) -> Iterator[tuple[str, float]]:
         ("Year to date", date(last.year - 1, 12, 31)),
     ):
         yield name, statistics.return_since(days, levels, start)
-    yield "Whole history", float(levels[-1] / levels[0]) - 1
     yield "1 year", statistics.trailing_return(days, levels, 1)
     for years in (3, 5, 10):
         yield f"{years} years, a year", statistics.trailing_return(days, levels, years)
+    yield "Whole history", float(levels[-1] / levels[0]) - 1
     yield "Since the start, a year", statistics.annualised_return(days, levels)
 
 

@@ -1,7 +1,7 @@
 """Everything that an announcement says, as plain data for the templates and the workbook."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import groupby
 from typing import Any
 
@@ -75,10 +75,15 @@ class Announcement:
             (d for d in definition.lineage() if d.spec.calendar and not d.spec.construction),
             definition,
         )
-        topics = [describe(worded(definition))[0], *describe(worded(method))[1:]]
+        parent = benchmark_name(result.index, result.market, result.states)
+        universe = describe(worded(definition))[0]
+        if parent and definition.spec.calendar and parent != result.index.benchmark.name:
+            said = f"In this announcement, {parent} stands in for the parent index."
+            universe = replace(universe, paragraphs=(*universe.paragraphs, said))
+        topics = [universe, *describe(worded(method))[1:]]
         return {
             **heading(definition.spec, self.notices, banner),
-            "parent": benchmark_name(result.index, result.market, result.states),
+            "parent": parent,
             "review": {
                 "label": dates.label,
                 "title": f"{MONTHS[dates.month - 1]} {dates.label[:4]} {kind}".strip(),
@@ -139,7 +144,7 @@ class Announcement:
         name = result.definition.spec.name
         day = long_date(result.dates.effective)
         size = counted(len(held["weight"]), "security")
-        if countries := len(set(held["country"]) - {""}):
+        if (countries := len(set(held["country"]) - {""})) > 1:
             size += f" in {counted(countries, 'country')}"
         if result.current is None:
             opening = f"{name} is constructed for the first time"
