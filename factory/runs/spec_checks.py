@@ -2,7 +2,7 @@
 
 import ast
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import product
 
@@ -15,9 +15,10 @@ from factory.rules.expressions.built_ins import BUILT_INS
 from factory.rules.names import OF_A_BUFFER, OF_THE_INDEX, UNITS, how_to_define
 from factory.spec.canonical import columns_of
 from factory.spec.expression import Expression
-from factory.spec.model import Definition, Rule, Spec, expressions_in
+from factory.spec.model import Definition, Rule, Spec, expressions_in, review_name
 from factory.spec.reference import MARKET_CLASSES, UNCLASSIFIED, Reference
 
+_TWO_YEARS = date(2023, 12, 31), date(2025, 12, 31)  # ordinary ones, to try a calendar on
 _LOOKS_MISSPELT = 0.8
 
 
@@ -51,7 +52,8 @@ def _check_rules(
         errors += Schedule(spec).problems()
     if spec.extra_reviews and not errors:
         try:
-            reviews_between(spec, date(2023, 12, 31), date(2025, 12, 31))  # two ordinary years
+            reviews_between(spec, *_TWO_YEARS)
+            warnings += _never_held(spec)
         except FactoryError as error:
             errors += error.problems
     for rule in spec.constraints:
@@ -59,6 +61,17 @@ def _check_rules(
             message = "a cap of 1 is 100%, which caps nothing. For one per cent, write 1%."
             warnings.append(Problem(message, rule.place))
     return errors, warnings
+
+
+def _never_held(spec: Spec) -> list[Problem]:
+    reviews = reviews_between(replace(spec, amendments=()), *_TWO_YEARS)
+    held = {review_name(dates.label) for dates in reviews}
+    message = (
+        "it is never held, since the main review always takes effect on the same day. Take its "
+        "months out of the main calendar, or give it another day."
+    )
+    unheld = (name for name in spec.extra_reviews if name not in held)
+    return [Problem(message, spec.document.key_place("extra_reviews", name)) for name in unheld]
 
 
 def _unknown_sources(

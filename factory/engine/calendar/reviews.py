@@ -119,6 +119,8 @@ def review_dates(definition: Definition, label: str) -> ReviewDates:
                 if held
                 else "`calendar` lists them."
             )
+            if held and review_name(label) in spec.at(label[:7]).extra_reviews:
+                others += " An extra review is skipped where the main one takes effect that day."
             raise FactoryError(f"{spec.id} has no review {label}. {others}")
     if definition.calendar:
         return Schedule(definition.scheduled.spec.at(label)).review(year, month).on_weekdays()
