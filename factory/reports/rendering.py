@@ -85,7 +85,7 @@ def _as_markdown(value: Any) -> Any:
         return Markup(value)
     text = _MARKDOWN.sub(lambda found: "\\" + found[0], " ".join(str(value).split()))
     text = re.sub(r"&(?=#?\w+;)", "&amp;", text)
-    return Markup(re.sub(r"<(?=\S)", "&lt;", re.sub(r"(?<!\w)@", "&#64;", text)))
+    return Markup(re.sub(r"<(?!=?\s|$)", "&lt;", re.sub(r"(?<!\w)@", "&#64;", text)))
 
 
 def _as_text(value: Any) -> Any:

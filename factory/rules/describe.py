@@ -70,7 +70,13 @@ def _extra_review(definition: Definition, rules: Spec, main: list[Topic]) -> Top
         for each in describe(replace(definition, spec=rules))
         if each.title != "Corporate events"
     ]
-    said = [text for topic in own for text in topic.paragraphs if text not in usual]
+    # A later stage of a selection reads on from the one before, so all stages are given.
+    said = [
+        text
+        for topic in own
+        for text in topic.paragraphs
+        if text not in usual or (topic.title == "Selection" and topic not in main)
+    ]
     known = {row for topic in main for row in topic.rows}
     said += [f"{row[0]} is {row[1]}." for topic in own for row in topic.rows if row not in known]
     if dropped := [
@@ -163,16 +169,17 @@ def _calendar(calendar: Calendar) -> Iterator[str]:
             "the effective close."
         )
     if calendar.data_cutoff != "review day":
-        yield f"Company data and price history count up to {_cutoff(calendar.data_cutoff)}."
-        if calendar.ranked_at == "data_cutoff":
-            yield (
-                "The filter and the selection see the prices and market caps of that day, and the "
-                "weighting those of the review."
-            )
-        else:
-            yield "Prices, market caps and the parent's members are those of the review."
+        yield f"Company data and price history count up to {_day(calendar.data_cutoff)}."
+    if calendar.ranked_at == "data_cutoff":
+        yield (
+            "The filter and the selection see the prices and market caps of the data cut-off, and "
+            "the weighting those of the review."
+        )
+    elif calendar.data_cutoff != "review day":
+        yield "Prices, market caps and the parent's members are those of the review."
     if rule := calendar.replacements_ranked_at:
-        yield f"A replacement between reviews is ranked on the data of {_cutoff(rule)}."
+        day = _day(rule, "it joins")
+        yield f"A replacement between reviews is ranked on the data of {day}."
     days = f"the trading days of {calendar.exchange}" if calendar.exchange else "Monday to Friday"
     closed = f", less {listed(calendar.holidays)}" if calendar.holidays else ""
     yield f"Business days are {days}{closed}."
@@ -182,20 +189,23 @@ def _calendar(calendar: Calendar) -> Iterator[str]:
         "data_cutoff": "has its cut-off",
     }
     for month, rules in calendar.by_month.items():
-        days_named = (f"{verbs[key]} by the rule '{text}'" for key, text in rules.items())
+        days_named = (
+            f"{verbs[key]} {'on ' * day.startswith('the')}{day}"
+            for key, day in zip(rules, map(_day, rules.values()), strict=True)
+        )
         yield f"The review of {month} {listed(days_named)}."
     for label, moved in calendar.overrides.items():
         days_moved = listed(f"{verbs[key]} on {day}" for key, day in moved.items())
         yield f"The review of {label} {days_moved}."
 
 
-def _cutoff(rule: str) -> str:
+def _day(rule: str, counted_from: str = "the effective day") -> str:
     named = {
         "end of previous month": "the end of the month before",
         "announcement": "the announcement",
         "last review": "the last selection's ranking day",
     }
-    return named.get(rule) or day_phrase(rule) + " the effective day" * rule.endswith("before")
+    return named.get(rule) or day_phrase(rule) + f" {counted_from}" * rule.endswith("before")
 
 
 def _construction(rules: Construction) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ import pytest
 
 import factory
 from tests.flat_markets import START, TOP_TWO, four_stocks
-from tests.support import by_id, caps, near
+from tests.support import YEARLY, by_id, caps, near
 
 
 def test_a_review_that_does_not_weight_keeps_the_factors(desk):
@@ -74,3 +74,19 @@ def test_only_a_review_that_goes_ahead_settles_a_spin_off(desk, condition, membe
         f"calendar: {{months: [March], review_if: {condition}}}",
     )
     assert "".join(factory.calculate(spec, data=data).holdings["security_id"]) == members
+
+
+def test_an_extra_review_that_the_main_one_always_hides_is_warned_of(desk):
+    def warnings(month):
+        extra = f"extra_reviews: {{more: {{calendar: {{months: [{month}]}}}}}}"
+        return [each.message for each in factory.validate(desk.spec(YEARLY, extra))]
+
+    assert "never held" in warnings("May")[0]
+    assert not warnings("June")
+
+
+def test_a_cut_off_of_one_month_is_described_with_what_it_ranks(desk):
+    days = "by_month: {May: {data_cutoff: last business day of March}}, ranked_at: data_cutoff"
+    said = factory.describe(desk.spec(TOP_TWO, f"calendar: {{months: [May], {days}}}"))
+    assert "market caps of the data cut-off" in said
+    assert "has its cut-off on the last business day of March" in said
