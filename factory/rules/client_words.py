@@ -50,7 +50,7 @@ def about(expression: Expression, sheet: Worksheet) -> str:
 
 def with_unit(value: float, expression: Expression, sheet: Worksheet) -> str:
     """Empty where the unit is not known, since a bare figure would tell a client nothing."""
-    if not isinstance(expression.tree, ast.Name):
+    if not isinstance(expression.tree, ast.Name) or sheet.compares(expression.tree.id):
         return ""
     if is_amount(expression, sheet.fields):
         is_relative = not sheet.market.coverage.has_caps and cap_power(expression, sheet.fields)

@@ -217,18 +217,19 @@ class Worksheet:
         if name not in self.fields or name in self.whole.known:
             return self.whole
         sheet = self._basis or self
-        if sheet.size < self.whole.size and not self._compares(name):
+        if sheet.size < self.whole.size and not self.compares(name):
             aside = self.aside()
             with suppress(FactoryError):
                 aside.values(name)
                 return aside
         return sheet
 
-    def _compares(self, name: str) -> bool:
+    def compares(self, name: str) -> bool:
+        """Whether a field sets securities against each other, as a rank or a share does."""
         definition = self.fields.get(name)
         return isinstance(definition, Expression) and (
             any(FUNCTIONS[call].grouped for call in definition.calls)
-            or any(map(self._compares, definition.names))
+            or any(map(self.compares, definition.names))
         )
 
     def named(self, rows: Mask | Ints) -> list[str]:

@@ -73,3 +73,5 @@ def test_a_successor_that_comes_before_the_review_has_its_predecessors_value(des
         events="date,type,security_id,new_id | 2026-03-25,conversion,A,N",
     )
     assert by_id(factory.calculate(spec, data=data).holdings) == near({"N": 0.75, "B": 0.25})
+    changes = factory.proforma(spec, "2026-03", data=data).changes
+    assert by_id(changes, "reason")["N"] == "Succeeds A (conversion on 2026-03-25)"

@@ -92,4 +92,4 @@ def test_a_market_with_too_few_investable_securities_is_named():
     )
     result = factory.proforma("all_country", "2026-05", universe=universe)
     assert len(result.constituents) == 8
-    assert "fewest constituents. New Zealand: 3 of 5" in said(result)
+    assert "full Standard index. New Zealand: 3 of 5" in said(result)

@@ -32,3 +32,10 @@ def test_an_exposure_is_named_and_shown_in_per_cent(desk):
     assert by_id(result.changes, "reason") == {
         "A": "Ranks 2nd by share of revenue outside developed markets (25.0%)"
     }
+
+
+def test_a_share_of_the_total_is_not_shown_as_dollars(desk):
+    fields = "fields: {size: market_cap / sum(market_cap)}"
+    spec = desk.spec(YEARLY, fields, "selection: {rank_by: size, count: 1}")
+    changes = desk.review(spec, caps(8e9, 2e9), ["B"]).changes
+    assert by_id(changes, "reason")["A"] == "Ranks 1st by size"

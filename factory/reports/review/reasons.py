@@ -20,6 +20,10 @@ class Reasons:
         result, own = self._result, self._reviewer
         if result.current is None:
             return "First construction"
+        event = self._arrivals.get(security)
+        if event and event.is_succession and result.current.held[event.security]:
+            member = result.market.ids.on(result.dates.announced).describe(event.security)
+            return f"Succeeds {member}{_because(event)}"
         findings = result.decisions[own].evidence.findings if own in result.decisions else []
         for finding in reversed(findings):
             if finding.stage.chooses and (said := finding.reason(security)):
@@ -29,7 +33,7 @@ class Reasons:
             return "In the parent index, and eligible"
         if result.current.states[parent].held[security]:
             return "In the parent index already, and eligible at this review"
-        return f"Joins the parent index{_because(self._arrivals.get(security))}"
+        return f"Joins the parent index{_because(event)}"
 
     def why_out(self, security: int, *, is_deletion: bool = True) -> str:
         """`security` is negative for one that the market no longer has."""

@@ -171,7 +171,7 @@ class _Review:
             if len(rows) < short:
                 too_few.append(f"{name}: {least - short + len(rows)} of {least}")
         if too_few:
-            message = "Markets have too few investable securities for their fewest constituents."
+            message = "Some markets have too few investable securities for a full Standard index."
             universe.sheet.evidence.notify(warning(message, sorted(too_few)))
         return topped_up
 
