@@ -41,7 +41,9 @@ def _once(rule: Capping, weights: Floats, units_of: Callable[[str], Labels], mon
         is_cut, new = _cut(step, totals)
         if is_cut.any():
             if not rule.others:
-                new = _handed_out(new, ~is_cut, new[is_cut].min(), step.per, rule.shares_equally)
+                # Under `smallest_to` the largest are not cut, and do not take part either.
+                takers = ~is_cut & ~in_breach(step, totals)
+                new = _handed_out(new, takers, new[is_cut].min(), step.per, rule.shares_equally)
             weights = weights * divide(new, totals)[units.codes]
             cuts.append((step, is_cut[units.codes]))
     if cuts and rule.others:
@@ -140,7 +142,7 @@ def described(rule: Capping) -> Iterator[str]:
         )
     elif rule.steps:
         yield (
-            f"What a step cuts goes at once to the others, {how}, and none of them ends "
+            f"What a step cuts goes at once to the smaller ones, {how}, and none of them ends "
             "above the smallest that it cut."
         )
     if rule.repeats:

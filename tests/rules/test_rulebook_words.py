@@ -68,6 +68,12 @@ def test_the_smallest_is_cut_until_the_sum_fits_and_steps_repeat(desk):
     assert again == near({"A": 0.3 * 70 / 58, "B": 0.3, "C": 0.14 * 70 / 58, "D": 0.14 * 70 / 58})
 
 
+def test_cutting_the_smallest_leaves_the_largest_as_they_are(desk):
+    spec = desk.spec("capping: {steps: [{sum_above: 10%, over: 60%, smallest_to: 10%}]}", YEARLY)
+    weights = desk.weights(spec, caps(30, 20, 15, *[3.5] * 10))
+    assert [weights[name] for name in "ABCD"] == near([0.3, 0.2, 0.1, 0.04])
+
+
 @pytest.mark.parametrize(("close", "weight"), [(50, 50 / 110), (70, 0.4)])
 def test_a_check_applies_the_constraints_only_past_its_trigger(desk, close, weight):
     data = market(desk, flat(B=30, C=30) | {"A": {DAYS[0]: 40, DAYS[3]: close}})
