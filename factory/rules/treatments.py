@@ -3,7 +3,7 @@
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from factory.basics.arrays import Floats, Mask, dot
+from factory.basics.arrays import Floats, Mask
 from factory.market.securities.events import SUCCESSIONS, Event
 
 ACTIONS = {
@@ -115,7 +115,7 @@ def treated_factors(
     caps: Floats,
     group_factor: Callable[[int], float],
 ) -> Iterator[tuple[int, float]]:
-    """New factors under every action but `review_weight`, all from those before the close."""
+    """New factors that follow from those before the close."""
     averaged: dict[int, set[int]] = {}
     for case, action in treated:
         linked, *others = case.predecessors or (case.subject,)
@@ -123,8 +123,6 @@ def treated_factors(
             averaged.setdefault(case.subject, set()).update(case.predecessors)
         elif action == "group_factor":
             yield case.subject, group_factor(case.subject)
-        elif action == "float_weight" and (members := float(caps[factors > 0].sum())):
-            yield case.subject, dot(caps, factors) / members
         elif action == "inherit_factor":
             yield case.subject, float(factors[linked] or factors[others].max(initial=0.0))
         elif action == "inherit_if_linked" and factors[linked]:

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import factory
-from tests.support import YEARLY, by_id, caps, near, read_csv, refusal, said
+from tests.support import YEARLY, by_id, caps, near, read_csv, refusal, rows, said
 
 DAYS = [str(day.date()) for day in pd.bdate_range("2026-03-02", "2026-04-03")]
 
@@ -107,6 +107,14 @@ def test_a_newcomer_joins_at_its_float_weight_if_it_meets_the_condition(desk):
         {"A": 0.4, "B": 0.4, "BIG": 0.2}
     )
     assert "if market_cap &gt; 10" in factory.describe(spec).replace(">", "&gt;")
+
+
+def test_a_float_weight_is_among_the_members_that_stay(desk):
+    data = market(desk, flat(A=900, B=90, C=10, D=100))
+    spells = f"A,{DAYS[0]}, | B,{DAYS[0]}, | C,{DAYS[0]},{DAYS[3]} | D,{DAYS[3]},"
+    desk.write("data/members.csv", rows(f"security_id,start,end | {spells}"))
+    spec = desk.spec("weighting: {strategy: equal}", "events: {addition: float_weight}", YEARLY)
+    assert by_id(factory.calculate(spec, data=data).holdings)["D"] == near(100 / 1090)
 
 
 def test_an_extra_review_removes_a_member_keeps_the_others_factors_and_is_announced(desk):

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Mask, divide
+from factory.basics.arrays import Floats, Mask, divide, dot
 from factory.engine.close import Close
 from factory.engine.indexes.base import SpecIndex, State, States, parent_sheet
 from factory.engine.indexes.between_reviews.newcomers import (
@@ -246,6 +246,11 @@ class EventTable:
             factors[security] = factor
         for heir, factor in summed_holdings(treated, close, old.values, self._was, self._parent):
             factors[heir] = factor
+        if at_float_weight := [
+            case.subject for case, action in treated if action == "float_weight"
+        ]:
+            members = close.values(self._parent) * (factors > 0)  # as the close leaves them
+            factors[at_float_weight] = dot(members, factors) / (members.sum() or 1.0)
         return groups
 
     def _make_way(self, arrivals: list[int], old: Factors, new: Factors) -> tuple[Factors, Treated]:
