@@ -80,6 +80,9 @@ def _changes(entry: Document) -> Document:
             ),
         ]
     )
+    if isinstance(capping := data.get("capping"), dict) and "check" in capping:
+        message = "a check runs between reviews, so an extra review has none. Set it for the index."
+        raise FactoryError(message, changes.key_place("capping", "check"))
     own = [key for key in ("calendar", "without") if key in entry.data]
     values, keys = (
         {path: at for path, at in marks.items() if path and path[0] in own}
