@@ -7,7 +7,7 @@ import numpy as np
 
 from factory.basics.arrays import Columns, Floats, Ints, Mask, Values, normalised, spread
 from factory.errors import Emptied, FactoryError, note
-from factory.rules.evidence import Evidence
+from factory.rules.evidence import Evidence, Outcome, Stage
 from factory.rules.funnel import funnel
 from factory.rules.names import how_to_supply
 from factory.rules.registry import strategy
@@ -31,16 +31,19 @@ def steps_of(
     spec: Spec, parent: Worksheet | None = None, kept: Mask | None = None
 ) -> Iterator[Step]:
     """`kept` has the members, at a review that does not select."""
-    weighting = strategy(spec.weighting)
-    for_weights = WorkOutFields(spec.weighting_reads)
+    yield from _steps_to_members(spec, parent, kept)
+    if spec.calendar:
+        yield from weighting_steps(spec)
+
+
+def _steps_to_members(spec: Spec, parent: Worksheet | None, kept: Mask | None) -> Iterator[Step]:
+    weighable = WorkOutFields(spec.weighting_reads), KeepWeighable(strategy(spec.weighting))
     if kept is not None:
-        yield from (KeepMembers(kept, spec.filter), for_weights, KeepWeighable(weighting))
+        yield from (KeepMembers(kept, spec.filter), *weighable)
     else:
         yield from choosing_steps(spec)
         if parent and _ranks_at_cutoff(spec):
-            yield from (ComeBack(parent), for_weights, KeepWeighable(weighting))
-    if spec.calendar:
-        yield from weighting_steps(spec)
+            yield from (ComeBack(parent), *weighable)
 
 
 def weighting_steps(spec: Spec, *, holds_all: bool = False) -> Iterator[Step]:
@@ -130,6 +133,30 @@ def review(spec: Spec, parent: Worksheet, kept: Mask | None = None) -> Review:
     return reviewed_by(spec, parent, steps_of(spec, parent, kept))
 
 
+def review_keeping_factors(spec: Spec, parent: Worksheet, held: Mask, *, selects: bool) -> Review:
+    """A review that does not weight. The weighting runs only to size those that join.
+
+    Its weights mean nothing for the members that stay, and it cannot drop one.
+    """
+    steps = _steps_to_members(spec, parent, None) if selects else [KeepMembers(held, spec.filter)]
+    chosen = drafted(spec, parent, steps)
+    weights, stays = np.zeros(len(held)), held[chosen.members.securities]
+    if not stays.all():
+        weighed = drafted(spec, parent, weighting_steps(spec), chosen)
+        weights[weighed.members.securities] = weighed.weights
+    members = chosen.members.subset(stays | (weights[chosen.members.securities] > 0))
+    own = weights[members.securities]
+
+    def explain(row: int) -> list[str]:
+        verdict = "Keeps its factor" if held[members.securities[row]] else "Joins at that weight"
+        return [f"{verdict}, since this review does not weight"]
+
+    members.record(Stage.CALENDAR, Outcome(own, explain))
+    return Review(
+        parent, chosen.ranked, members, chosen.eligible, members.securities, own, chosen.columns
+    )
+
+
 def reviewed_by(spec: Spec, parent: Worksheet, steps: Iterable[Step]) -> Review:
     draft = drafted(spec, parent, steps)
     members = draft.members
@@ -139,8 +166,10 @@ def reviewed_by(spec: Spec, parent: Worksheet, steps: Iterable[Step]) -> Review:
     )
 
 
-def drafted(spec: Spec, parent: Worksheet, steps: Iterable[Step]) -> Draft:
-    draft = Draft(parent, parent, parent)
+def drafted(
+    spec: Spec, parent: Worksheet, steps: Iterable[Step], so_far: Draft | None = None
+) -> Draft:
+    draft = so_far or Draft(parent, parent, parent)
     for step in steps:
         try:
             draft = step.apply(draft)

@@ -90,3 +90,37 @@ def test_a_cut_off_of_one_month_is_described_with_what_it_ranks(desk):
     said = factory.describe(desk.spec(TOP_TWO, f"calendar: {{months: [May], {days}}}"))
     assert "market caps of the data cut-off" in said
     assert "has its cut-off on the last business day of March" in said
+
+
+KEEP = "extra_reviews: {x: {calendar: {months: [March]}, weighting: keep, with: {filter: %s}}}"
+
+
+def test_limits_do_not_stop_a_review_that_only_removes(desk):
+    lines = "constraints: [{cap: 40%}]", YEARLY, KEEP % "is_member and price > 25"
+    assert by_id(four_stocks(desk, *lines).holdings) == near({"A": 4 / 7, "B": 3 / 7})
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        (YEARLY, KEEP % "is_member"),
+        ("calendar: {months: [March, May], select_in: [May], weight_in: [May]}",),
+    ],
+)
+def test_the_optimiser_drops_no_member_at_a_review_that_does_not_weight(desk, lines):
+    pairs = "2026-01-01,A,A,1 | 2026-01-01,B,B,4 | 2026-02-02,A,A,1 | 2026-02-02,B,B,4"
+    data = desk.data(
+        prices=f"date,A,B | {START},1,1 | 2026-04-01,1,1",
+        shares=f"date,A,B | {START},1,1",
+        covariances=f"date,first,second,covariance | {pairs} | 2026-02-02,A,B,1.5",
+    )
+    weighting = "weighting: {strategy: optimised, minimise: risk, risk: {from: covariances}}"
+    held = factory.calculate(desk.spec(weighting, *lines), data=data).holdings
+    assert by_id(held) == near({"A": 0.8, "B": 0.2}, 1e-8)
+
+
+def test_an_extra_review_has_no_check_of_its_own(desk):
+    capping = "capping: {steps: [{each_above: 35%, to: 35%}], check: daily}"
+    extra = f"extra_reviews: {{x: {{calendar: {{months: [March]}}, with: {{{capping}}}}}}}"
+    with pytest.raises(factory.FactoryError, match="a check runs between reviews"):
+        factory.validate(desk.spec(YEARLY, extra))

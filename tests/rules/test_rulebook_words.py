@@ -6,26 +6,8 @@ import pandas as pd
 import pytest
 
 import factory
+from tests.stepped_markets import DAYS, flat, market
 from tests.support import YEARLY, by_id, caps, near, read_csv, refusal, rows, said
-
-DAYS = [str(day.date()) for day in pd.bdate_range("2026-03-02", "2026-04-03")]
-
-
-def market(desk, closes, joins=(), **tables):
-    """One share of each. `closes` gives each one's price from some days on."""
-    prices = pd.DataFrame(closes).reindex(DAYS).ffill().rename_axis("date")
-    starts = dict.fromkeys(closes, DAYS[0]) | dict(joins)
-    folder = desk.data(
-        members="security_id,start | " + " | ".join(f"{n},{d}" for n, d in starts.items()),
-        shares="date,security_id,shares | " + " | ".join(f"{d},{n},1" for n, d in starts.items()),
-        **tables,
-    )
-    prices.to_csv(folder / "prices.csv")
-    return folder
-
-
-def flat(**prices):
-    return {name: {DAYS[0]: price} for name, price in prices.items()}
 
 
 def test_groups_of_several_columns(desk):
@@ -80,23 +62,6 @@ def test_a_check_applies_the_constraints_only_past_its_trigger(desk, close, weig
     check = "capping: {check: {day: daily, when: {each_above: 50%}, run: constraints}}"
     spec = desk.spec("constraints: [{cap: 40%}]", check, YEARLY)
     assert by_id(factory.calculate(spec, data=data).holdings)["A"] == near(weight, 1e-9)
-
-
-def test_a_spin_off_is_held_to_its_first_close_and_then_goes_into_its_owner(desk):
-    closes = flat(B=100) | {
-        "A": {DAYS[0]: 100, DAYS[2]: 80, DAYS[6]: 88},
-        "N": {DAYS[4]: 30, DAYS[5]: 60},
-    }
-    data = market(
-        desk,
-        closes,
-        {"N": DAYS[2]},
-        events=f"date,type,security_id,new_id,ratio | {DAYS[2]},spin_off,A,N,1",
-    )
-    result = factory.calculate(desk.spec("events: {spin_off: sell}", YEARLY), data=data)
-    # N is worth 20 until it trades at 30. A then holds 110 of 210, and rises by a tenth.
-    assert list(result.levels["price"][3:7]) == near([100, 105, 105, 110.5], 1e-9)
-    assert by_id(result.holdings) == near({"A": 121 / 221, "B": 100 / 221})
 
 
 def test_a_newcomer_joins_at_its_float_weight_if_it_meets_the_condition(desk):

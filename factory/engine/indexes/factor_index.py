@@ -1,6 +1,6 @@
 """The usual index: its parent's holdings times factors that reviews set and events edit."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -9,7 +9,7 @@ from typing import cast
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Labels, Mask, marked
+from factory.basics.arrays import Floats, Labels, Mask, Values, marked
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State, States, parent_sheet
 from factory.engine.indexes.between_reviews.capping_checks import CappingChecks
@@ -26,15 +26,14 @@ from factory.engine.indexes.scheduled import ReviewBasis, ScheduledIndex, Schedu
 from factory.errors import FactoryError, warning
 from factory.market.current_index import CurrentIndex
 from factory.market.market import Market
-from factory.rules.evidence import Outcome, Stage
 from factory.rules.incumbency import Announced, Incumbency
 from factory.rules.registry import strategy
-from factory.rules.review import Review, review
+from factory.rules.review import Review, review, review_keeping_factors
 from factory.rules.review_condition import goes_ahead
 from factory.rules.reweighing import as_announced, reweighed
 from factory.rules.treatments import Case
 from factory.rules.worksheet import Worksheet
-from factory.spec.model import Definition
+from factory.spec.model import Definition, Spec
 
 
 class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
@@ -104,53 +103,62 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
     def decide(
         self, close: Close, states: States, basis: ReviewBasis, kept: Factors | None
     ) -> tuple[FactorPlan, Review]:
-        previous = kept.previous if kept else {}
         parent = self._parent_sheet(close, states, basis, kept)
         main = self.rules_on(close.day)
         rules = main.of_review(basis.name, basis.month)
         spec, calendar = rules.spec, rules.calendar
         is_held = kept is None or goes_ahead(calendar.review_if, parent)
-        selects = is_held and not spec.keeps_members
+        selects = kept is None or (is_held and not spec.keeps_members)
         weights = is_held and not spec.keeps_factors
-        members = kept.values > 0 if kept and not selects else None
-        decided = review(spec, parent, members)
-        if members is None and basis.name:
-            own = {f"{basis.name}:{n}": decided.for_next_time(n, spec) for n in spec.recalled}
-            previous = {**previous, **own}
-        elif members is None:
-            previous = {key: values for key, values in previous.items() if ":" in key}
-            previous |= {name: decided.for_next_time(name, spec) for name in spec.recalled}
-            # The rules of a coming amendment may read what these do not, and what these lack.
-            for name in (n for n in self.recalled if n not in previous):
-                previous[name] = np.full(len(close.prices), np.nan)
-                with suppress(FactoryError):
-                    previous[name] = decided.for_next_time(name, spec)
-        groups = Groups.of(main.weighting.grouping, decided.eligible) if main.has_groups else None
-        values = decided.factors()
         if kept and kept.values.any() and not weights:
-            # A pro forma from a file enacts its plan even if the review is called off.
-            values = values if is_held else kept.values
-            values = self._with_kept_factors(values, kept, close, states)
-            _record_kept_factors(decided, kept.values > 0)
+            decided = review_keeping_factors(spec, parent, kept.members, selects=selects)
+            chosen = marked(decided.securities, len(close.prices))
+            factors = self._with_kept_factors(decided, chosen, kept, close, states)
+        else:
+            decided = review(spec, parent, kept.members if kept and not selects else None)
+            factors = Factors(decided.factors(), None)
+        previous = kept.previous if kept else {}
         as_of = basis.as_of
         ranked_on = as_of.cutoff if calendar.ranked_at == "data_cutoff" else as_of.priced_on
-        ranked_on_last = kept.ranked_on if kept and (basis.name or not selects) else ranked_on
-        factors = Factors(values, groups, previous, ranked_on=ranked_on_last)
+        factors = Factors(
+            factors.values,
+            Groups.of(main.weighting.grouping, decided.eligible) if main.has_groups else None,
+            self._for_next_time(decided, spec, previous) if selects else previous,
+            ranked_on=kept.ranked_on if kept and (basis.name or not selects) else ranked_on,
+            unsold=factors.unsold,
+        )
         nobody = parent.securities[:0]
         plan = FactorPlan(
-            factors, parent.securities, members is None, nobody, is_held, weights, review=basis.name
+            factors, parent.securities, selects, nobody, is_held, weights, review=basis.name
         )
         if calendar.weighs_again and close.is_ahead:
             plan = replace(plan, announced=as_announced(spec, decided))
         return plan, decided
 
+    def _for_next_time(
+        self, decided: Review, spec: Spec, previous: Mapping[str, Values]
+    ) -> dict[str, Values]:
+        """What `previous` will read, after a review that has selected."""
+        own = {name: decided.for_next_time(name, spec) for name in spec.recalled}
+        if spec.review_name:
+            return {**previous, **{f"{spec.review_name}:{name}": own[name] for name in own}}
+        # The rules of a coming amendment may read what these do not, and what these lack.
+        for name in (name for name in self.recalled if name not in own):
+            own[name] = np.full(len(decided.parent.market.securities), np.nan)
+            with suppress(FactoryError):
+                own[name] = decided.for_next_time(name, spec)
+        return {key: values for key, values in previous.items() if ":" in key} | own
+
     def _with_kept_factors(
-        self, wanted: Floats, kept: Factors, close: Close, states: States
-    ) -> Floats:
-        """At a review that does not weight, only those that join get the `wanted` weights."""
-        entering = np.flatnonzero((wanted > 0) & (kept.values == 0)).tolist()
+        self, decided: Review, members: Mask, kept: Factors, close: Close, states: States
+    ) -> Factors:
+        """At a review that does not weight, only the `members` that join get its weights."""
+        unsold = kept.unsold[~members[kept.unsold]]
+        staying = kept.values * (members | marked(unsold, len(members)))
+        entering = np.flatnonzero(members & (staying == 0)).tolist()
         caps = close.values(states[self.parent])
-        return at_review_weights(kept.values * (wanted > 0), wanted, caps, entering)
+        values = at_review_weights(staying, decided.factors(), caps, entering)
+        return Factors(values, None, unsold=unsold)
 
     def weigh_again(
         self,
@@ -161,7 +169,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         change: tuple[Factors, Factors],
     ) -> Factors:
         old, new = change
-        members = new.values > 0
+        members = new.members
         if not plan.announced or not (plan.weights or (members & (old.values == 0)).any()):
             return new
         parent = self._parent_sheet(close, states, basis, old, plan.announced)
@@ -179,10 +187,9 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             self.notify_of_review(close, basis.label, [warning(message, reasons)])
             return new
         self.notify_of_review(close, basis.label, decided.evidence.notices)
-        values = decided.factors()
-        if not plan.weights:
-            values = self._with_kept_factors(values, old, close, states)
-        return new.with_values(values)
+        if plan.weights:
+            return new.with_values(decided.factors())
+        return new.with_values(self._with_kept_factors(decided, members, old, close, states).values)
 
     @cached_property
     def recalled(self) -> tuple[str, ...]:
@@ -227,14 +234,8 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         rules = self.rules_on(close.day).of_review(plan.review, self.timetable.month_of(close.day))
         table = EventTable(self, rules, close, parent, states)
         factors = replace(plan.factors, values=plan.factors.values * parent.held)
-        if kept and not plan.weights:  # those that stay keep what capping checks have cut, or will
-            stays = (factors.values > 0) & (kept.values > 0)
-            factors = replace(
-                factors,
-                values=np.where(stays, kept.values, factors.values),
-                recapping=kept.recapping,
-                recapping_in=kept.recapping_in,
-            )
+        if kept and not plan.weights:
+            factors = factors.where_kept(kept)
         if kept and not plan.selects and rules.calendar.members_fixed == "announcement":
             return table.with_members_of(kept, factors)
         if entering := plan.joining[parent.held[plan.joining]].tolist():
@@ -279,10 +280,9 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
     def maintain(self, close: Close, before: States, after: States) -> Factors | None:
         state, rules = self.state(before), self.rules_on(close.eve)
         kept = state.kept
-        due = []
-        if rules.spec.events.get("spin_off") == "sell":  # a review has settled any before it
-            reviewed = self.last_reviewed(close, before)
-            due = [e for e in first_traded_at(close) if e.day > reviewed and state.held[e.new]]
+        due = (
+            [e for e in first_traded_at(close) if e.new in kept.unsold] if len(kept.unsold) else []
+        )
         if self.parent in after.changed or close.events or due:
             was, parent = before[self.parent], after[self.parent]
             cases = cases_at(close, state.held, was, parent, self.last_reviewed(close, before))
@@ -302,13 +302,3 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         checks = self._checks.get(self.rules_on(close.day)) if self._checks else None
         kept = checks and checks.found(close, state, state.kept, parent)
         return replace(state, kept=kept) if kept else state
-
-
-def _record_kept_factors(decided: Review, was_member: Mask) -> None:
-    stays = was_member[decided.securities]
-
-    def explain(row: int) -> list[str]:
-        verdict = "Keeps its factor instead" if stays[row] else "Joins at that weight"
-        return [f"{verdict}, since this review does not weight"]
-
-    decided.members.record(Stage.CALENDAR, Outcome(decided.weights, explain))

@@ -6,8 +6,10 @@ from datetime import date
 from math import nan
 from typing import Annotated
 
-from factory.basics.arrays import Floats, Values
-from factory.basics.state_fields import Blank
+import numpy as np
+
+from factory.basics.arrays import Floats, Ints, Mask, Values
+from factory.basics.state_fields import POSITIONS, Blank
 from factory.engine.indexes.groups import Groups
 from factory.market.securities.events import Event
 
@@ -22,6 +24,15 @@ class Factors:
     recapping: Annotated[Floats | None, Blank(1.0)] = None  # what a check found, to multiply by
     recapping_in: int = 0  # business days from this close
     ranked_on: date | None = None  # the day on which the last review that selected ranked
+    # Spun-off securities that are held only until their first close.
+    unsold: Annotated[Ints, POSITIONS] = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+
+    @property
+    def members(self) -> Mask:
+        """Those that take up a place in the index."""
+        members = self.values > 0
+        members[self.unsold] = False
+        return members
 
     def recalled_by(self, review: str) -> Mapping[str, Values]:
         """An extra review keeps its values apart, as 'fast_exit:rank'."""
@@ -31,6 +42,28 @@ class Factors:
         return {
             name: self.previous[f"{own}:{name}"] for own, _, name in keys if own == review and name
         }
+
+    def where_kept(self, kept: "Factors") -> "Factors":
+        """Those that stay at a review that does not weight have the factors of its own close.
+
+        So they keep what capping checks have cut or will, and a spin-off is still sold.
+        """
+        members = self.members
+        unsold = kept.unsold[~members[kept.unsold]]
+        values = np.where(members & (kept.values > 0), kept.values, self.values * members)
+        values[unsold] = kept.values[unsold]
+        return replace(
+            self,
+            values=values,
+            recapping=kept.recapping,
+            recapping_in=kept.recapping_in,
+            unsold=unsold,
+        )
+
+    def with_unsold(self, more: Sequence[int]) -> "Factors":
+        """Without those that it no longer holds."""
+        unsold = np.append(self.unsold, more).astype(np.int64)
+        return replace(self, unsold=unsold[self.values[unsold] > 0]) if len(unsold) else self
 
     def with_values(self, values: Floats) -> "Factors":
         return replace(self, values=values)

@@ -7,6 +7,7 @@ from factory.basics.arrays import Values, spread
 from factory.engine.close import Close
 from factory.engine.indexes.base import States, parent_sheet
 from factory.engine.indexes.between_reviews.event_table import EventTable
+from factory.engine.indexes.between_reviews.spin_off_sales import is_untraded
 from factory.engine.indexes.factors import Factors
 from factory.engine.indexes.groups import Groups
 from factory.engine.indexes.parent_changes import current_factors
@@ -22,6 +23,12 @@ _Index = ScheduledIndex[Factors, Any]
 def restored(index: _Index, close: Close, states: States, current: CurrentIndex) -> Factors:
     values = current_factors(current, states[index.parent], close)
     factors = Factors(values, None, _previous_in(index, current, close))
+    if (
+        index.rules_on(close.day).spec.events.get("spin_off") == "sell"
+        and close.market.valuation.daily
+    ):
+        spun_off = close.market.lineage.spin_offs
+        factors = factors.with_unsold([each for each in spun_off if is_untraded(each, close)])
     return replace(factors, groups=_groups_so_far(index, close, states, factors))
 
 

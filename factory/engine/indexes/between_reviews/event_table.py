@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Mask, divide, dot
+from factory.basics.arrays import Floats, Mask, divide, dot, marked
 from factory.engine.close import Close
 from factory.engine.indexes.base import SpecIndex, State, States, parent_sheet
 from factory.engine.indexes.between_reviews.newcomers import (
@@ -16,7 +16,7 @@ from factory.engine.indexes.between_reviews.newcomers import (
     summed_holdings,
     surplus,
 )
-from factory.engine.indexes.between_reviews.spin_off_sales import can_be_sold, sell
+from factory.engine.indexes.between_reviews.spin_off_sales import must_wait, sell
 from factory.engine.indexes.daily_filter import passes_filter
 from factory.engine.indexes.factors import Factors
 from factory.engine.indexes.groups import Groups
@@ -57,7 +57,7 @@ class EventTable:
         """Between reviews, the members are those that go into the close."""
         close = self._close
         values = close.values(self._was) * factors.values
-        members = Incumbents.by_value(factors.values > 0, values).passed_on(close.successions)
+        members = Incumbents.by_value(factors.members, values).passed_on(close.successions)
         peers = self._index.peers_in(self._states)
         return Incumbency(peers, members.held, members.weights, close.day.month, factors.previous)
 
@@ -68,13 +68,17 @@ class EventTable:
         """
         close, new = self._close, old
         treated = [(case, self._action(case, old)) for case in cases]
+        unsold = [c.subject for c, action in treated if action == "sell" and must_wait(c, close)]
+        treated = [
+            (c, "inherit_factor" if a == "sell" and c.subject in unsold else a) for c, a in treated
+        ]
         if self._spec.events.get("share_change") == "keep_weight":
             offsets, changes = self._share_changes(treated, old)
             new = old.with_values(old.values * offsets)
             treated += changes
         acting = [pair for pair in treated if pair[1] and pair[1] != "keep_weight"]
         if self._is_touched(acting, old):
-            new = self._edited(acting, old, new.values)
+            new = self._edited(acting, old, new.values).with_unsold(unsold)
             displacing = (case.subject for case, action in acting if action == "displace")
             new, displaced = self._make_way([n for n in displacing if new.values[n]], old, new)
             new, trimmed = self._trim(old, new)
@@ -85,7 +89,7 @@ class EventTable:
                     f"{self._index.id} has no constituent left on {close.day}. End sooner (--to)."
                 )
                 raise Emptied(message, self._spec.document.key_place("events"))
-        if self._spec.events.get("spin_off") == "sell":
+        if due or self._spec.events.get("spin_off") == "sell":
             new, sold = self._with_sales(cases, due, old, new)
             treated += sold
         if self._rules.weighting.holds_groups and new.groups:
@@ -128,10 +132,11 @@ class EventTable:
         if not events:
             return new, []
         values = new.values.copy()
-        for event in events:
-            sell(event, old.values, values, self._close, (self._was, self._parent))
-        moved = (*(event.security for event in events), *(event.new for event in due))
-        return new.with_values(values), [(Case("sale", n, "spin_off"), "sell") for n in moved]
+        parents = self._was, self._parent
+        owners = [sell(event, old.values, values, self._close, parents) for event in events]
+        moved = (*owners, *(event.new for event in due))
+        sales = [(Case("sale", security, "spin_off"), "sell") for security in moved]
+        return new.with_values(values).with_unsold([]), sales
 
     def within_count(self, planned: Factors) -> Factors:
         """Announced factors that late events have added to, as they take effect."""
@@ -146,9 +151,9 @@ class EventTable:
 
     def with_members_of(self, kept: Factors, planned: Factors) -> Factors:
         """A plan that keeps the members may have foreseen another replacement than came."""
-        members = kept.values > 0
-        values = planned.values * members
-        if not np.array_equal(members, planned.values > 0) and (planned.values > values).any():
+        members = kept.members
+        values = planned.values * ~(planned.members & ~members)
+        if (planned.values > values).any():
             entering = np.flatnonzero(members & (values == 0)).tolist()
             entered = self._entered(self.worksheet(kept), values, entering, members)
             values = np.where(values > 0, values, kept.values) if entered is None else entered
@@ -168,8 +173,6 @@ class EventTable:
             condition, case.subject, old
         ):
             return "wait"
-        if action == "sell" and case.event and not can_be_sold(case.event, close):
-            return "inherit_factor"
         if action in _BY_CAPS or (case.type == "merger" and action.startswith("inherit")):
             what = f"{self._index.id}: {action}, for the {case.type} of {close.day},"
             close.market.coverage.need_sizes(what)
@@ -256,11 +259,12 @@ class EventTable:
     def _make_way(self, arrivals: list[int], old: Factors, new: Factors) -> tuple[Factors, Treated]:
         if not arrivals:
             return new, []
-        members = new.values > 0
+        members = new.members
         members[arrivals] = False
-        leaving = surplus(self._spec, self.worksheet(old), members, new.values > 0, arrivals)
+        leaving = surplus(self._spec, self.worksheet(old), members, new.members, arrivals)
         members[arrivals], members[leaving] = True, False
-        values = self._entered(self.worksheet(old), new.values * members, arrivals, members)
+        staying = new.values * ~marked(np.array(leaving, dtype=np.int64), len(members))
+        values = self._entered(self.worksheet(old), staying, arrivals, members)
         if values is None:
             values = new.values.copy()
             values[arrivals], leaving = 0.0, []
@@ -278,7 +282,7 @@ class EventTable:
     def _without_surplus(
         self, sheet: Worksheet, before: Mask, new: Factors
     ) -> tuple[Factors, Treated]:
-        leaving = surplus(self._spec, sheet, before, new.values > 0, [])
+        leaving = surplus(self._spec, sheet, before, new.members, [])
         values = new.values.copy()
         values[leaving] = 0.0
         left = [(Case("displacement", security, "surplus"), "trim") for security in leaving]
@@ -289,7 +293,9 @@ class EventTable:
             return new, []
         close, rules, sheet = self._close, self._rules, self.worksheet(old)
         known, ones = sheet.section.incumbency, np.ones(len(old.values))
-        before = rules.worksheet(close, self._was.shares, old.values, known=known, prices=ones)
+        before = rules.worksheet(
+            close, self._was.shares, old.values * old.members, known=known, prices=ones
+        )
         if rule := rules.calendar.replacements_ranked_at:
             is_last = rule == "last review"
             day = old.ranked_on if is_last else rules.schedule.day_before(rule, close.day)
@@ -298,13 +304,13 @@ class EventTable:
             then = replace(sheet.section, as_of=as_of).at_cutoff()
             sheet = Worksheet(then, sheet.lookup, sheet.evidence)
         try:
-            entering, notices = replacements(self._spec, sheet, before, new.values > 0)
+            entering, notices = replacements(self._spec, sheet, before, new.members)
         except FactoryError as error:
             raise error.within(f"{self._index.id} on {close.day}, finding a replacement") from None
         close.notify(self._index, *notices)
         if not entering:
             return new, []
-        members = new.values > 0
+        members = new.members
         members[entering] = True
         sheet = self.worksheet(old)
         if (values := self._entered(sheet, new.values, entering, members)) is None:

@@ -1,19 +1,28 @@
 """Sell a spun-off security at its first close, and put its value back into its owner."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 
 from factory.basics.arrays import Floats
 from factory.engine.close import Close
 from factory.engine.indexes.base import State
 from factory.market.market import Market
 from factory.market.securities.events import Event
+from factory.rules.treatments import Case
 
 
-def can_be_sold(event: Event, close: Close) -> bool:
-    """A look ahead sells at the expected price, since it cannot know when trading will start."""
+def must_wait(case: Case, close: Close) -> bool:
+    """Whether a security that is spun off today has no close to be sold at.
+
+    A look ahead sells at the expected price, since it cannot know when trading will start.
+    """
+    is_today = case.event is not None and case.event.day == close.day
+    return is_today and not close.is_ahead and is_untraded(case.subject, close)
+
+
+def is_untraded(security: int, close: Close) -> bool:
     prices = close.market.history()
-    return close.is_ahead or prices.first_row(event.new, close.day) <= prices.grid.row(close.day)
+    return prices.first_row(security, close.day) > prices.grid.row(close.day)
 
 
 def first_traded_at(close: Close) -> Sequence[Event]:
@@ -33,8 +42,11 @@ def _by_first_close(market: Market) -> dict[date, list[Event]]:
 
 def sell(
     event: Event, old: Floats, factors: Floats, close: Close, parents: tuple[State, State]
-) -> None:
-    """Edits `factors`. The `old` ones, and the parent's first state, went into the close."""
+) -> int:
+    """Edits `factors`, and returns the owner, which may have a successor by now.
+
+    The `old` factors, and the parent's first state, went into the close.
+    """
     was, parent = parents
     owner, new = event.security, event.new
     if event.day == close.day:
@@ -43,5 +55,9 @@ def sell(
         )
     else:
         shares, factors[new] = old[new] * was.holdings[new], 0.0
+    for later in close.market.lineage.between(event.day - timedelta(1), close.day):
+        if owner in later.ends and later.is_known(close.known):
+            owner = later.new
     if factors[owner] and (cap := close.values(parent)[owner]):
         factors[owner] += shares * close.prices[new] / cap
+    return owner

@@ -1,0 +1,83 @@
+"""`spin_off: sell`, also where the new security is slow to trade and other things happen first."""
+
+import pandas as pd
+import pytest
+
+import factory
+from tests.stepped_markets import DAYS, flat, market
+from tests.support import YEARLY, by_id, near, rows
+
+EX, TRADES = DAYS[13], DAYS[17]  # the third Friday lies between them
+EVENTS = f"date,type,security_id,new_id,ratio | {EX},spin_off,A,N,1"
+
+
+def slow_market(desk, events=EVENTS, joins=(), **others):
+    """A spins off 40 of its 100. It is worth as much as B, if the 40 go back into it."""
+    closes = flat(B=100) | {"A": {DAYS[0]: 100, EX: 60}, "N": {TRADES: 40}} | others
+    return market(desk, closes, {"N": EX, **dict(joins)}, events=events)
+
+
+def holdings(desk, data, *lines):
+    return by_id(factory.calculate(desk.spec(*lines), data=data).holdings)
+
+
+def test_a_spin_off_is_held_to_its_first_close_and_then_goes_into_its_owner(desk):
+    closes = flat(B=100) | {
+        "A": {DAYS[0]: 100, DAYS[2]: 80, DAYS[6]: 88},
+        "N": {DAYS[4]: 30, DAYS[5]: 60},
+    }
+    data = market(
+        desk,
+        closes,
+        {"N": DAYS[2]},
+        events=f"date,type,security_id,new_id,ratio | {DAYS[2]},spin_off,A,N,1",
+    )
+    result = factory.calculate(desk.spec("events: {spin_off: sell}", YEARLY), data=data)
+    # N is worth 20 until it trades at 30. A then holds 110 of 210, and rises by a tenth.
+    assert list(result.levels["price"][3:7]) == near([100, 105, 105, 110.5], 1e-9)
+    assert by_id(result.holdings) == near({"A": 121 / 221, "B": 100 / 221})
+
+
+@pytest.mark.parametrize("fixed", ["weights_fixed: announcement", "members_fixed: effective", ""])
+@pytest.mark.parametrize("announce", [0, 5])
+def test_a_review_that_keeps_the_factors_does_not_lose_the_sale(desk, fixed, announce):
+    days = f"months: [March], effective: third Friday, announce: {announce} business days before"
+    assert holdings(
+        desk,
+        slow_market(desk),
+        "selection: {rank_by: market_cap, count: 2}",
+        "events: {spin_off: sell}",
+        YEARLY,
+        f"extra_reviews: {{x: {{calendar: {{{days}, {fixed}}}, weighting: keep}}}}",
+    ) == near({"A": 0.5, "B": 0.5})
+
+
+def test_it_takes_no_members_place(desk):
+    lines = "selection: {rank_by: market_cap, count: 3}", "events: {spin_off: sell, surplus: trim}"
+    found = holdings(desk, slow_market(desk, **flat(C=20)), *lines, YEARLY)
+    assert found == near({"A": 100 / 220, "B": 100 / 220, "C": 20 / 220})
+
+
+@pytest.mark.parametrize("day", [EX, DAYS[14]])
+def test_its_value_goes_to_the_owners_successor(desk, day):
+    data = slow_market(desk, f"{EVENTS} | {day},conversion,A,Z,1", {"Z": day}, Z={day: 60})
+    spells = f"A,{DAYS[0]},{day} | B,{DAYS[0]}, | N,{EX}, | Z,{day},"
+    desk.write("data/members.csv", rows(f"security_id,start,end | {spells}"))
+    found = holdings(desk, data, "events: {spin_off: sell, conversion: inherit_factor}", YEARLY)
+    assert found == near({"Z": 0.5, "B": 0.5})
+
+
+def test_an_outsiders_spin_off_that_joins_as_an_addition_is_not_sold(desk):
+    lines = "filter: security_id != 'A'", "events: {spin_off: sell, addition: float_weight}"
+    assert holdings(desk, slow_market(desk), *lines, YEARLY) == near({"B": 10 / 14, "N": 4 / 14})
+
+
+def test_it_is_sold_by_a_live_index_and_by_one_that_is_carried_on(desk):
+    data, spec = slow_market(desk), desk.spec("events: {spin_off: sell}", YEARLY)
+    for day in (DAYS[14], DAYS[-1]):
+        factory.publish(spec, record="record", data=data, end=day)
+    live = factory.read_record("record").day("mine", DAYS[-1], "close")
+    assert by_id(live) == near({"A": 0.5, "B": 0.5})
+    current = pd.DataFrame({"security_id": list("ABN"), "constraint_factor": 1.0})
+    resumed = factory.calculate(spec, data=data, current=current, start=DAYS[14])
+    assert by_id(resumed.holdings) == near({"A": 0.5, "B": 0.5})
