@@ -1,15 +1,16 @@
 """Run both sides of a change, and measure the difference."""
 
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, timedelta
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
 from factory.analytics import statistics
 from factory.analytics.breakdown import by_group
-from factory.basics.arrays import Columns
-from factory.engine.calendar.reviews import review_dates, review_named
+from factory.basics.arrays import Columns, Floats
+from factory.engine.calendar.reviews import review_dates, review_named, upcoming
 from factory.engine.calendar.schedule import parse_review
 from factory.engine.history.calculation import calculate
 from factory.engine.history.results import LevelHistory
@@ -26,7 +27,7 @@ _NOISE = 1e-12
 
 @dataclass(frozen=True)
 class Impact:
-    """The new pro forma against the old one."""
+    """The new pro forma against the old one, at the review in which they differ most."""
 
     reviews: tuple[str, ...]  # of the old side and the new
     securities: tuple[int, int]
@@ -47,11 +48,22 @@ def measure(
     review: str | None,
     start: date | None,
 ) -> Impact:
-    results = [
-        side and pro_forma(_holdings_of(side), market, _review_of(side, market, review), start)
-        for side in (old, new)
-    ]
-    before, after = (r.weights.own if r else np.zeros(len(market.securities)) for r in results)
+    def run_at(asked: str | None) -> list[ProForma | None]:
+        return [
+            pro_forma(_holdings_of(side), market, _review_of(side, market, asked), start)
+            if side
+            else None
+            for side in (old, new)
+        ]
+
+    def weights(results: list[ProForma | None]) -> list[Floats]:
+        return [r.weights.own if r else np.zeros(len(market.securities)) for r in results]
+
+    if old and new and new.spec.overlay and not market.coverage.has_sizes:  # a published level
+        return Impact((), (0, 0), [], [], 0.0, [], [], [], _histories(old, new, market, start))
+    extras = _changed_extra_reviews(old, new, market) if old and new and not review else []
+    results = max(map(run_at, [review, *extras]), key=lambda each: turnover(*weights(each)))
+    before, after = weights(results)
     named = next(each.securities for each in reversed(results) if isinstance(each, ProForma))
     table = {name: named.columns[name] for name in ("security_id", "name", "country", "sector")}
     table |= {"new": after, "old": before, "change": after - before}
@@ -84,6 +96,20 @@ def measure(
         if results[1]
         else [],
     )
+
+
+def _changed_extra_reviews(old: Definition, new: Definition, market: Market) -> list[str]:
+    """The latest of each kind, if its own rules differ. They may change more than the main one."""
+    if not (prices := market.valuation.daily):
+        return []
+    since = max(prices.first_day, prices.last_day - timedelta(366))
+    held = takewhile(lambda dates: dates.announced <= prices.last_day, upcoming(new, since))
+    latest = {review_name(dates.label): dates.label for dates in held if dates.announced > since}
+
+    def rules(side: Definition, name: str, label: str) -> object:
+        return side.spec.at(label[:7]).resolved.get("extra_reviews", {}).get(name)
+
+    return [at for name, at in latest.items() if rules(old, name, at) != rules(new, name, at)]
 
 
 def _holdings_of(definition: Definition) -> Definition:

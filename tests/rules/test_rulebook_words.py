@@ -106,6 +106,9 @@ def test_an_extra_review_removes_a_member_keeps_the_others_factors_and_is_announ
     desk.write("new/mine.yaml", spec.read_text().replace("> 10", "> 1"))
     shown = desk.cli("diff mine.yaml new/mine.yaml --data data --review 2026-03-removal").stdout
     assert "market_cap > 1" in shown
+    # C would stay, with 0.25 of the 3.25 that the three are worth at the announcement.
+    failed = desk.cli("diff mine.yaml new/mine.yaml --data data --max-turnover 1%", status=1)
+    assert "turnover of 7.69%" in failed.stdout + failed.stderr
 
 
 def test_reviews_whose_windows_overlap_are_refused(desk):
@@ -166,3 +169,10 @@ def test_a_weighted_variance_moves_the_exposure_only_past_its_band(desk, band, v
     step = f"{{exposure: {{target_volatility: 10%, decay: [0.75], lag: 1, band: {band}}}}}"
     levels = overlaid(desk, step, 1, math.exp(0.01), math.exp(0.03), 1.1 * math.exp(0.03))
     assert levels.iloc[-1] / levels.iloc[-2] == near(1 + 0.1 * 0.1 / math.sqrt(252 * variance))
+
+
+def test_a_change_to_an_overlay_on_a_published_level_is_measured(desk):
+    desk.data(prices=f"date,level | {DAYS[0]},100 | {DAYS[1]},110")
+    desk.write("new/mine.yaml", desk.spec("overlay: [{exposure: 300%}]").read_text())
+    desk.spec("overlay: [{exposure: 200%}]")
+    assert "20.00%   30.00%" in desk.cli("diff mine.yaml new/mine.yaml --data data").stdout
