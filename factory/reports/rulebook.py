@@ -10,7 +10,7 @@ from factory.engine.calendar.reviews import upcoming
 from factory.reports.context import heading
 from factory.reports.methodology import topics_today
 from factory.reports.rendering import render
-from factory.rules.client_words import BUILT_IN
+from factory.rules.client_words import BUILT_IN, OF_THE_REVIEW
 from factory.rules.plain_words import worded
 from factory.rules.steps.contract import Topic
 from factory.spec.model import Definition
@@ -65,9 +65,11 @@ def _closing_topics(definition: Definition, day: date) -> list[Topic]:
         for spec in specs
         for each in spec.expressions()
         for name in each.names
-        if name not in spec.fields
+        if name not in (*spec.fields, *OF_THE_REVIEW)
     )
     names = dict.fromkeys(BUILT_IN.get(name, name.replace("_", " ")) for name in read)
+    if any(spec.weighting.options.get("risk", {}).get("from") == "covariances" for spec in specs):
+        names["the covariances of a risk model"] = None
     data = (
         "Levels rest on daily closes, exchange rates, dividends, corporate events and the "
         "parent's constituents."

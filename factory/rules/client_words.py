@@ -21,7 +21,7 @@ BUILT_IN = {
     "security_id": "security",
     "issuer_id": "issuer",
 }
-_OF_THE_REVIEW = ("is_member", "review_month", "missing")  # they are not what a rule tests
+OF_THE_REVIEW = ("is_member", "review_month", "missing")  # they are not what a rule tests
 
 
 def plain_name(name: str, sheet: Worksheet) -> str:
@@ -41,7 +41,7 @@ def measure(expression: Expression, sheet: Worksheet) -> str:
 
 
 def about(expression: Expression, sheet: Worksheet) -> str:
-    names = [name for name in expression.names if name not in _OF_THE_REVIEW]
+    names = [name for name in expression.names if name not in OF_THE_REVIEW]
     subjects = [plain_name(name, sheet) for name in names]
     subjects += ["country"] * ("in_region" in expression.calls)
     subjects += ["membership of another index"] * ("member_of" in expression.calls)

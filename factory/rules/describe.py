@@ -46,7 +46,7 @@ def describe(definition: Definition) -> list[Topic]:
         for title, parts in groupby(described, lambda topic: topic.title):
             topics.append(Topic(title, tuple(text for part in parts for text in part.paragraphs)))
     if spec.calendar:
-        topics.append(Topic("Reviews", (" ".join(_calendar(spec.calendar)),)))
+        topics.append(Topic("Reviews", (" ".join(_calendar(spec.calendar, spec.keeps_factors)),)))
     topics += [_extra_review(definition, each, topics) for each in spec.extra_reviews.values()]
     if spec.events:
         schema = load_schema("index-spec")
@@ -83,7 +83,8 @@ def _extra_review(definition: Definition, rules: Spec, main: list[Topic]) -> Top
         each.title.lower() for each in main if each.title not in {topic.title for topic in own}
     ]:
         said.append(f"It does without the {listed(dropped)}.")
-    said += ["Members that stay keep their factors."] * rules.keeps_factors
+    if rules.keeps_factors:
+        said.append("Members that stay keep their factors. Only those that join are weighted.")
     said.append("It is skipped where the main review takes effect on the same day.")
     return Topic(f"Extra review: {rules.review_name.replace('_', ' ')}", tuple(said))
 
@@ -136,7 +137,7 @@ def _weighting_without_steps(definition: Definition) -> str | None:
     return None
 
 
-def _calendar(calendar: Calendar) -> Iterator[str]:
+def _calendar(calendar: Calendar, keeps_factors: bool) -> Iterator[str]:
     months = listed(MONTHS[month - 1] for month in calendar.months)
     announced = day_phrase(calendar.announce)
     of = "for the reviews of" if " of " in calendar.effective else "of"
@@ -162,7 +163,8 @@ def _calendar(calendar: Calendar) -> Iterator[str]:
     if calendar.weights_fixed == "announcement":
         yield "The announced constraint factors apply, so weights drift with prices until then."
     elif calendar.weighs_again:
-        yield "The announced members take effect, and are weighted again at the effective close."
+        again = "" if keeps_factors else ", and are weighted again at the effective close"
+        yield f"The announced members take effect{again}."
     else:
         yield (
             "The announced members and weights are indicative: the whole review is run again at "

@@ -102,6 +102,8 @@ class Exposure(OverlayStep):
         if cost := self.short_cost:
             cost = f"the rate {cost}" if isinstance(cost, str) else f"{percent(cost)} a year"
             said += f" What is sold short costs {cost}."
+        if (self.spread or cost) and not self.cash:
+            said += f" Costs accrue by calendar days over {self.day_count}."
         return said + " The cash rate is then deducted from the whole." * self.excess
 
 

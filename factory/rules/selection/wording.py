@@ -85,7 +85,7 @@ def described(rule: Selection, is_first_stage: bool) -> str:
     if rule.tie_break:
         said.append(f"Ties are settled by {listed(rule.tie_break, 'and then')}, highest first.")
     if rule.always:
-        said.append(f"Those with {rule.always} are taken first, however many they are.")
+        said.append(f"Those for which {rule.always} are taken first, however many they are.")
     said.append(_taking(rule))
     if rule.at_least:
         said.append(f"If that makes fewer than {rule.at_least}, the best of the rest make them up.")
@@ -103,7 +103,7 @@ def described(rule: Selection, is_first_stage: bool) -> str:
 def _taking(rule: Selection) -> str:
     target = size_words(rule) + (f" in each {rule.within}" if rule.within else "")
     if isinstance(rule.buffer, tuple):
-        tiers = "; then ".join(f"those with {condition}" for condition in rule.buffer)
+        tiers = "; then ".join(f"those for which {condition}" for condition in rule.buffer)
         return (
             f"The index aims at {target}. It takes, best first, {tiers}; then the best of the rest."
         )
