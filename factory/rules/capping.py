@@ -11,6 +11,7 @@ from factory.errors import FactoryError
 from factory.spec.capping import DAILY, EVERY_MONTH, Capping, CappingStep
 
 _MOST_ROUNDS = 200
+_DECIMALS = 11  # units that agree so far go in their own order, whatever their last bits are
 _SLACK = 1e-12  # a weight that a step has set to its trigger does not fire it again
 
 
@@ -61,7 +62,9 @@ def in_breach(step: CappingStep, totals: Floats) -> Mask:
     if step.each_above:
         return totals > step.each_above + _SLACK
     if step.sum_largest:
-        is_large = np.argsort(np.argsort(-totals, kind="stable")) < step.sum_largest
+        is_large = (
+            np.argsort(np.argsort(-totals.round(_DECIMALS), kind="stable")) < step.sum_largest
+        )
     else:
         is_large = totals > (step.sum_above or 0) + _SLACK
     return np.asarray(is_large & (totals[is_large].sum() > step.over + _SLACK))
@@ -78,7 +81,7 @@ def _cut(step: CappingStep, totals: Floats) -> tuple[Mask, Floats]:
                 raise FactoryError(
                     "the sum stays above `over` with all at `smallest_to`. Lower that."
                 )
-            new[rows[new[rows].argmin()]] = step.smallest_to
+            new[rows[new[rows].round(_DECIMALS).argmin()]] = step.smallest_to
             is_large = in_breach(step, new)
         return new < totals, new
     total = totals[is_large].sum()

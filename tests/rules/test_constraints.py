@@ -196,3 +196,18 @@ def test_an_average_out_of_reach(desk):
     spec = desk.spec(YEARLY, "constraints: [{average: carbon, cap: 120}, {cap: 50%}]")
     with refusal("average carbon.*cannot be met together"):
         desk.weights(spec, caps(50, 30, 20, carbon=[100, 200, 300]))
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "constraints: [{concentration: 25/50}]",
+        "capping: {steps: [{sum_largest: 2, over: 11%, to: 11%}], others: {below: 9%, cap: 9%}}",
+        "capping: {steps: [{sum_above: 5%, over: 95%, smallest_to: 5%}], "
+        "others: {below: 9%, cap: 9%}}",
+    ],
+)
+def test_last_bits_do_not_choose_among_issuers_of_one_size(desk, rule):
+    spec, steps = desk.spec(rule, YEARLY), np.arange(18) * 1e-15
+    rising, falling = (desk.weights(spec, caps(*1 + each)) for each in (steps, -steps))
+    assert rising == near(falling, 1e-9)

@@ -66,9 +66,7 @@ class _Search:
 
     def _largest_first(self, weights: Floats) -> Solution | None:
         """The best in which only the largest groups are large: nearly always the answer."""
-        ranks = [
-            (-rule.groups.totals(weights)).argsort(kind="stable").argsort() for rule in self._rules
-        ]
+        ranks = [(-_sizes(rule, weights)).argsort(kind="stable").argsort() for rule in self._rules]
         most = max(int(rule.total / rule.large) for rule in self._rules)
         choices = (
             tuple(np.where(rank < n, _LARGE, _SMALL) for rank in ranks) for n in range(most, -1, -1)
@@ -104,14 +102,16 @@ class _Search:
             totals = rule.groups.totals(weights)
             is_large = totals > rule.large + _SLACK
             if totals[is_large].sum() > rule.total + _SLACK:
-                return n, int(np.where(is_large & (choice == _OPEN), totals, 0).argmax())
+                return n, int(
+                    np.where(is_large & (choice == _OPEN), _sizes(rule, weights), 0).argmax()
+                )
         return None
 
     def _branches(self, choices: Choices, n: int, group: int) -> Iterator[Choices]:
         """Among groups that the other limits treat alike, a larger never gives way to a smaller."""
         choice = choices[n]
         peers = self._peers[n]
-        sizes = self._rules[n].groups.totals(self._start)
+        sizes = _sizes(self._rules[n], self._start)
         alike = (peers == peers[group]) & (choice == _OPEN)
         is_earlier = np.arange(len(sizes)) < group
         ahead = (sizes > sizes[group]) | ((sizes == sizes[group]) & is_earlier)
@@ -119,6 +119,11 @@ class _Search:
         large[group] = _LARGE
         for settled in (large, np.where(alike & ~ahead, _SMALL, choice)):
             yield (*choices[:n], settled, *choices[n + 1 :])
+
+
+def _sizes(rule: Concentrated, weights: Floats) -> Floats:
+    """Groups of one size go in their own order. Last bits must not say which may be large."""
+    return rule.groups.totals(weights).round(11)
 
 
 def _check_count(rule: Concentrated) -> None:
