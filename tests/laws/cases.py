@@ -37,7 +37,8 @@ class Case:
         self.tolerance = 1e-5 if "optimised" in repr(self.specs) else 1e-9
 
     def market(self, **options):
-        return Market(self.seed, self.news, has_members="built" not in self.specs, **options)
+        has_members, is_slow = "built" not in self.specs, "'sell'" in repr(self.specs)
+        return Market(self.seed, self.news, has_members=has_members, is_slow=is_slow, **options)
 
     def calendar(self, name):
         """By review, the numbers of its announcement day and its effective day."""

@@ -58,7 +58,9 @@ class Company:
 
 
 class Market:
-    def __init__(self, seed, news, is_flat=False, has_members=True):
+    def __init__(self, seed, news, is_flat=False, has_members=True, is_slow=False):
+        """With `is_slow`, spun-off securities may start to trade some days late."""
+        self.is_slow = is_slow
         self.seed, self.is_flat, self.has_members = seed, is_flat, has_members
         self.rows, self.companies = defaultdict(list), {}
         self.rates = {
@@ -204,6 +206,8 @@ class Market:
         new = self.listed(name, day, known, company)
         new.price, new.shares, new.fif = paid * 2, company.shares / 2, company.fif
         self.joins(new, day, known)
+        if self.is_slow:
+            new.resumes = day + dice.choice([0, 2, 6])
         return {"new_id": name, "ratio": 0.5}
 
     def exit(self, kind, company, other, name, day, known):
