@@ -15,7 +15,7 @@ from factory.engine.indexes.base import Index, State, States, parent_sheet
 from factory.engine.indexes.between_reviews.capping_checks import CappingChecks
 from factory.engine.indexes.between_reviews.event_table import EventTable
 from factory.engine.indexes.between_reviews.newcomers import at_review_weights
-from factory.engine.indexes.between_reviews.spin_off_sales import first_traded_at
+from factory.engine.indexes.between_reviews.spin_off_sales import due_at
 from factory.engine.indexes.factor_state import FactorPlan, FactorState, Maintained
 from factory.engine.indexes.factors import Factors, handed_on
 from factory.engine.indexes.groups import Groups
@@ -280,9 +280,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
     def maintain(self, close: Close, before: States, after: States) -> Factors | None:
         state, rules = self.state(before), self.rules_on(close.eve)
         kept = state.kept
-        due = (
-            [e for e in first_traded_at(close) if e.new in kept.unsold] if len(kept.unsold) else []
-        )
+        due = due_at(close, kept.unsold)
         if self.parent in after.changed or close.events or due:
             was, parent = before[self.parent], after[self.parent]
             cases = cases_at(close, state.held, was, parent, self.last_reviewed(close, before))

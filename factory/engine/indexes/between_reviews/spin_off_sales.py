@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 
-from factory.basics.arrays import Floats
+from factory.basics.arrays import Floats, Ints
 from factory.engine.close import Close
 from factory.engine.indexes.base import State
 from factory.market.market import Market
@@ -25,11 +25,13 @@ def is_untraded(security: int, close: Close) -> bool:
     return prices.first_row(security, close.day) > prices.grid.row(close.day)
 
 
-def first_traded_at(close: Close) -> Sequence[Event]:
-    """The spin-offs of earlier days whose new security has its first close at this one."""
+def due_at(close: Close, unsold: Ints) -> Sequence[Event]:
+    """The spin-offs of those `unsold` securities that have their first close at this one."""
+    if close.is_ahead or not len(unsold):
+        return ()
     market = close.market
-    by_day = market.cache.lasting((first_traded_at, market), lambda: _by_first_close(market))
-    return () if close.is_ahead else by_day.get(close.day, ())
+    by_day = market.cache.lasting((due_at, market), lambda: _by_first_close(market))
+    return [event for event in by_day.get(close.day, ()) if event.new in unsold]
 
 
 def _by_first_close(market: Market) -> dict[date, list[Event]]:
