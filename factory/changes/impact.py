@@ -103,7 +103,13 @@ def _changed_extra_reviews(old: Definition, new: Definition, market: Market) -> 
     if not (prices := market.valuation.daily):
         return []
     since = max(prices.first_day, prices.last_day - timedelta(366))
-    held = takewhile(lambda dates: dates.announced <= prices.last_day, upcoming(new, since))
+    held = (
+        dates
+        for side in (old, new)
+        for dates in takewhile(
+            lambda each: each.announced <= prices.last_day, upcoming(side, since)
+        )
+    )
     latest = {review_name(dates.label): dates.label for dates in held if dates.announced > since}
 
     def rules(side: Definition, name: str, label: str) -> object:
