@@ -124,3 +124,38 @@ def test_an_extra_review_has_no_check_of_its_own(desk):
     extra = f"extra_reviews: {{x: {{calendar: {{months: [March]}}, with: {{{capping}}}}}}}"
     with pytest.raises(factory.FactoryError, match="a check runs between reviews"):
         factory.validate(desk.spec(YEARLY, extra))
+
+
+def with_a_late_exit(desk, *lines):
+    """C leaves the parent between the announcement and the review, with a day's notice."""
+    spells = " | ".join(f"{name},{START},," for name in "ABD")
+    data = desk.data(
+        members=f"security_id,start,end,announced_on | {spells} | C,{START},2026-03-25,2026-03-24",
+        shares=f"date,A,B,C,D | {START},1,1,1,1",
+        prices=f"date,A,B,C,D | {START},40,30,20,4 | 2026-03-02,,,,10 | 2026-04-01,40,30,20,10",
+        securities="security_id,sector | A,X | B,Y | C,X | D,Y",
+    )
+    return by_id(factory.calculate(desk.spec(*lines), data=data).holdings)
+
+
+@pytest.mark.parametrize("weight_in", ["[May]", "[March, May]"])
+def test_a_review_that_does_not_select_keeps_a_late_replacement(desk, weight_in):
+    assert with_a_late_exit(
+        desk,
+        "selection: {rank_by: market_cap, count: 3}",
+        "weighting: {strategy: equal}",
+        "events: {deletion: replace}",
+        f"calendar: {{months: [March, May], select_in: [May], weight_in: {weight_in}}}",
+    ) == near(dict.fromkeys("ABD", 1 / 3))
+
+
+def test_a_newcomer_has_its_announced_weight_beside_factors_that_were_scaled_since(desk):
+    """D has a quarter of its sector's half. C's exit from the parent rescales the held groups."""
+    found = with_a_late_exit(
+        desk,
+        "filter: price > 5 and security_id != 'C'",
+        "weighting: {strategy: group_targets, group: sector, targets: equal, "
+        "hold_between_reviews: true}",
+        "calendar: {months: [March, May], weight_in: [May], weights_fixed: announcement}",
+    )
+    assert found["D"] == near(0.125)

@@ -17,6 +17,13 @@ def slow_market(desk, events=EVENTS, joins=(), **others):
     return market(desk, closes, {"N": EX, **dict(joins)}, events=events)
 
 
+def leaving(desk, day, *others):
+    """C leaves the parent."""
+    spells = (f"{name},{DAYS[0]}," for name in ("A", "B", *others))
+    table = f"security_id,start,end | N,{EX}, | C,{DAYS[0]},{day} | {' | '.join(spells)}"
+    desk.write("data/members.csv", rows(table))
+
+
 def holdings(desk, data, *lines):
     return by_id(factory.calculate(desk.spec(*lines), data=data).holdings)
 
@@ -81,3 +88,40 @@ def test_it_is_sold_by_a_live_index_and_by_one_that_is_carried_on(desk):
     current = pd.DataFrame({"security_id": list("ABN"), "constraint_factor": 1.0})
     resumed = factory.calculate(spec, data=data, current=current, start=DAYS[14])
     assert by_id(resumed.holdings) == near({"A": 0.5, "B": 0.5})
+
+
+def test_it_replaces_no_member(desk):
+    data = slow_market(desk, **flat(C=20, D=10))
+    leaving(desk, DAYS[14], "D")
+    lines = (
+        "selection: {rank_by: market_cap, count: 3}",
+        "events: {spin_off: sell, deletion: replace}",
+    )
+    assert set(holdings(desk, data, *lines, YEARLY)) == {"A", "B", "D"}
+
+
+@pytest.mark.parametrize("effective", ["third Friday", "fourth Friday"])
+def test_it_is_no_member_to_a_review_that_is_announced_while_it_is_held(desk, effective):
+    days = f"months: [March], effective: {effective}, announce: third Friday"
+    rules = "weighting: keep, with: {filter: is_member}"
+    keep = f"extra_reviews: {{x: {{calendar: {{{days}}}, {rules}}}}}"
+    found = holdings(desk, slow_market(desk), "events: {spin_off: sell}", YEARLY, keep)
+    assert found == near({"A": 0.5, "B": 0.5})
+
+
+def test_one_that_a_review_selects_joins_at_its_review_weight_and_stays(desk):
+    calendar = "calendar: {months: [March, May], effective: third Friday, weight_in: [May]}"
+    lines = "weighting: {strategy: equal}", "events: {spin_off: sell}", calendar
+    data = slow_market(desk)
+    assert holdings(desk, data, *lines) == near(dict.fromkeys("ABN", 1 / 3))
+    current = pd.DataFrame({"security_id": list("ABN"), "constraint_factor": 1.0})
+    resumed = factory.calculate(desk.spec(*lines), data=data, current=current, start=DAYS[15])
+    assert set(resumed.holdings["security_id"]) == {"A", "B", "N"}
+
+
+def test_a_child_that_sells_too_does_not_count_the_value_twice(desk):
+    selling = f"spec_version: 1\nevents: {{spin_off: sell}}\n{YEARLY}\n"
+    desk.write("upper.yaml", f"{selling}id: upper\nparent: all_country\n")
+    child = desk.write("child.yaml", f"{selling}id: child\nparent: upper\n")
+    found = factory.calculate(child, data=slow_market(desk)).holdings
+    assert by_id(found) == near({"A": 0.5, "B": 0.5})

@@ -9,16 +9,17 @@ from typing import cast
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Labels, Mask, Values, marked
+from factory.basics.arrays import Floats, Labels, Mask, Values, dot, marked
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State, States, parent_sheet
 from factory.engine.indexes.between_reviews.capping_checks import CappingChecks
 from factory.engine.indexes.between_reviews.event_table import EventTable
 from factory.engine.indexes.between_reviews.newcomers import at_review_weights
-from factory.engine.indexes.between_reviews.spin_off_sales import due_at
+from factory.engine.indexes.between_reviews.spin_off_sales import Sales, due_at
 from factory.engine.indexes.factor_state import FactorPlan, FactorState, Maintained
 from factory.engine.indexes.factors import Factors, handed_on
 from factory.engine.indexes.groups import Groups
+from factory.engine.indexes.incumbents import Incumbents
 from factory.engine.indexes.parent_changes import cases_at
 from factory.engine.indexes.restoring import restored
 from factory.engine.indexes.rules_in_force import RulesInForce
@@ -110,27 +111,29 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         is_held = kept is None or goes_ahead(calendar.review_if, parent)
         selects = kept is None or (is_held and not spec.keeps_members)
         weights = is_held and not spec.keeps_factors
+        kept = kept and self._settled(kept, close, states)
         if kept and kept.values.any() and not weights:
             decided = review_keeping_factors(spec, parent, kept.members, selects=selects)
             chosen = marked(decided.securities, len(close.prices))
-            factors = self._with_kept_factors(decided, chosen, kept, close, states)
+            values = self._with_kept_factors(decided.factors(), chosen, kept, close, states)
         else:
             decided = review(spec, parent, kept.members if kept and not selects else None)
-            factors = Factors(decided.factors(), None)
+            values = decided.factors()
         previous = kept.previous if kept else {}
         as_of = basis.as_of
         ranked_on = as_of.cutoff if calendar.ranked_at == "data_cutoff" else as_of.priced_on
         factors = Factors(
-            factors.values,
+            values,
             Groups.of(main.weighting.grouping, decided.eligible) if main.has_groups else None,
             self._for_next_time(decided, spec, previous) if selects else previous,
             ranked_on=kept.ranked_on if kept and (basis.name or not selects) else ranked_on,
-            unsold=factors.unsold,
         )
         nobody = parent.securities[:0]
         plan = FactorPlan(
             factors, parent.securities, selects, nobody, is_held, weights, review=basis.name
         )
+        if kept and not selects:
+            plan = replace(plan, dropped=np.flatnonzero(kept.members & (values == 0)))
         if calendar.weighs_again and close.is_ahead:
             plan = replace(plan, announced=as_announced(spec, decided))
         return plan, decided
@@ -149,16 +152,28 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
                 own[name] = decided.for_next_time(name, spec)
         return {key: values for key, values in previous.items() if ":" in key} | own
 
+    def _settled(self, kept: Factors, close: Close, states: States) -> Factors:
+        """A review sells a spin-off that has not yet traded, at the price that its event gives."""
+        if not len(kept.unsold):
+            return kept
+        parent = states[self.parent]
+        values = kept.values.copy()
+        for security in kept.unsold.tolist():
+            event = close.market.lineage.spin_offs[security][0]
+            Sales(self, close, parent, parent).of_holding(event, kept.values, values)
+        return replace(kept, values=values, unsold=kept.unsold[:0])
+
     def _with_kept_factors(
-        self, decided: Review, members: Mask, kept: Factors, close: Close, states: States
-    ) -> Factors:
-        """At a review that does not weight, only the `members` that join get its weights."""
-        unsold = kept.unsold[~members[kept.unsold]]
-        staying = kept.values * (members | marked(unsold, len(members)))
-        entering = np.flatnonzero(members & (staying == 0)).tolist()
+        self, wanted: Floats, members: Mask, kept: Factors, close: Close, states: States
+    ) -> Floats:
+        """At a review that does not weight, only the `members` that join get `wanted` weights."""
+        entering = np.flatnonzero(members & ~kept.members).tolist()
         caps = close.values(states[self.parent])
-        values = at_review_weights(staying, decided.factors(), caps, entering)
-        return Factors(values, None, unsold=unsold)
+        wanted = wanted * (caps.sum() / (dot(wanted, caps) or 1.0))
+        return at_review_weights(kept.values * members, wanted, caps, entering)
+
+    def incumbents(self, state: FactorState, close: Close) -> Incumbents:
+        return Incumbents.by_value(state.kept.members, close.values(state))
 
     def weigh_again(
         self,
@@ -168,9 +183,9 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         basis: ReviewBasis,
         change: tuple[Factors, Factors],
     ) -> Factors:
-        old, new = change
+        old, new = self._settled(change[0], close, states), change[1]
         members = new.members
-        if not plan.announced or not (plan.weights or (members & (old.values == 0)).any()):
+        if not plan.announced or not (plan.weights or (members & ~old.members).any()):
             return new
         parent = self._parent_sheet(close, states, basis, old, plan.announced)
         try:
@@ -187,9 +202,10 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             self.notify_of_review(close, basis.label, [warning(message, reasons)])
             return new
         self.notify_of_review(close, basis.label, decided.evidence.notices)
-        if plan.weights:
-            return new.with_values(decided.factors())
-        return new.with_values(self._with_kept_factors(decided, members, old, close, states).values)
+        values = decided.factors()
+        if not plan.weights:
+            values = self._with_kept_factors(values, members, old, close, states)
+        return new.with_values(values)
 
     @cached_property
     def recalled(self) -> tuple[str, ...]:
@@ -234,10 +250,15 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         rules = self.rules_on(close.day).of_review(plan.review, self.timetable.month_of(close.day))
         table = EventTable(self, rules, close, parent, states)
         factors = replace(plan.factors, values=plan.factors.values * parent.held)
-        if kept and not plan.weights:
-            factors = factors.where_kept(kept)
+        kept = kept and self._settled(kept, close, states)
+        if kept and not plan.weights:  # those that stay keep what capping checks have cut, or will
+            members = factors.members if plan.selects else kept.members
+            values = self._with_kept_factors(factors.values, members, kept, close, states)
+            factors = replace(
+                factors, values=values, recapping=kept.recapping, recapping_in=kept.recapping_in
+            )
         if kept and not plan.selects and rules.calendar.members_fixed == "announcement":
-            return table.with_members_of(kept, factors)
+            return table.with_members_of(kept, factors, plan.dropped)
         if entering := plan.joining[parent.held[plan.joining]].tolist():
             factors = table.with_newcomers(factors, entering)
         if plan.is_revised:

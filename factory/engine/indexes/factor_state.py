@@ -1,8 +1,10 @@
 """The state of the usual index after a close."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Annotated
+
+import numpy as np
 
 from factory.basics.arrays import Floats, Ints
 from factory.basics.state_fields import POSITIONS
@@ -23,6 +25,8 @@ class FactorPlan:
     is_revised: bool = False  # by events that its announcement did not know
     announced: Announced | None = None  # where the members are weighted again
     review: str = ""  # the name of an extra review
+    # Members that it gives no weight, though it does not select.
+    dropped: Annotated[Ints, POSITIONS] = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
 
 
 FactorState = ScheduledState[Factors, FactorPlan]

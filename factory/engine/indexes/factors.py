@@ -24,7 +24,7 @@ class Factors:
     recapping: Annotated[Floats | None, Blank(1.0)] = None  # what a check found, to multiply by
     recapping_in: int = 0  # business days from this close
     ranked_on: date | None = None  # the day on which the last review that selected ranked
-    # Spun-off securities that are held only until their first close.
+    # Spun-off securities that are held only until their first close, or the next review.
     unsold: Annotated[Ints, POSITIONS] = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
 
     @property
@@ -43,27 +43,8 @@ class Factors:
             name: self.previous[f"{own}:{name}"] for own, _, name in keys if own == review and name
         }
 
-    def where_kept(self, kept: "Factors") -> "Factors":
-        """Those that stay at a review that does not weight have the factors of its own close.
-
-        So they keep what capping checks have cut or will, and a spin-off is still sold.
-        """
-        members = self.members
-        unsold = kept.unsold[~members[kept.unsold]]
-        values = np.where(members & (kept.values > 0), kept.values, self.values * members)
-        values[unsold] = kept.values[unsold]
-        return replace(
-            self,
-            values=values,
-            recapping=kept.recapping,
-            recapping_in=kept.recapping_in,
-            unsold=unsold,
-        )
-
     def with_unsold(self, more: Sequence[int]) -> "Factors":
-        """Without those that it no longer holds."""
-        unsold = np.append(self.unsold, more).astype(np.int64)
-        return replace(self, unsold=unsold[self.values[unsold] > 0]) if len(unsold) else self
+        return replace(self, unsold=np.append(self.unsold, more).astype(np.int64)) if more else self
 
     def with_values(self, values: Floats) -> "Factors":
         return replace(self, values=values)

@@ -23,13 +23,22 @@ _Index = ScheduledIndex[Factors, Any]
 def restored(index: _Index, close: Close, states: States, current: CurrentIndex) -> Factors:
     values = current_factors(current, states[index.parent], close)
     factors = Factors(values, None, _previous_in(index, current, close))
-    if (
-        index.rules_on(close.day).spec.events.get("spin_off") == "sell"
-        and close.market.valuation.daily
-    ):
-        spun_off = close.market.lineage.spin_offs
-        factors = factors.with_unsold([each for each in spun_off if is_untraded(each, close)])
+    if index.rules_on(close.day).spec.events.get("spin_off") == "sell":
+        factors = factors.with_unsold(_unsold(index, close, factors))
     return replace(factors, groups=_groups_so_far(index, close, states, factors))
+
+
+def _unsold(index: _Index, close: Close, factors: Factors) -> list[int]:
+    """The members that were spun off since the last review, and have yet to trade."""
+    if not close.market.valuation.daily:
+        return []
+    dates = index.timetable.last_by(close.day)
+    return [
+        security
+        for security, (event, *_) in close.market.lineage.spin_offs.items()
+        if factors.values[security] and not (dates and event.day <= dates.effective)
+        if is_untraded(security, close)
+    ]
 
 
 def _previous_in(index: _Index, current: CurrentIndex, close: Close) -> dict[str, Values]:

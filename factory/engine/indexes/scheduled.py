@@ -92,6 +92,9 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
     def hold(self, kept: Memory, close: Close, states: States) -> State:
         """The holdings that follow from what it keeps."""
 
+    def incumbents(self, state: ScheduledState[Memory, Plan], close: Close) -> Incumbents:
+        return Incumbents.of(state, close)
+
     def reviews_own_future(self, rules: RulesInForce) -> bool:
         """Whether a review starts from the index as it will be on the effective day."""
         return False
@@ -146,7 +149,7 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
         held, weights = np.zeros(len(close.prices), dtype=bool), np.zeros(len(close.prices))
         if current:
             kept = self.restore(close, states, current)
-            found = Incumbents.of(self.hold(kept, close, states), close)
+            found = self.incumbents(self._state_of(kept, close, states), close)
             held = found.held | successors_of(close, current)
             is_unknown = current.weights is None and current.factors is None
             weights = np.where(held & is_unknown, np.nan, found.weights)
@@ -170,7 +173,7 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
         state = self._state_of(self.restore(close, states, current), close, states)
         for dates in self.timetable.under_way(close.day):
             then = Close.on(close.market, dates.announced, close.journal)
-            members = state.held | successors_of(close, current)
+            members = self.incumbents(state, close).held | successors_of(close, current)
             members &= self._listed_by(dates.announced, close)
             incumbents = Incumbents(members, Incumbents.of(state, then).weights * members)
             pending = self._announce(dates, then.ahead(close.day), states, state, incumbents)
@@ -181,7 +184,7 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
         """In turn: the events, a review's announcement, its effect, and the check of caps."""
         state = self._after_events(close, before, after)
         if dates := self.timetable.announced_on.get(close.day):
-            pending = self._announce(dates, close, after, state, Incumbents.of(state, close))
+            pending = self._announce(dates, close, after, state, self.incumbents(state, close))
             state = replace(state, pending=pending)
         elif (announced := state.pending) and close.events:
             rules, plan = self.rules_for(announced.dates), announced.plan

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Mask, divide, dot, marked
+from factory.basics.arrays import Floats, Ints, Mask, divide, dot, marked
 from factory.engine.close import Close
 from factory.engine.indexes.base import SpecIndex, State, States, parent_sheet
 from factory.engine.indexes.between_reviews.newcomers import (
@@ -16,7 +16,7 @@ from factory.engine.indexes.between_reviews.newcomers import (
     summed_holdings,
     surplus,
 )
-from factory.engine.indexes.between_reviews.spin_off_sales import must_wait, sell
+from factory.engine.indexes.between_reviews.spin_off_sales import Sales, must_wait
 from factory.engine.indexes.daily_filter import passes_filter
 from factory.engine.indexes.factors import Factors
 from factory.engine.indexes.groups import Groups
@@ -116,27 +116,28 @@ class EventTable:
         self, cases: Sequence[Case], due: Sequence[Event], old: Factors, new: Factors
     ) -> tuple[Factors, Treated]:
         """Today's spin-offs that are not held on are sold, whether or not the parent takes them."""
-        today = (
+        spun_off = (
             c.event
             for c in cases
             if c.event and c.type == "spin_off" and c.event.day == self._close.day
         )
-        events = [
-            *(
-                e
-                for e in today
-                if old.values[e.security] and (old.values[e.new] or not new.values[e.new])
-            ),
-            *due,
+        today = [
+            e
+            for e in spun_off
+            if old.values[e.security] and (old.values[e.new] or not new.values[e.new])
         ]
-        if not events:
+        if not (today or due):
             return new, []
         values = new.values.copy()
-        parents = self._was, self._parent
-        owners = [sell(event, old.values, values, self._close, parents) for event in events]
-        moved = (*owners, *(event.new for event in due))
-        sales = [(Case("sale", security, "spin_off"), "sell") for security in moved]
-        return new.with_values(values).with_unsold([]), sales
+        sales = Sales(self._index, self._close, self._was, self._parent)
+        moved = [
+            *(sales.on_the_ex_date(event, old.values, values) for event in today),
+            *(sales.of_holding(event, old.values, values) for event in due),
+            *(event.new for event in due),
+        ]
+        unsold = new.unsold[values[new.unsold] > 0]
+        sold = [(Case("sale", security, "spin_off"), "sell") for security in moved]
+        return replace(new, values=values, unsold=unsold), sold
 
     def within_count(self, planned: Factors) -> Factors:
         """Announced factors that late events have added to, as they take effect."""
@@ -149,14 +150,15 @@ class EventTable:
         values = self._entered(self.worksheet(factors), factors.values, entering, None)
         return factors if values is None else factors.with_values(values)
 
-    def with_members_of(self, kept: Factors, planned: Factors) -> Factors:
-        """A plan that keeps the members may have foreseen another replacement than came."""
-        members = kept.members
-        values = planned.values * ~(planned.members & ~members)
-        if (planned.values > values).any():
-            entering = np.flatnonzero(members & (values == 0)).tolist()
+    def with_members_of(self, kept: Factors, planned: Factors, dropped: Ints) -> Factors:
+        """A plan that keeps the members has not foreseen all that have come and gone since."""
+        members = kept.members & (planned.members | ~marked(dropped, len(kept.values)))
+        values = planned.values * members
+        if entering := np.flatnonzero(members & (values == 0)).tolist():
             entered = self._entered(self.worksheet(kept), values, entering, members)
-            values = np.where(values > 0, values, kept.values) if entered is None else entered
+            values = (
+                np.where(values > 0, values, kept.values * members) if entered is None else entered
+            )
         return planned.with_values(values)
 
     def _action(self, case: Case, old: Factors) -> str:
@@ -303,6 +305,7 @@ class EventTable:
             as_of = replace(sheet.as_of, cutoff=min(day or close.known, close.known))
             then = replace(sheet.section, as_of=as_of).at_cutoff()
             sheet = Worksheet(then, sheet.lookup, sheet.evidence)
+        sheet = sheet.filtered(~np.isin(sheet.securities, new.unsold))
         try:
             entering, notices = replacements(self._spec, sheet, before, new.members)
         except FactoryError as error:

@@ -1,11 +1,12 @@
 """Sell a spun-off security at its first close, and put its value back into its owner."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date, timedelta
 
 from factory.basics.arrays import Floats, Ints
 from factory.engine.close import Close
-from factory.engine.indexes.base import State
+from factory.engine.indexes.base import Index, SpecIndex, State
 from factory.market.market import Market
 from factory.market.securities.events import Event
 from factory.rules.treatments import Case
@@ -42,24 +43,43 @@ def _by_first_close(market: Market) -> dict[date, list[Event]]:
     return found
 
 
-def sell(
-    event: Event, old: Floats, factors: Floats, close: Close, parents: tuple[State, State]
-) -> int:
-    """Edits `factors`, and returns the owner, which may have a successor by now.
+@dataclass(frozen=True)
+class Sales:
+    """Each method edits `factors`, and returns the owner, which may have a successor by now.
 
-    The `old` factors, and the parent's first state, went into the close.
+    The `old` factors went into the close, and so did the parent's state that `was`.
     """
-    was, parent = parents
-    owner, new = event.security, event.new
-    if event.day == close.day:
-        shares = (
-            old[owner] * was.holdings[owner] * close.market.history().splits.successor_shares(event)
-        )
-    else:
-        shares, factors[new] = old[new] * was.holdings[new], 0.0
-    for later in close.market.lineage.between(event.day - timedelta(1), close.day):
-        if owner in later.ends and later.is_known(close.known):
-            owner = later.new
-    if factors[owner] and (cap := close.values(parent)[owner]):
-        factors[owner] += shares * close.prices[new] / cap
-    return owner
+
+    index: Index
+    close: Close
+    was: State
+    parent: State
+
+    def on_the_ex_date(self, event: Event, old: Floats, factors: Floats) -> int:
+        received = self.close.market.history().splits.successor_shares(event)
+        shares = old[event.security] * self.was.holdings[event.security] * received
+        return self._into_owner(event, shares, factors)
+
+    def of_holding(self, event: Event, old: Floats, factors: Floats) -> int:
+        factors[event.new] = 0.0
+        return self._into_owner(event, old[event.new] * self.was.holdings[event.new], factors)
+
+    def _into_owner(self, event: Event, shares: float, factors: Floats) -> int:
+        close, owner = self.close, event.security
+        for later in close.market.lineage.between(event.day - timedelta(1), close.day):
+            if owner in later.ends and later.is_known(close.known):
+                owner = later.new
+        cap = close.values(self.parent)[owner]
+        # A parent that sells has put the value into its own holding, which the index follows.
+        if factors[owner] and cap and not _sells(self.index.parent, event.day - timedelta(1)):
+            factors[owner] += shares * close.prices[event.new] / cap
+        return owner
+
+
+def _sells(index: Index, day: date) -> bool:
+    """Itself, or an index whose holdings it is made of."""
+    if not isinstance(index, SpecIndex):
+        return False
+    held = (each for each in index.sources if each.id not in index.peers or each is index.parent)
+    is_own_rule = index.rules_on(day).spec.events.get("spin_off") == "sell"
+    return is_own_rule or any(_sells(each, day) for each in held)
