@@ -12,6 +12,7 @@ from factory.market.market import Market
 
 Measures = dict[str, tuple[float, float]]  # the index's and the parent's
 _TRADING_DAYS, _CASH_DAY_COUNT = 252, 360
+_YEARS_FOR_MONTHLY_RISK = 3
 _NO_RISK = 1e-12
 
 
@@ -19,6 +20,11 @@ _NO_RISK = 1e-12
 class Assumptions:
     cash: str | None = None  # the rate that a Sharpe ratio is over; without one, zero
     cost: float | None = None  # of a trade, as a share of its value
+
+
+def is_short(days: Ints) -> bool:
+    """Whether a page takes risk from daily returns, since there are too few months."""
+    return statistics.years(days) < _YEARS_FOR_MONTHLY_RISK
 
 
 def measures(

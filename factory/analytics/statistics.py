@@ -94,6 +94,6 @@ def worst_drawdown(days: Ints, levels: Floats) -> Drawdown:
 
 
 def yearly_turnover(history: LevelHistory) -> float:
-    """One-way turnover at reviews, per year of history."""
+    """One-way, per year of history."""
     span = years(history.own.days)
-    return float(history.turnover["turnover"].sum()) / span if span else np.nan
+    return history.traded[0] / span if span else np.nan

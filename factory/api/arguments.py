@@ -1,9 +1,11 @@
 """What the API's functions take, checked and turned into what the engine takes."""
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -51,6 +53,20 @@ def need(value: object, kind: Any, name: str, wanted: str) -> None:
         raise FactoryError(f"`{name}` cannot be of the type {type(value).__name__}. Give {wanted}.")
 
 
+def number_of(value: float | None, name: str, most: float = math.inf) -> float | None:
+    """As a plain float, which a manifest can hold."""
+    need(value, Real | None, name, "a number")
+    if value is not None and not 0 <= value <= most:
+        wanted = "that is not negative" if most == math.inf else f"from 0 to {most:g}"
+        raise FactoryError(f"`{name}` cannot be {value}. Give a number {wanted}.")
+    return None if value is None else float(value)
+
+
+def path_of(path: StrPath, name: str) -> Path:
+    need(path, str | PathLike, name, "a path")
+    return Path(path)
+
+
 def inputs_of(
     data: Data | None,
     parent: Table | None,
@@ -67,6 +83,8 @@ def inputs_of(
     if not isinstance(data, str | PathLike | LoadedMarket | None):
         raise FactoryError("`data` is a folder. Give DataFrames by name under `tables`.")
     need(tables, Mapping | None, "tables", "a dict of tables by name")
+    for name in tables or ():
+        need(name, str, "a key of tables", "a table's name")
     need(options, ReadOptions, "options", "a factory.ReadOptions")
     named = tuple(
         (name, source(table, f"tables['{name}']"))

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from factory.analytics.measures import Assumptions, measures
+from factory.analytics.measures import Assumptions
 from factory.api.arguments import (
     DEFAULTS,
     Data,
@@ -25,6 +25,8 @@ from factory.api.arguments import (
     inputs_of,
     market_of,
     need,
+    number_of,
+    path_of,
     review_of,
     spec_paths,
 )
@@ -81,7 +83,7 @@ def proforma(
     notional: float | None = None,
 ) -> ProFormaResult:
     """The pro forma of a review such as '2026-05'. `member` names one index of a family."""
-    need(notional, Real | None, "notional", "a number")
+    notional = number_of(notional, "notional")
     inputs = inputs_of(data, parent, universe, tables, current, options)
     job = Job(review_of(review), Period(day_of(start)), inputs.options, notional=notional)
     run = _run(spec, data, inputs, member, job)
@@ -165,6 +167,8 @@ def compare(
     }
     if not keys:
         raise FactoryError("`specs` is empty. Give at least one.")
+    if currency and "currency" in varied:
+        raise FactoryError("`currency` would overrule the currencies that you vary. Drop it.")
     inputs = inputs_of(data, parent, None, tables, None, options)
     market = market_of(data, inputs)
     job = _backtest(inputs, _period(start, end, currency, None), cash, cost)
@@ -174,10 +178,13 @@ def compare(
     ):
         if isinstance(found, FactoryError):
             raise found
-        row = Performance.of(found, measures(found, market, job.assumptions))
+        row = Performance.of(found, market, job.assumptions)
         rows.append(replace(row, keys=keys[found.definition.family or found.definition]))
         notices += found.notices
     frame = as_frame(comparison_table(rows))
+    for key, values in varied.items():
+        if all(type(each) in (int, float) for each in values):
+            frame[key] = pd.to_numeric(frame[key])
     frame.attrs["notices"] = list(dict.fromkeys(notices))
     return frame
 
@@ -201,7 +208,11 @@ def publish(
 
     If an index stops, the others are still published, and then FactoryError says why.
     """
-    first = day_of(restate_from)
+    first, folder = day_of(restate_from), path_of(record, "record")
+    need(reason, str, "reason", "text")
+    for name, limit in (("max_missing", max_missing), ("max_move", max_move)):
+        need(limit, Real, name, "a number")
+    max_surprise = number_of(max_surprise, "max_surprise")
     if bool(first or accept) != bool(reason.strip()):
         raise FactoryError(
             f"give `{'accept' if accept else 'restate_from'}` and `reason` together."
@@ -214,14 +225,14 @@ def publish(
     library = Library()
     definitions = library.load_all(spec_paths(specs, library))
     read = completed_tables(inputs)
-    results, notices = publishing.publish(definitions, read, Path(record), order)
+    results, notices = publishing.publish(definitions, read, folder, order)
     refuse([p for r in results if r.error for p in r.error.within(f"{r.index_id} stops").problems])
     return list(dict.fromkeys([*notices, *(notice for each in results for notice in each.notices)]))
 
 
 def read_record(folder: StrPath) -> PublishedRecord:
     """What `publish` has published there."""
-    return PublishedRecord(Path(folder))
+    return PublishedRecord(path_of(folder, "folder"))
 
 
 def explain(
@@ -263,6 +274,8 @@ def validate(
 def calendar(spec: SpecLike, year: int) -> pd.DataFrame:
     """A year's reviews: review, announced, effective. `attrs["notices"]` has any warnings."""
     need(year, Integral, "year", "a whole number")
+    if not 1900 < year < 2200:
+        raise FactoryError(f"`year` cannot be {year}. Give one from 1901 to 2199.")
     definition = _definition(spec)
     rows = [
         (r.label, pd.Timestamp(r.announced), pd.Timestamp(r.effective))
@@ -293,11 +306,11 @@ def _period(
     start: Day | None, end: Day | None, currency: str | None, level: float | None
 ) -> Period:
     need(currency, str | None, "currency", "a code, as 'EUR'")
-    need(level, Real | None, "base_level", "a number")
+    level = number_of(level, "base_level")
     return Period(day_of(start), day_of(end), currency, level)
 
 
 def _backtest(inputs: Inputs, period: Period, cash: str | None, cost: float | None) -> Job:
     need(cash, str | None, "cash", "the name of a rate")
-    need(cost, Real | None, "cost", "a share of each trade, as 0.001")
+    cost = number_of(cost, "cost", 1)
     return Job(None, period, inputs.options, assumptions=Assumptions(cash, cost))

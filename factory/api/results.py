@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from factory.analytics.measures import as_table, measures
-from factory.api.arguments import Day, StrPath, day_of
+from factory.api.arguments import Day, StrPath, day_of, path_of
 from factory.basics.arrays import LongColumns, spelled_out
 from factory.engine.history.calculation import Progress, calculate, silently
 from factory.engine.history.results import Detail, LevelHistory
@@ -89,7 +89,7 @@ class _Result:
     def write(self, out: StrPath, *, tables_only: bool = False) -> Path:
         """Writes what the command would, and returns the folder."""
         output = self._run.output(tables_only)
-        return folders.publish(Path(out), output.folder, output.files)
+        return folders.publish(path_of(out, "out"), output.folder, output.files)
 
     def _titled(self, text: str) -> str:
         warnings = sum(notice.level == "warning" for notice in self.notices)
@@ -139,8 +139,10 @@ class HistoryResult(_Result):
 
     @cached_property
     def series(self) -> pd.DataFrame:
-        """The levels by date, and the parent's gross level."""
-        return self.levels.set_index("date").assign(parent=self.parent_levels["gross"].to_numpy())
+        """The levels by date, and the parent's gross level if it is compared with one."""
+        history = self._run.history(Detail.TABLES)
+        parent = self.parent_levels["gross"].to_numpy() if history.parent_name else float("nan")
+        return self.levels.set_index("date").assign(parent=parent)
 
     @cached_property
     def statistics(self) -> pd.DataFrame:

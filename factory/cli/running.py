@@ -38,6 +38,8 @@ def run_and_publish(
     )
     definitions = [each.definition for each in asked]
     keys = {each.definition: each.keys for each in asked}
+    if job.period.currency and any("currency" in each for each in keys.values()):
+        raise click.UsageError("--currency would overrule the currencies that you vary. Drop it.")
     if inputs.current is not None and (len(definitions) > 1 or definitions[0].spec.for_each):
         raise click.UsageError("--current describes one index. Give one SPEC.")
     with progress_bar("Reading"):
@@ -47,7 +49,7 @@ def run_and_publish(
     if not is_one:  # one index's notices are shown with the market's, so that warnings come first
         show_notices(market.notices, shown)
     definitions = expand(definitions, market)
-    failed = False
+    failed = []
     written = 0
     compared = []
     # Under --strict nothing may be saved before its warnings have been looked at.
@@ -78,12 +80,11 @@ def run_and_publish(
                 show_notices(market.notices, shown)
                 show_error(error)
                 say(f"{definition.spec.id}: nothing was written.", err=True)
-                failed = True
+                failed.append(definition.spec.name)
     if compared:
         page = "statistics.csv" if job.levels_only else "factsheet.html"
-        pages = comparison_files(
-            compared, None if job.tables_only else page, job.banner, job.templates
-        )
+        said = {"banner": job.banner, "cash": job.assumptions.cash, "failed": failed}
+        pages = comparison_files(compared, None if job.tables_only else page, job.templates, said)
         publish_loose(out, pages, MARKS)
         say(f"The indexes side by side:\n  {out / max(pages)}")
     if failed or not written:

@@ -37,8 +37,10 @@ class ReadOptions:
     skip_unpriced: bool = False  # whether members are left out for as long as they have no price
 
     def __post_init__(self) -> None:
-        if self.closes not in (None, *BASES):
-            raise FactoryError(f"closes cannot be '{self.closes}'. Use {', '.join(BASES)}.")
+        choices = {"closes": BASES, "decimal": ("point", "comma"), "date_order": ("dmy", "mdy")}
+        for name, known in choices.items():
+            if (given := getattr(self, name)) not in (None, *known):
+                raise FactoryError(f"{name} cannot be '{given}'. Use {', '.join(known)}.")
 
 
 @dataclass(frozen=True)

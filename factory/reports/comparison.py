@@ -1,16 +1,17 @@
 """The indexes of one run side by side, and their parents."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
 import numpy as np
 
-from factory.analytics.measures import Measures
+from factory.analytics.measures import Assumptions, Measures, is_short, measures
 from factory.basics.arrays import Columns, Floats, Ints, texts
 from factory.basics.weekdays import as_dates
 from factory.engine.history.results import LevelHistory
+from factory.market.market import Market
 from factory.reports.csv_files import csv_bytes
 from factory.reports.measure_words import shown, title
 
@@ -34,10 +35,11 @@ class Performance:
     days: Ints
     levels: tuple[Floats, Floats]  # its total return, and its parent's
     measures: Measures
+    on_the_page: Measures  # as its factsheet has them
     keys: Mapping[str, str] = field(default_factory=dict)  # that make it a variant
 
     @classmethod
-    def of(cls, history: LevelHistory, measures: Measures) -> "Performance":
+    def of(cls, history: LevelHistory, market: Market, assumed: Assumptions) -> "Performance":
         spec = history.definition.spec
         about = {
             "index_id": spec.id,
@@ -45,11 +47,15 @@ class Performance:
             "parent": history.parent_name,
             "currency": history.currency,
         }
+        monthly = measures(history, market, assumed)
         return cls(
             about,
             history.own.days,
             (history.own.total_return, history.parent.total_return),
-            measures,
+            monthly,
+            measures(history, market, assumed, is_daily=True)
+            if is_short(history.own.days)
+            else monthly,
         )
 
     def figure(self, measure: str, side: int = 0) -> float:
@@ -78,20 +84,21 @@ def comparison_table(rows: Sequence[Performance]) -> Columns:
 
 
 def comparison_files(
-    rows: Sequence[Performance], page: str | None, banner: str, templates: Mapping[str, str]
+    rows: Sequence[Performance],
+    page: str | None,
+    templates: Mapping[str, str],
+    said: Mapping[str, object],
 ) -> dict[str, bytes]:
-    """`page` is the file in each index's folder to link to. With none, only the table is made."""
+    """`page` is the file in each index's folder to link to. With none, only the table is made.
+
+    `said` has the page's `banner`, the name of its `cash` rate, and the indexes that `failed`.
+    """
     files = {"comparison.csv": csv_bytes(comparison_table(rows))}
     if page:
         from factory.reports.rendering import render
 
         heading = {"name": "Indexes side by side", "description": "Return, risk and turnover."}
-        context = {
-            "index": heading,
-            "banner": banner,
-            "compared": side_by_side(rows),
-            "links": page,
-        }
+        context = {"index": heading, **said, "compared": side_by_side(rows), "links": page}
         # The user's style applies. Their pages do not, since those are written for one index.
         style = {name: text for name, text in templates.items() if name == "style.css"}
         files["comparison.html"] = render("comparison.html", context, style).encode()
@@ -100,7 +107,8 @@ def comparison_files(
 
 def side_by_side(rows: Sequence[Performance]) -> dict[str, Any]:
     """The chart and the table of a page."""
-    measures = [name for name in _ON_THE_PAGE if any(np.isfinite(row.figure(name)) for row in rows)]
+    rows = [replace(row, measures=row.on_the_page) for row in rows]
+    columns = [name for name in _ON_THE_PAGE if any(np.isfinite(row.figure(name)) for row in rows)]
     of_parents = {(row.about["parent"], row.span): row for row in rows if row.about["parent"]}
     shown_already = {(row.about["name"], row.span) for row in rows}
     parents = [row for key, row in of_parents.items() if key not in shown_already]
@@ -115,7 +123,7 @@ def side_by_side(rows: Sequence[Performance]) -> dict[str, Any]:
             if side
             else (is_one_spec and ", ".join(row.keys.values())) or row.about["name"],
             "span": "" if has_one_span else row.span,
-            "cells": [*(shown(name, row.figure(name, side)) for name in measures), *more],
+            "cells": [*(shown(name, row.figure(name, side)) for name in columns), *more],
         }
 
     halves = ["Rank, first half", "Rank, second half"] * bool(rows[0].keys)
@@ -123,7 +131,7 @@ def side_by_side(rows: Sequence[Performance]) -> dict[str, Any]:
         "span": rows[0].span if has_one_span else "",
         "title": ", ".join(rows[0].keys) if is_one_spec and halves else "Index",
         "has_variants": bool(halves),
-        "headers": [*map(title, measures), *halves],
+        "headers": [*map(title, columns), *halves],
         "rows": [
             *(line(row, 0, rank) for row, rank in zip(rows, ranks, strict=True)),
             *(line(row, 1, [""] * len(halves)) for row in parents),

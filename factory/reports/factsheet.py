@@ -9,7 +9,7 @@ import numpy as np
 
 from factory.analytics import statistics
 from factory.analytics.breakdown import by_group
-from factory.analytics.measures import Assumptions, measures
+from factory.analytics.measures import Assumptions, is_short, measures
 from factory.basics.arrays import Columns, Floats, Ints, rows_of, texts
 from factory.basics.words import counted
 from factory.engine.history.results import History, LevelHistory, OverlayHistory
@@ -23,7 +23,6 @@ from factory.rules.fields.price_windows import months_before
 from factory.rules.plain_words import worded
 
 _SHOWN = 10
-_YEARS_FOR_MONTHLY_RISK = 3
 _FEWEST_DAYS_DRAWN = 4
 _WEIGHTS = ("weight", "parent_weight")
 _NO_POSITIONS = {"country": texts(()), "sector": texts(())} | dict.fromkeys(_WEIGHTS, np.zeros(0))
@@ -34,15 +33,14 @@ def factsheet_context(
 ) -> dict[str, Any]:
     days = history.own.days
     index = history.own.total_return
-    is_short = statistics.years(days) < _YEARS_FOR_MONTHLY_RISK
     last = {name: float(each[-1]) for name, each in history.own.levels.items()}
     return {
         **heading(history.definition.spec, history.notices, banner),
         **performance(days, index, history.parent.total_return if history.parent_name else None),
         **return_sources(history, market),
         "summary": _summary(history),
-        "statistics": measure_rows(measures(history, market, assumed, is_daily=is_short)),
-        "risk_from": "daily" if is_short else "monthly",
+        "statistics": measure_rows(measures(history, market, assumed, is_daily=is_short(days))),
+        "risk_from": "daily" if is_short(days) else "monthly",
         "cash": assumed.cash,
         "has_total_return": last.get("gross") != last.get("price"),
         "parent": history.parent_name,
@@ -66,7 +64,11 @@ def _summary(history: LevelHistory) -> str:
     if not isinstance(history, History):
         return f"{name} is worked out from {history.parent_name}. It has no constituents."
     size = counted(int((history.positions["weight"] > 0).sum()), "security")
-    source = f" from {history.parent_name}" if history.parent_name else ""
+    parent = history.definition.parent
+    # An index that only filters is compared with another than the one that it is cut from.
+    is_a_slice = parent and not history.definition.spec.calendar and parent.calendar
+    cut_from = parent.spec.name if parent and is_a_slice else history.parent_name
+    source = f" from {cut_from}" if cut_from else ""
     topics = topics_today(worded(history.definition), last)
     weighting = next(each["paragraphs"][0] for each in topics if each["title"] == "Weighting")
     return f"{name} holds {size}{source}. {weighting.partition('. ')[0].removesuffix('.')}."

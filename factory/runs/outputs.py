@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from factory.analytics.measures import as_table, measures
+from factory.analytics.measures import as_table
 from factory.basics.words import counted
 from factory.engine.history.calculation import Progress, calculate, silently
 from factory.engine.history.results import Detail, LevelHistory
@@ -99,10 +99,10 @@ def announcement_output(announcement: "Announcement", job: Job) -> Output:
 
 
 def history_output(history: LevelHistory, market: Market, job: Job) -> Output:
-    found = measures(history, market, job.assumptions)
+    performance = Performance.of(history, market, job.assumptions)
     tables = {"levels": history.own.table()} if job.levels_only else history.tables()
     files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
-    files["statistics.csv"] = csv_bytes(as_table(found))
+    files["statistics.csv"] = csv_bytes(as_table(performance.measures))
     if job.detail is Detail.SOURCES:
         from factory.reports.factsheet import factsheet_context
         from factory.reports.rendering import render
@@ -121,7 +121,7 @@ def history_output(history: LevelHistory, market: Market, job: Job) -> Output:
     output = _output(
         folder, files, said, history.notices, history.definition, market, job, reviewed
     )
-    return replace(output, performance=Performance.of(history, found))
+    return replace(output, performance=performance)
 
 
 def _output(

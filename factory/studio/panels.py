@@ -3,12 +3,13 @@
 import json
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from factory.analytics.breakdown import by_group
-from factory.analytics.measures import measures
+from factory.analytics.measures import is_short, measures
 from factory.api.results import Run
 from factory.basics.arrays import Floats, rows_of
 from factory.basics.weekdays import as_dates
@@ -63,12 +64,13 @@ def history_panel(run: Run, pinned: Run | None) -> str:
     lines = [("Index", history.own.total_return, INDEX_AND_PARENT[0])]
     if history.parent_name:
         lines.append(("Parent", history.parent.total_return, INDEX_AND_PARENT[1]))
-    found = measures(history, run.market, run.job.assumptions)
+    measured = partial(measures, market=run.market, assumed=run.job.assumptions)
+    found = measured(history, is_daily=is_short(days))
     before = {}
     if pinned:
         other = pinned.history(Detail.LEVELS)
         lines.append(("Pinned", _on_days_of(history, other), MANY[1]))
-        rows = measure_rows(measures(other, run.market, run.job.assumptions))
+        rows = measure_rows(measured(other, is_daily=is_short(days)))
         before = {row["name"]: row["index"] for row in rows}
     names, series, colours = zip(*lines, strict=True)
     points = {

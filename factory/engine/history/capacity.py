@@ -13,7 +13,10 @@ _NO_TRADE = 1e-12
 
 
 def capacity(market: Market, review: Reviewed | None) -> float | None:
-    """The largest fund, in US dollars, that could do nearly all of a review's trades in time."""
+    """The largest fund, in US dollars, that could do nearly all of a review's trades in time.
+
+    NaN if too many of the trades are in securities with no volumes.
+    """
     prices = market.history()
     if "volume" not in prices.panels:
         return None
@@ -30,4 +33,5 @@ def capacity(market: Market, review: Reviewed | None) -> float | None:
     funds = _DAYS_TO_TRADE * _SHARE_OF_VOLUME * daily / trades[traded]
     order = np.argsort(funds)
     left = np.cumsum(trades[traded][order]) / trades[traded].sum()
-    return float(funds[order][np.searchsorted(left, _MAY_BE_LEFT + _NO_TRADE)])
+    decisive = order[np.searchsorted(left, _MAY_BE_LEFT + _NO_TRADE)]
+    return float(funds[decisive]) if np.isfinite(values[:, decisive]).any() else np.nan
