@@ -179,7 +179,8 @@ def drafted(
             # Rules know no files, so their errors get the place of the key that asked for them.
             raise error.within("", spec.document.key_place(step.key)) from None
         if not draft.members.size:
-            raise Emptied(_why_empty(spec, parent), spec.document.key_place(step.key))
+            empty = Emptied(_why_empty(spec, parent), spec.document.key_place(step.key))
+            raise _with_funnel(empty, spec, draft) if step.key == "filter" else empty
     return draft
 
 

@@ -13,6 +13,7 @@ from factory.errors import FactoryError, Place, Problem, suggest, suggest_or_lis
 from factory.files.cells.countries import country_code, unknown_country
 from factory.rules.expressions.built_ins import BUILT_INS
 from factory.rules.names import OF_A_BUFFER, OF_THE_INDEX, UNITS, how_to_define
+from factory.spec import first_attempts
 from factory.spec.canonical import columns_of
 from factory.spec.expression import Expression
 from factory.spec.model import Definition, Rule, Spec, expressions_in, review_name
@@ -121,6 +122,7 @@ def _unknown_fields(spec: Spec, data: Supplied | None) -> tuple[list[Problem], l
             errors.append(Problem(f"{unknown}.{hint} {remedy}", place))
         else:
             message = f"{unknown}, unless the data has it. If so, list it under `from_data`."
+            message += f" {how_to_define(name)}" * (name in first_attempts.UNITS)
             warnings.append(Problem(message, place))
     return errors, warnings
 

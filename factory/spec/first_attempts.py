@@ -7,6 +7,9 @@ from factory.basics.documents import KeyPath
 _LINES = {
     "`constraints: [{cap: 10%}]`": ("cap", "caps", "max_weight", "weight_cap", "limit", "limits"),
     "`constraints: [{floor: 0.5%}]`": ("floor", "min_weight"),
+    "`constraints: [{cap: 25%, per: sector}]`": ("sector_cap", "max_sector_weight"),
+    "`constraints: [{cap: 25%, per: country}]`": ("country_cap", "max_country_weight"),
+    "`base: {date: 2024-01-02, level: 1000}`": ("base_value", "base_level", "base_date", "start"),
     "`filter: sector != 'Financials'`": ("exclude", "exclusions", "include", "screen", "screens"),
     "`parent: usa`, and a `filter` to narrow it": ("universe", "benchmark"),
     "`calendar: {months: [March, June, September, December]}`": (
@@ -24,7 +27,13 @@ _MONTHS = {
     ),
     **dict.fromkeys(("annual", "annually", "yearly"), "[December]"),
 }
-_UNITS = {"company": "issuer", "companies": "issuer", "stock": "security", "stocks": "security"}
+# What each key takes, and the advice for anything else.
+_SHAPES = {
+    "constraints": (list, "it takes a list. Write `constraints: [{cap: 10%}]`."),
+    "capping": (dict, "it takes steps. For a plain cap, write `constraints: [{cap: 10%}]`."),
+    "filter": (str, "it takes a condition. Write `filter: sector == 'Energy'`."),
+}
+UNITS = {"company": "issuer", "companies": "issuer", "stock": "security", "stocks": "security"}
 
 
 def for_key(path: KeyPath, key: str) -> str | None:
@@ -51,8 +60,11 @@ def for_value(path: KeyPath, value: Any) -> str | None:
         return (
             f"'{value}' does not say which months. Write `calendar: {{months: {_MONTHS[word]}}}`."
         )
-    if key == "per" and word in _UNITS:
-        return f"'{value}' is not the word here. Write `per: {_UNITS[word]}`."
-    if key == "weighting" and isinstance(value, str):
-        return "it takes keys. Write `weighting: {strategy: equal}`, or another strategy."
+    if key == "per" and word in UNITS:
+        return f"'{value}' is not the word here. Write `per: {UNITS[word]}`."
+    if path == ("weighting",) and isinstance(value, str):
+        strategy = "parent_weight" if "cap" in word else "equal"
+        return f"it takes keys. Write `weighting: {{strategy: {strategy}}}`, or another strategy."
+    if len(path) == 1 and key in _SHAPES and not isinstance(value, _SHAPES[key][0]):
+        return _SHAPES[key][1]
     return None

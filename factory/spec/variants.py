@@ -98,6 +98,8 @@ def _put(data: Any, parts: list[str], value: Any, place: Place) -> KeyPath:
     holder: Any = data
     if not rest:
         holder[key] = value
+        if value is None:  # which switches the rule off
+            del holder[key]
         return (key,)
     if (holder[key] if isinstance(data, list) else holder.get(key)) is None:
         holder[key] = [] if rest[0].isdecimal() else {}
