@@ -23,6 +23,8 @@ _LEVELS = (
     "closes before. Closes are converted at each day's exchange rates.",
     "The price level leaves out ordinary dividends. The gross level reinvests them across the "
     "index on the ex-date, and the net level does so after withholding tax.",
+    "A constituent's factor is the number of shares that the index holds for each one that its "
+    "parent holds. Reviews set the factors.",
     "Reviews, splits and other changes alter the shares held, and never the level. A security with "
     "no close on a day keeps its last one.",
 )
@@ -70,10 +72,14 @@ def _closing_topics(definition: Definition, day: date) -> list[Topic]:
     names = dict.fromkeys(BUILT_IN.get(name, name.replace("_", " ")) for name in read)
     if any(spec.weighting.options.get("risk", {}).get("from") == "covariances" for spec in specs):
         names["the covariances of a risk model"] = None
+    for step in definition.spec.overlay:
+        names |= {"one-month forward rates": None} if step.kind == "hedge" else {}
+        names |= {f"the rate {step.options['cash']}": None} if "cash" in step.options else {}
     data = (
         "Levels rest on daily closes, exchange rates, dividends, corporate events and the "
         "parent's constituents."
     )
     more = (f"The rules also read {listed(names)}.",) if names else ()
-    whose = ("The overlay starts from these levels of its parent.",) * bool(definition.spec.overlay)
-    return [*topics, Topic("Levels", (*_LEVELS, *whose)), Topic("Data", (data, *more))]
+    whose = ("The overlay starts from its parent's level, which is worked out as follows.",)
+    levels = (*whose, *_LEVELS) if definition.spec.overlay else _LEVELS
+    return [*topics, Topic("Levels", levels), Topic("Data", (data, *more))]
