@@ -51,3 +51,15 @@ def pytest_collection_modifyitems(items):
 def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
     return folder, Desk(folder).cli("demo", "--out", folder).stdout
+
+
+@pytest.fixture
+def three(desk):
+    """Half of the parent is A, whose sector gains 10%. B and C lose 2% together."""
+    return desk.data(
+        securities="security_id,sector,country | A,Up,US | B,Down,US | C,Down,US",
+        members="security_id,start | A,2025-12-30 | B,2025-12-30 | C,2025-12-30",
+        shares="date,security_id,shares | 2025-12-30,A,2 | 2025-12-30,B,1 | 2025-12-30,C,1",
+        prices="date,A,B,C | 2025-12-30,100,100,100 | 2025-12-31,110,100,96 | "
+        "2026-01-02,121,100,96",
+    )

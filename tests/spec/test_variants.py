@@ -1,0 +1,36 @@
+from pathlib import Path
+
+import numpy as np
+
+import factory
+from tests.support import YEARLY, near, read_csv
+
+
+def test_variants_are_every_combination_and_verify(desk, three):
+    desk.spec("selection: {rank_by: market_cap, count: 1}", YEARLY)
+    vary = "--vary selection.count=1,3 --vary weighting.strategy=equal,parent_weight"
+    desk.cli(f"calculate mine.yaml --data data {vary} --out out")
+    table = read_csv("out/comparison.csv")
+    assert list(table["selection.count"]) == [1, 1, 3, 3]
+    assert list(table["return"]) == near([0.21, 0.21, 0.17 / 3, 0.095])
+    assert {p.name for p in Path("out/mine_3").iterdir()} == {
+        "levels.csv",
+        "statistics.csv",
+        "notices.csv",
+        "manifest.json",
+    }
+    assert Path("out/comparison.html").read_text().count('<tr class="aside">') == 1
+    desk.cli("verify out --data data")
+    same = factory.compare(
+        "mine.yaml", data=factory.load(three), vary={"selection.count": np.array([1, 3])}
+    )
+    assert list(same["return"]) == near([0.21, 0.095])
+
+
+def test_a_setting_is_checked_as_a_spec_is(desk, three):
+    desk.spec(YEARLY)
+    command = "calculate mine.yaml --data data --out out --set "
+    desk.cli(command + "constraints.0.cap=40%")
+    assert read_csv("out/mine/levels.csv")["price"][1] == near(100 + 4 - 1.2, 1e-9)
+    assert "Did you mean 'cap'" in desk.cli(command + "constraints.0.capp=40%", status=1).stderr
+    assert "no item of that list" in desk.cli(command + "calendar.months.4=June", status=1).stderr
