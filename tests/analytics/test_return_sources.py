@@ -1,5 +1,6 @@
 """Why an index did what it did: contributions, attribution, statistics and the funnel."""
 
+import numpy as np
 import pandas as pd
 from scipy import stats
 
@@ -76,3 +77,10 @@ def test_the_funnel_counts_each_term_and_is_shown_when_limits_fail(desk):
     assert list(funnel["parent_weight"]) == near([1, 0.95, 0.55, 0.45, 0.45])
     with refusal(r"(?s)5  Parent.*3  Filter: sector != 'Banks'"):
         desk.review(desk.spec(*rules, "constraints: [{cap: 10%}]"), parent)
+
+
+def test_missing_volumes_give_no_capacity_and_not_one_of_zero(desk):
+    closes = "2026-05-01,A,100, | 2026-05-01,B,100,9 | 2026-05-29,A,150, | 2026-05-29,B,100,9"
+    data = desk.data(prices=f"date,security_id,price,volume | {closes}")
+    found = factory.calculate(desk.spec(*EQUAL), data=data).statistics.set_index("measure")
+    assert np.isnan(found["index"]["capacity"])

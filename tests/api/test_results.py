@@ -1,9 +1,10 @@
 import pickle
 
+import numpy as np
 import pytest
 
 import factory
-from tests.support import near, refusal
+from tests.support import near, read_csv, refusal
 
 
 def test_results_are_at_home_in_a_notebook(desk, three):
@@ -28,8 +29,22 @@ def test_results_are_at_home_in_a_notebook(desk, three):
         lambda: factory.calculate("equal_weighted", base_level="100"),
         lambda: factory.proforma("equal_weighted", 202605),
         lambda: factory.compare("equal_weighted", vary={"selection.count": 30}),
+        lambda: factory.calculate("equal_weighted", tables={5: "prices.csv"}),
+        lambda: factory.read_record(5),
+        lambda: factory.publish("equal_weighted", record="record", max_move="5%"),
     ],
 )
 def test_a_wrong_type_is_refused(call):
     with refusal("cannot be of the type|holds only text"):
         call()
+
+
+def test_numbers_are_checked_and_may_be_numpys(three):
+    with refusal("from 0 to 1"):
+        factory.calculate("equal_weighted", data=three, cost=-1)
+    history = factory.calculate("equal_weighted", data=three, base_level=np.int64(1000))
+    assert read_csv(history.write("out", tables_only=True) / "levels.csv")["price"][0] == 1000
+
+
+def test_an_index_that_is_compared_with_none_has_no_parent_series(three):
+    assert factory.calculate("usa", data=three).series["parent"].isna().all()

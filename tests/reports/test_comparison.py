@@ -64,3 +64,10 @@ def test_a_parent_that_is_one_of_the_indexes_is_shown_once(desk):
     desk.cli("calculate world top_30 world_em_exposure --data data --levels-only --out out")
     page = (desk.folder / "out/comparison.html").read_text()
     assert ">World</a>" in page and "Parent: World" not in page
+
+
+def test_a_factsheet_has_one_turnover(desk):
+    desk.data(**MARKET)
+    desk.cli("calculate all_country --data data --out out")
+    page = (desk.folder / "out/all_country/factsheet.html").read_text()
+    assert "183.8%" in page and "183.77%" in page  # (2/3 - 0.4) over 53 days

@@ -34,3 +34,11 @@ def test_a_setting_is_checked_as_a_spec_is(desk, three):
     assert read_csv("out/mine/levels.csv")["price"][1] == near(100 + 4 - 1.2, 1e-9)
     assert "Did you mean 'cap'" in desk.cli(command + "constraints.0.capp=40%", status=1).stderr
     assert "no item of that list" in desk.cli(command + "calendar.months.4=June", status=1).stderr
+
+
+def test_null_switches_a_rule_off_and_a_failed_variant_is_named(desk, three):
+    desk.spec("constraints: [{cap: 40%}]", YEARLY)
+    desk.cli("calculate mine.yaml --data data --out out --set constraints=null")
+    assert read_csv("out/mine/levels.csv")["price"][1] == near(104)
+    desk.cli("calculate mine.yaml --data data --out out --vary constraints.0.cap=5%,40%", status=1)
+    assert "left out: mine (cap 5%)" in Path("out/comparison.html").read_text()
