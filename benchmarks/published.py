@@ -101,7 +101,7 @@ amendments:
 
 def leveraged(folder: Path) -> Iterator[Row]:
     levels = pd.read_csv(REAL / "levels/nifty.csv", parse_dates=["date"])
-    levels = levels[(levels["date"].dt.weekday > 4).cumsum() == 0]  # up to its Sunday session
+    levels = levels[(levels["date"].dt.day_of_week > 4).cumsum() == 0]  # up to its Sunday session
     cash = levels.set_index("date")["rate_index"].dropna()
     yearly = cash.pct_change() * 360 / cash.index.to_series().diff().dt.days
     rates = yearly.shift(-1).rename("rate").reset_index().assign(name="cash")
