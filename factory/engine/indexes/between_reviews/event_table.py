@@ -68,6 +68,7 @@ class EventTable:
         """
         close, new = self._close, old
         treated = [(case, self._action(case, old)) for case in cases]
+        # A spin-off that cannot be sold yet is held meanwhile, at its owner's factor.
         unsold = [c.subject for c, action in treated if action == "sell" and must_wait(c, close)]
         treated = [
             (c, "inherit_factor" if a == "sell" and c.subject in unsold else a) for c, a in treated
@@ -251,9 +252,8 @@ class EventTable:
             factors[security] = factor
         for heir, factor in summed_holdings(treated, close, old.values, self._was, self._parent):
             factors[heir] = factor
-        if at_float_weight := [
-            case.subject for case, action in treated if action == "float_weight"
-        ]:
+        at_float_weight = [case.subject for case, action in treated if action == "float_weight"]
+        if at_float_weight:
             members = close.values(self._parent) * (factors > 0)  # as the close leaves them
             factors[at_float_weight] = dot(members, factors) / (members.sum() or 1.0)
         return groups

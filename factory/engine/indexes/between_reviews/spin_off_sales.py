@@ -47,7 +47,7 @@ def _by_first_close(market: Market) -> dict[date, list[Event]]:
 class Sales:
     """Each method edits `factors`, and returns the owner, which may have a successor by now.
 
-    The `old` factors went into the close, and so did the parent's state that `was`.
+    `was` is the parent before the close, and `old` has the factors that went into it.
     """
 
     index: Index
