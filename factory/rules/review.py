@@ -159,8 +159,9 @@ def review_keeping_factors(spec: Spec, parent: Worksheet, held: Mask, *, selects
 
 def reviewed_by(spec: Spec, parent: Worksheet, steps: Iterable[Step]) -> Review:
     draft = drafted(spec, parent, steps)
-    members = draft.members
-    weights = normalised(members.parent_weights) if draft.weights is None else draft.weights
+    members, weights = draft.members, draft.weights
+    if weights is None:  # A filter alone keeps its parent's weights, which need not be market caps.
+        weights = normalised(members.section.parent_weights)
     return Review(
         parent, draft.ranked, members, draft.eligible, members.securities, weights, draft.columns
     )

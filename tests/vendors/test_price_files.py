@@ -9,7 +9,7 @@ import pytest
 
 import factory
 from factory import ReadOptions
-from tests.support import by_id, near, read_csv, refusal, rows, said
+from tests.support import YEARLY, by_id, near, read_csv, refusal, rows, said
 
 DAYS = ("2024-03-12", "2024-03-13", "2024-03-14", "2024-03-15")
 RAW, SPLIT = (100, 102, 50, 55), (50, 51, 50, 55)
@@ -244,6 +244,22 @@ def test_only_a_rule_that_needs_caps_asks_for_shares(desk):
         assert "nan" not in (desk.folder / "out/equal_weighted" / page).read_text().replace(
             "finan", ""
         )
+
+
+@pytest.mark.parametrize(
+    ("parent", "child"),
+    [
+        ("filter: security_id != 'C'", f"weighting: {{strategy: equal}}\n{YEARLY}"),
+        ("extends: equal_weighted", "filter: security_id != 'C'"),
+    ],
+)
+def test_a_filter_above_or_below_equal_weights_needs_no_share_counts(desk, parent, child):
+    desk.data(prices="date,A,B,C | 2026-05-01,10,10,5 | 2026-05-29,10,20,5")
+    desk.spec(parent, id="above")
+    desk.spec("parent: above", child)
+    printed = desk.cli("explain mine.yaml A --review 2026-05 --data data").stdout
+    assert "Every priced security\n  Held, with no weight" in printed
+    assert "Result: in the index at 50.0000%" in printed
 
 
 def test_a_spin_off_with_no_share_counts_keeps_its_value(desk):

@@ -101,4 +101,9 @@ def _in_index(result: ProForma, index: Index, security: int) -> Iterator[str]:
             yield f"  {finding.title}: {first}"
             yield from (f"      {line}" for line in more if line)
     share = result.weight_in(index, security)
-    yield f"  Weight: {weight(share)}" if share else "  Not held"
+    if not share:
+        yield "  Not held"
+    elif index.benchmark is index and not result.market.coverage.has_sizes:
+        yield "  Held, with no weight, since the data has no share counts"
+    else:
+        yield f"  Weight: {weight(share)}"
