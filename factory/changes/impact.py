@@ -59,7 +59,7 @@ def measure(
     def weights(results: list[ProForma | None]) -> list[Floats]:
         return [r.weights.own if r else np.zeros(len(market.securities)) for r in results]
 
-    if old and new and new.spec.overlay and not market.coverage.has_sizes:  # a published level
+    if old and new and _is_on_a_level(old, market) and _is_on_a_level(new, market):
         return Impact((), (0, 0), [], [], 0.0, [], [], [], _histories(old, new, market, start))
     extras = _changed_extra_reviews(old, new, market) if old and new and not review else []
     results = max(map(run_at, [review, *extras]), key=lambda each: turnover(*weights(each)))
@@ -96,6 +96,12 @@ def measure(
         if results[1]
         else [],
     )
+
+
+def _is_on_a_level(definition: Definition, market: Market) -> bool:
+    """An overlay on a published series has no holdings to compare."""
+    sets_weights = definition.calendar and not definition.scheduled.spec.construction
+    return bool(definition.spec.overlay) and not (sets_weights or market.coverage.has_sizes)
 
 
 def _changed_extra_reviews(old: Definition, new: Definition, market: Market) -> list[str]:

@@ -176,3 +176,16 @@ def test_a_change_to_an_overlay_on_a_published_level_is_measured(desk):
     desk.write("new/mine.yaml", desk.spec("overlay: [{exposure: 300%}]").read_text())
     desk.spec("overlay: [{exposure: 200%}]")
     assert "20.00%   30.00%" in desk.cli("diff mine.yaml new/mine.yaml --data data").stdout
+
+
+def test_an_overlay_that_moves_to_another_parent_shows_its_new_holdings(desk):
+    days = "2026-02-13,10,10 | 2026-02-27,10,10 | 2026-03-02,11,10"
+    desk.data(prices=f"date,A,B | {days}")
+    only_a = desk.spec("parent: equal_weighted", "filter: security_id == 'A'", id="only_a")
+    desk.write("new/only_a.yaml", only_a.read_text())
+    overlay = "overlay: [{exposure: 200%}]"
+    desk.write("new/mine.yaml", desk.spec("parent: only_a", overlay).read_text())
+    desk.spec("parent: equal_weighted", overlay)
+    printed = desk.cli("diff mine.yaml new/mine.yaml --data data").stdout
+    assert "2 to 1 security, 0 additions, 1 deletion, turnover 50.00%" in printed
+    assert "10.00%   20.00%" in printed
