@@ -143,7 +143,7 @@ def histories(work: Path, peers: str | None, large: bool) -> None:
         against(f"With events: {family}", history(family, eventful), floor, "the floor", 3)
     slowest_pattern(eventful, floor)
     specs = make("specs", work / "specs", 100)
-    against("100 specs", history(specs, eventful), floor, "the floor", 1)
+    against("100 specs", history(specs, eventful), floor, "the floor", 3)
     designing(specs, eventful, floor)
     studio_edits(eventful)
     one_more_day(specs, eventful, floor)
@@ -155,18 +155,20 @@ def histories(work: Path, peers: str | None, large: bool) -> None:
 
 def designing(specs: Path, data: Path, floor: Run) -> None:
     run = history(specs, data, "--levels-only")
-    against("100 specs, with --levels-only", run, floor, "the floor", 1)
+    against("100 specs, with --levels-only", run, floor, "the floor", 3)
     top = data.parent / "top.yaml"
     top.write_text(TOP_N)
     counts = ",".join(map(str, range(30, 530, 20)))
     vary = (f"--vary=selection.count={counts}", "--vary=constraints.0.cap=4%,5%,8%,10%")
-    against("100 variants of a top-N spec", history(top, data, *vary), floor, "the floor", 1)
-    on_loaded = timed(sys.executable, "-c", ONE_MORE, data, top)
-    inside, bare = Timing(float(on_loaded.output), on_loaded.gigabytes, ""), floor().seconds
-    ratio = f"{inside.seconds / bare:.2f}x the floor, {bare:.2f} s"
-    show("One more top-N index on a loaded market, from Python", inside, ratio)
+    against("100 variants of a top-N spec", history(top, data, *vary), floor, "the floor", 3)
+
+    def one_more() -> Timing:
+        whole = timed(sys.executable, "-c", ONE_MORE, data, top)
+        return Timing(float(whole.output), whole.gigabytes, "")
+
+    against("One more top-N index on a loaded market, from Python", one_more, floor, "the floor", 5)
     run = history("minimum_volatility", data, "--from", "2023-06-30")
-    against("minimum_volatility, three years", run, floor, "the floor", 1)
+    against("minimum_volatility, three years", run, floor, "the floor", 3)
 
 
 def studio_edits(data: Path) -> None:
