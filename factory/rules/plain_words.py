@@ -34,6 +34,11 @@ _FUNCTIONS = {
     "member_of": "the security is in the index {0}",
     "previous": "{0} at the last review",
 }
+_DENIALS = {
+    "is_missing": "{} is known",
+    "in_region": "the country is not in {}",
+    "member_of": "the security is not in the index {}",
+}
 _NAMES = BUILT_IN | {"is_member": "the security is a member"}
 _AS_WRITTEN = ("document", "resolved", "amendments", "doubts")
 
@@ -85,8 +90,14 @@ def _said(node: ast.expr, labels: Mapping[str, str]) -> str:
             return str(value)
         case ast.Constant(value=int() | float() as value):
             return f"{value:,.15g}"
+        case ast.UnaryOp(op=ast.Not(), operand=ast.Call(func=ast.Name(id=name)) as call) if (
+            name in _DENIALS
+        ):
+            return _DENIALS[name].format(listed(map(part, call.args), "or"))
+        case ast.UnaryOp(op=ast.Not(), operand=ast.Name(id="is_member")):
+            return "the security is not a member"
         case ast.UnaryOp(op=ast.Not()):
-            return f"it is not so that {part(node.operand)}"
+            return f"{part(node.operand)} is false"
         case ast.UnaryOp():
             return "-" * isinstance(node.op, ast.USub) + part(node.operand)
         case ast.BinOp():

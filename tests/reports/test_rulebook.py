@@ -1,6 +1,8 @@
 import re
 from pathlib import Path
 
+import pytest
+
 from tests.support import YEARLY
 
 
@@ -12,3 +14,19 @@ def test_the_rulebook_is_in_words(desk):
     page = Path("rulebook.html").read_text()
     assert "sector is not Financials and country is United States or Japan" in page
     assert not re.search("!=|keep_factor|market_cap|entropy", page)
+
+
+@pytest.mark.parametrize(
+    ("condition", "words"),
+    [
+        ("not is_missing(score)", "score is known"),
+        ("not is_member", "the security is not a member"),
+        ("not member_of('equal_weighted')", "the security is not in the index"),
+        ("not tobacco", "tobacco is false"),
+        ("not (score > 1 or tobacco)", "(score is over 1 or tobacco) is false"),
+    ],
+)
+def test_a_denial_is_in_words(desk, condition, words):
+    desk.spec(f"filter: {condition}", YEARLY)
+    desk.cli("describe mine.yaml --out rulebook.html")
+    assert words in Path("rulebook.html").read_text()
