@@ -62,7 +62,7 @@ class EventTable:
         return Incumbency(peers, members.held, members.weights, close.day.month, factors.previous)
 
     def applied(self, cases: Sequence[Case], old: Factors, due: Sequence[Event] = ()) -> Factors:
-        """Factors are edited, then newcomers enter, then group weights are restored.
+        """Factors are edited, spin-offs sold, newcomers weighed, and group weights restored.
 
         `due` are earlier spin-offs that are to be sold at this close.
         """
@@ -78,8 +78,14 @@ class EventTable:
             new = old.with_values(old.values * offsets)
             treated += changes
         acting = [pair for pair in treated if pair[1] and pair[1] != "keep_weight"]
-        if self._is_touched(acting, old):
+        is_touched = self._is_touched(acting, old)
+        if is_touched:
             new = self._edited(acting, old, new.values).with_unsold(unsold)
+        if due or self._spec.events.get("spin_off") == "sell":
+            new, sold = self._with_sales(cases, due, old, new)
+            treated += sold
+        if is_touched:
+            new = self._with_arrivals(acting, old, new)
             displacing = (case.subject for case, action in acting if action == "displace")
             new, displaced = self._make_way([n for n in displacing if new.values[n]], old, new)
             new, trimmed = self._trim(old, new)
@@ -219,19 +225,29 @@ class EventTable:
         # A held group that has lost all its value has no weight to pass on.
         counted = old.values * (caps > 0) if self._rules.weighting.holds_groups else old.values
         groups = self._pass_on_factors(treated, old, counted, factors)
-        entering = [case.subject for case, action in treated if action in BY_REVIEW]
-        if heirs := [case.subject for case, action in treated if action == "inherit_weight"]:
-            leaving = old.values * caps * ~parent.held
+        return replace(old, values=factors, groups=groups)
+
+    def _with_arrivals(self, treated: Treated, old: Factors, new: Factors) -> Factors:
+        """With the newcomers whose factors depend on what the others are left holding."""
+        close, parent, factors = self._close, self._parent, new.values.copy()
+
+        def under(*actions: str) -> list[int]:
+            return [case.subject for case, action in treated if action in actions]
+
+        if at_float_weight := under("float_weight"):
+            members = close.values(parent) * (factors > 0)
+            factors[at_float_weight] = dot(members, factors) / (members.sum() or 1.0)
+        entering = under(*BY_REVIEW)
+        if heirs := under("inherit_weight"):
+            leaving = old.values * close.values(self._was) * ~parent.held
             for case, _ in treated:
                 if factors[case.subject] and case.type != "acquisition":
                     leaving[list(case.predecessors)] = 0
-            inherited = inherited_weights(heirs, self._close.values(parent), leaving)
+            inherited = inherited_weights(heirs, close.values(parent), leaving)
             factors[list(inherited)] = list(inherited.values())
             entering += [security for security in heirs if security not in inherited]
-        if entering:
-            entered = self._entered(self.worksheet(old), factors, entering, None)
-            factors = factors if entered is None else entered
-        return replace(old, values=factors, groups=groups)
+        entered = self._entered(self.worksheet(old), factors, entering, None) if entering else None
+        return new.with_values(factors if entered is None else entered)
 
     def _pass_on_factors(
         self, treated: Treated, old: Factors, counted: Floats, factors: Floats
@@ -252,10 +268,6 @@ class EventTable:
             factors[security] = factor
         for heir, factor in summed_holdings(treated, close, old.values, self._was, self._parent):
             factors[heir] = factor
-        at_float_weight = [case.subject for case, action in treated if action == "float_weight"]
-        if at_float_weight:
-            members = close.values(self._parent) * (factors > 0)  # as the close leaves them
-            factors[at_float_weight] = dot(members, factors) / (members.sum() or 1.0)
         return groups
 
     def _make_way(self, arrivals: list[int], old: Factors, new: Factors) -> tuple[Factors, Treated]:
