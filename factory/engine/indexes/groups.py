@@ -44,6 +44,14 @@ class Groups:
         names[sheet.securities[rows]] = sheet.subset(rows).labels(self.column).spelled_out()
         return Groups(self.column, Labels.of(names), self.is_dated)
 
+    def with_owners_of(self, unsold: Sequence[int], market: Market) -> "Groups":
+        """An unsold spin-off counts in its owner's group, where its value will go."""
+        if not unsold:
+            return self
+        codes = self.labels.codes.copy()
+        codes[unsold] = codes[[market.lineage.spin_offs[each][0].security for each in unsold]]
+        return replace(self, labels=Labels(codes, self.labels.names))
+
     def factor_finder(self, factors: Floats, caps: Floats) -> Callable[[int], float]:
         """A group's factor is its members' mean by cap; 0 for a group that is not held."""
 

@@ -96,12 +96,10 @@ class EventTable:
                     f"{self._index.id} has no constituent left on {close.day}. End sooner (--to)."
                 )
                 raise Emptied(message, self._spec.document.key_place("events"))
-        if due or self._spec.events.get("spin_off") == "sell":
-            new, sold = self._with_sales(cases, due, old, new)
-            treated += sold
         if self._rules.weighting.holds_groups and new.groups:
             earned, caps = close.earnings(self._was) * old.values, close.values(self._parent)
-            new = new.with_values(new.groups.restored(new.values, earned, caps))
+            groups = new.groups.with_owners_of([*old.unsold, *new.unsold], close.market)
+            new = new.with_values(groups.restored(new.values, earned, caps))
         log = close.journal.treatments[self._index]
         for case, action in treated:
             before, after = old.values.item(case.subject), new.values.item(case.subject)
