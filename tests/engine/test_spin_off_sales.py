@@ -5,7 +5,7 @@ import pytest
 
 import factory
 from tests.stepped_markets import DAYS, flat, market
-from tests.support import YEARLY, by_id, near, rows
+from tests.support import YEARLY, by_id, near, refusal, rows
 
 EX, TRADES = DAYS[13], DAYS[17]  # the third Friday lies between them
 EVENTS = f"date,type,security_id,new_id,ratio | {EX},spin_off,A,N,1"
@@ -125,3 +125,53 @@ def test_a_child_that_sells_too_does_not_count_the_value_twice(desk):
     child = desk.write("child.yaml", f"{selling}id: child\nparent: upper\n")
     found = factory.calculate(child, data=slow_market(desk)).holdings
     assert by_id(found) == near({"A": 0.5, "B": 0.5})
+
+
+EQUAL = "weighting: {strategy: equal}"
+
+
+def quick_market(desk, joins=(), **others):
+    """The same spin-off, which trades at once."""
+    return slow_market(desk, joins=joins, N={EX: 40}, **others)
+
+
+@pytest.mark.parametrize("action", ["review_weight", "float_weight"])
+def test_a_newcomer_of_the_same_close_is_weighed_after_the_sale(desk, action):
+    data = quick_market(desk, {"D": EX}, D={EX: 40})
+    found = holdings(desk, data, f"events: {{spin_off: sell, addition: {action}}}", YEARLY)
+    # D has 40 of the parent's 240. Among A, B and itself it has 40 of 200.
+    share = {"review_weight": 1 / 6, "float_weight": 1 / 5}[action]
+    assert found == near({"A": (1 - share) / 2, "B": (1 - share) / 2, "D": share})
+
+
+@pytest.mark.parametrize(("outsider", "joins"), [(50, "D"), (10, "N")])
+def test_so_is_a_replacement_which_may_be_the_spin_off_itself(desk, outsider, joins):
+    data = quick_market(desk, **flat(C=55, D=outsider))
+    leaving(desk, EX, "D")
+    lines = (
+        "selection: {rank_by: market_cap, count: 3}",
+        "events: {spin_off: sell, deletion: replace}",
+    )
+    found = holdings(desk, data, EQUAL, *lines, YEARLY)
+    assert found == near(dict.fromkeys(["A", "B", joins], 1 / 3))
+
+
+def test_its_value_stays_in_its_owners_held_group(desk):
+    data = slow_market(desk, **flat(C=100))
+    desk.data(securities="security_id,sector | A,X | B,X | C,Y | N,Y")
+    groups = "strategy: group_targets, group: sector, targets: equal, hold_between_reviews: true"
+    found = holdings(desk, data, f"weighting: {{{groups}}}", "events: {spin_off: sell}", YEARLY)
+    assert found == near({"A": 0.25, "B": 0.25, "C": 0.5})
+
+
+@pytest.mark.parametrize("second", ["sell", "inherit_factor"])
+def test_the_indexes_of_a_blend_above_it_must_all_sell_or_none(desk, second):
+    for name, action in {"one": "sell", "two": second}.items():
+        desk.spec(f"events: {{spin_off: {action}}}", YEARLY, id=name)
+    desk.spec("blend: {one: 50%, two: 50%}", YEARLY, id="both")
+    lines = "parent: both", "events: {spin_off: sell}", YEARLY
+    if second == "sell":
+        assert holdings(desk, quick_market(desk), *lines) == near({"A": 0.5, "B": 0.5})
+    else:
+        with refusal("only some of the indexes in both sell it"):
+            holdings(desk, quick_market(desk), *lines)
