@@ -20,7 +20,7 @@ from factory.engine.indexes.factor_state import FactorPlan, FactorState, Maintai
 from factory.engine.indexes.factors import Factors, handed_on
 from factory.engine.indexes.groups import Groups
 from factory.engine.indexes.incumbents import Incumbents
-from factory.engine.indexes.parent_changes import cases_at
+from factory.engine.indexes.parent_changes import arrivals_since, cases_at
 from factory.engine.indexes.restoring import restored
 from factory.engine.indexes.rules_in_force import RulesInForce
 from factory.engine.indexes.scheduled import ReviewBasis, ScheduledIndex, ScheduledState
@@ -32,7 +32,6 @@ from factory.rules.registry import strategy
 from factory.rules.review import Review, review, review_keeping_factors
 from factory.rules.review_condition import goes_ahead
 from factory.rules.reweighing import as_announced, reweighed
-from factory.rules.treatments import Case
 from factory.rules.worksheet import Worksheet
 from factory.spec.model import Definition, Spec
 
@@ -243,7 +242,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
     def enact(
         self, plan: FactorPlan, close: Close, states: States, kept: Factors | None
     ) -> Factors:
-        """A security that joined the parent unforeseen is treated as an addition."""
+        """The event table decides on a security that has joined the parent unforeseen."""
         if kept and not plan.goes_ahead:
             return kept
         parent = states[self.parent]
@@ -251,8 +250,12 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         table = EventTable(self, rules, close, parent, states)
         factors = replace(plan.factors, values=plan.factors.values * parent.held)
         kept = kept and self._settled(kept, close, states)
+        is_unforeseen = close.values(parent) > 0
+        is_unforeseen[plan.considered] = False
         if kept and not plan.weights:  # those that stay keep what capping checks have cut, or will
-            members = factors.members if plan.selects else kept.members
+            members = kept.members
+            if plan.selects:
+                members = np.where(is_unforeseen, members, factors.members)
             values = self._with_kept_factors(factors.values, members, kept, close, states)
             factors = replace(
                 factors, values=values, recapping=kept.recapping, recapping_in=kept.recapping_in
@@ -261,16 +264,14 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             return table.with_members_of(kept, factors, plan.dropped)
         if entering := plan.joining[parent.held[plan.joining]].tolist():
             factors = table.with_newcomers(factors, entering)
-        if plan.is_revised:
+        if plan.is_revised or factors.values[is_unforeseen].any():
             factors = table.within_count(factors)
-        is_unforeseen = close.values(parent) > 0
-        is_unforeseen[plan.considered] = False
-        if not is_unforeseen.any():
+        if not is_unforeseen.any() or (kept and not plan.weights):  # its arrival's factor stands
             return factors
-        cases = [
-            Case("addition", each, "addition") for each in np.flatnonzero(is_unforeseen).tolist()
-        ]
-        return table.applied(cases, factors)
+        dates = self.timetable.effective_on.get(close.day)
+        since = dates.announced if dates else close.eve
+        newcomers = np.flatnonzero(is_unforeseen).tolist()
+        return table.applied(arrivals_since(since, newcomers, close, parent), factors)
 
     def restore(self, close: Close, states: States, current: CurrentIndex) -> Factors:
         return restored(self, close, states, current)

@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 
 from factory.basics.arrays import Floats, Ints, Mask, divide, sums
+from factory.basics.weekdays import weekdays
 from factory.engine.close import Close
 from factory.engine.indexes.base import State
 from factory.market.current_index import CurrentIndex
@@ -30,6 +31,17 @@ def cases_at(
     # They are the same for all indexes that hold the same of those involved.
     key = "cases", change, member[change.involved].tobytes(), *(event.new for event in late)
     return close.once(key, cases)
+
+
+def arrivals_since(day: date, newcomers: Iterable[int], close: Close, parent: State) -> list[Case]:
+    """Securities that have joined the parent after a day, each as an IPO or a plain addition."""
+    events = (
+        e for each in weekdays(day, close.day) for e in close.market.events_by_day.get(each, ())
+    )
+    ipos = {event.security for event in events if event.type == "ipo"}
+    ipos |= {security for security, joined in parent.shares.early_ipos.items() if joined > day}
+    rows = {security: "ipo" if security in ipos else "addition" for security in newcomers}
+    return [Case(row, security, row) for security, row in rows.items()]
 
 
 def moves_at(close: Close, was: State, parent: State) -> Sequence[int]:
