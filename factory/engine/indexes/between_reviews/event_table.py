@@ -186,7 +186,7 @@ class EventTable:
         return action
 
     def _meets(self, condition: Expression, security: int, old: Factors) -> bool:
-        sheet = self.worksheet(old)
+        sheet = passing(self._spec.filter, self.worksheet(old))
         truth = need_truth(sheet.numbers(condition), condition, "a newcomer's condition")
         is_own = sheet.securities == security
         if np.isnan(truth[is_own]).any():
