@@ -189,3 +189,19 @@ def test_an_overlay_that_moves_to_another_parent_shows_its_new_holdings(desk):
     printed = desk.cli("diff mine.yaml new/mine.yaml --data data").stdout
     assert "2 to 1 security, 0 additions, 1 deletion, turnover 50.00%" in printed
     assert "10.00%   20.00%" in printed
+
+
+def test_a_newcomers_condition_compares_those_that_pass_the_filter(desk):
+    data = market(desk, flat(A=50, B=30, C=20) | {"N": {DAYS[2]: 25}}, {"N": DAYS[2]})
+    events = "events: {addition: {action: float_weight, if: rank(market_cap) <= 2}}"
+    spec = desk.spec("filter: security_id != 'A'", events, YEARLY)
+    assert by_id(factory.calculate(spec, data=data).holdings)["N"] == near(25 / 75)
+
+
+def test_an_extra_review_warns_when_it_lacks_the_index_that_it_starts_from(desk):
+    spec = desk.spec("extra_reviews: {x: {calendar: {months: [March]}, weighting: keep}}", YEARLY)
+    assert "no index to start from" in said(desk.review(spec, caps(5, 3), review="2026-03-x"))
+    ids = pd.DataFrame({"security_id": ["A", "B"]})
+    assert "Each is taken as 1" in said(desk.review(spec, caps(5, 3), ids, "2026-03-x"))
+    weights = ids.assign(weight=0.5)
+    assert "taken as 1" not in said(desk.review(spec, caps(5, 3), weights, "2026-03-x"))

@@ -112,6 +112,12 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         weights = is_held and not spec.keeps_factors
         kept = kept and self._settled(kept, close, states)
         if kept and kept.values.any() and not weights:
+            if np.isnan(basis.weights).any():
+                message = (
+                    "This review keeps the members' factors, and the current index gives neither "
+                    "factors nor weights. Each is taken as 1, which gives the parent's weights."
+                )
+                parent.evidence.notify(warning(message))
             decided = review_keeping_factors(spec, parent, kept.members, selects=selects)
             chosen = marked(decided.securities, len(close.prices))
             values = self._with_kept_factors(decided.factors(), chosen, kept, close, states)

@@ -16,7 +16,7 @@ from factory.engine.indexes.base import Index, SpecIndex, State, States, look_ah
 from factory.engine.indexes.incumbents import Incumbents, successors_of
 from factory.engine.indexes.rules_in_force import RulesInForce
 from factory.engine.journal import Journal, ReviewNotice
-from factory.errors import FactoryError, Notice, note
+from factory.errors import FactoryError, Notice, note, warning
 from factory.market.current_index import CurrentIndex
 from factory.rules.cross_section import AsOf
 from factory.rules.evidence import Decision
@@ -160,7 +160,14 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
             close.notify(self, note(message))
         # A pro forma with no history is of a review, and has that one's cut-off.
         review = self.timetable.effective_on.get(close.day) if close.is_ahead else None
-        name = review_name(review.label) if review and current else ""
+        name = review_name(review.label) if review else ""
+        if name and not current:
+            message = (
+                f"The review {name} has no index to start from, so this is a first construction "
+                "under the main rules. Give the members with --current."
+            )
+            close.notify(self, warning(message))
+            name = ""
         as_of = self.rules_on(close.day).of_review(name, month).as_of(close, review)
         basis = ReviewBasis(as_of, month, held, weights, name=name)
         plan, warnings = self._review(close, states, basis, kept)
