@@ -54,6 +54,16 @@ def with_unit(value: float, expression: Expression, sheet: Worksheet) -> str:
         return ""
     if is_amount(expression, sheet.fields):
         is_relative = not sheet.market.coverage.has_caps and cap_power(expression, sheet.fields)
-        return "" if is_relative else dollars(value)
+        return "" if is_relative or _is_no_money(expression, sheet) else dollars(value)
     field = sheet.fields.get(expression.tree.id)
     return f"{value:.1%}" if isinstance(field, Rule) and field_rule(field).is_share else ""
+
+
+def _is_no_money(expression: Expression, sheet: Worksheet) -> bool:
+    """Weights and share counts add up as money does, and so may a field that is made of them."""
+    return any(
+        _is_no_money(field, sheet)
+        if isinstance(field := sheet.fields.get(name), Expression)
+        else field is None and name in ("parent_weight", "current_weight", "shares")
+        for name in expression.names
+    )

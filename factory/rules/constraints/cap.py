@@ -64,7 +64,7 @@ class Cap(Constraint):
             in_parent = sheet.parent_weights_by(self.per)
             return np.array([in_parent[group] for group in groups.names])
         values = sheet.values(name)
-        if name == "current_weight" or is_amount(parse_expression(name), sheet.fields):
+        if is_amount(parse_expression(name), sheet.fields):
             return groups.totals(values)
         own: Values = values[firsts]
         differs = (values != own[groups.codes]) & ~(
