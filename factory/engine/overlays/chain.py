@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 
+import numpy as np
+
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State
 from factory.engine.overlays.decrement import Decrement
@@ -70,12 +72,8 @@ class Overlay:
         if close.market.coverage.closes == TOTAL_RETURN and underlying(self._spec) != "gross":
             message = "total-return closes give the gross level alone. Start with `level: gross`."
             raise FactoryError(message, self._spec.document.key_place("overlay"))
-        if (
-            not close.market.coverage.has_sizes
-            and self._index.benchmark is self._index
-            and parent.held.sum() > 1
-        ):
-            close.market.coverage.need_sizes(self._spec.id)
+        if self._is_on_a_series(close, parent) and self._rests(close, parent):
+            return self.states[-1].level if self.has_started else None
         day = Day(
             self._month_end(close.day),
             close.day,
@@ -109,6 +107,26 @@ class Overlay:
         for notice in self._notices:
             days.setdefault(notice.message, {}).update(dict.fromkeys(notice.details))
         return [Notice("warning", message, tuple(each)) for message, each in days.items()]
+
+    def _is_on_a_series(self, close: Close, parent: State) -> bool:
+        """With no share counts, a cap-weighted parent can only be one published level."""
+        coverage = close.market.coverage
+        if coverage.has_sizes or self._index.benchmark is not self._index:
+            return False
+        if parent.held.sum() > 1:
+            coverage.need_sizes(self._spec.id)
+        return True
+
+    def _rests(self, close: Close, parent: State) -> bool:
+        """A series has no calendar, so a day with no close is a holiday and no return of zero.
+
+        A hedge is reset all the same, as the month's last close was not known to be the last.
+        """
+        prices = close.market.history()
+        if prices.last_quoted(np.flatnonzero(parent.held), close.day).item() == close.day:
+            return False
+        is_hedged = any(isinstance(step, Hedge) for step in self._steps)
+        return not (is_hedged and self.states and close.day == self._month_end(close.day))
 
     def _advance(self, day: Day, below: float) -> None:
         first = self.states[0] if self.states else StepState(day.date, below, self._base_level)
