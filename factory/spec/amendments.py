@@ -93,7 +93,10 @@ def _overlay_problems(old: Spec, new: Spec, entry: Document) -> Iterator[Problem
         )
 
     if shape(old) != shape(new):
-        message = f"an amendment can change an overlay's terms, and not its steps. {_NEW_INDEX}"
+        message = (
+            "an amendment can change an overlay's terms, and not its steps or how many decays it "
+            f"has. {_NEW_INDEX}"
+        )
         yield Problem(message, entry.key_place("with", "overlay"))
     elif any(memory(a) < memory(b) for a, b in zip(old.overlay, new.overlay, strict=True)):
         message = f"an amendment cannot measure volatility over more days. {_NEW_INDEX}"

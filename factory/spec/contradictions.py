@@ -177,6 +177,9 @@ def _of_overlay(data: dict[str, Any], document: Document) -> Iterator[Problem]:
         place = document.place("overlay", number)
         if "level" in step and number:
             yield Problem("`level` says what the steps start from. Put it first.", place)
+        written = _mapping(document.part("overlay", number, "exposure").data)  # with no defaults
+        if {"days", "decay"} <= written.keys():
+            yield Problem("give `days` or `decay`, and only one of them.", place)
         if step.get("excess") and "cash" not in step:
             yield Problem("`excess` deducts the cash rate. Name it with `cash`.", place)
         if "hedge" in step and str(data.get("currency")).lower() == "local":
