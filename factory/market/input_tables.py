@@ -150,6 +150,9 @@ class _Reader:
             refuse(table.problems)
             self._found.tables[name] = self._found.keep(table)
         except FactoryError as error:
+            # A rule that needs the table says what is wrong with it.
+            unread = replace(Table.empty(TABLES[name]), problems=list(error.problems))
+            self._found.tables[name] = unread
             said = map(str, error.problems)
             self._found.notices.append(warning(f"The {name} table of --data was not read.", said))
 

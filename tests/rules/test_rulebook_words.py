@@ -205,3 +205,46 @@ def test_an_extra_review_warns_when_it_lacks_the_index_that_it_starts_from(desk)
     assert "Each is taken as 1" in said(desk.review(spec, caps(5, 3), ids, "2026-03-x"))
     weights = ids.assign(weight=0.5)
     assert "taken as 1" not in said(desk.review(spec, caps(5, 3), weights, "2026-03-x"))
+
+
+@pytest.mark.parametrize("size", ["shares * price", "current_weight", "market_cap"])
+def test_an_issuers_size_is_the_sum_of_its_securities(desk, size):
+    securities = "security_id,issuer_id | A1,A | A2,A | B,B"
+    data = market(desk, flat(A1=30, A2=15, B=40), securities=securities)
+    calendar = "calendar: {months: [March], effective: third Friday}"
+    spec = desk.spec(f"fields: {{place: 'rank({size}, per=issuer)'}}", calendar)
+    found = factory.proforma(spec, "2026-03", data=data).constituents
+    assert by_id(found, "place") == {"A1": 1, "A2": 1, "B": 2}
+
+
+def test_a_published_levels_holiday_is_in_no_window(desk):
+    closes = [1, math.exp(0.01), math.exp(0.02), 1.1 * math.exp(0.02)]
+    prices = pd.DataFrame({"date": [*DAYS[:3], DAYS[4]], "level": closes})
+    spec = desk.spec("overlay: [{exposure: {target_volatility: 10%, days: [2], lag: 1}}]")
+    expected = [100, 100, 100 + 10 * 0.1 / (0.01 * math.sqrt(252))]
+    assert list(factory.calculate(spec, tables={"prices": prices}).levels["level"]) == near(
+        expected, 1e-9
+    )
+    for day in (DAYS[2], DAYS[3], DAYS[4]):
+        factory.publish(spec, record="record", tables={"prices": prices}, end=day)
+    assert list(factory.read_record("record").levels("mine")["level"]) == near(expected, 1e-9)
+
+
+def test_a_volatility_has_days_or_a_decay(desk):
+    with refusal("`days` or `decay`"):
+        overlaid(desk, "{exposure: {target_volatility: 10%, days: [2], decay: [0.9]}}", 1, 2)
+
+
+def test_faults_in_a_risk_model_are_named(desk):
+    rules = "weighting: {strategy: optimised, minimise: risk, risk: {from: covariances}}"
+    spec, day = desk.spec(rules, YEARLY), DAYS[0]
+    covariances = f"date,first,second,covariance | {day},mkt,mkt,0.01"
+
+    def run(risk_of_b):
+        exposures = f"date,security_id,mkt,specific_risk | {day},A,1,20 | {day},B,1,{risk_of_b}"
+        data = market(desk, flat(A=1, B=1), covariances=covariances, exposures=exposures)
+        return factory.calculate(spec, data=data)
+
+    assert "Write 0.2 for 20%" in said(run(30))
+    with refusal("exposures.csv, row 3.*cannot be negative"):
+        run(-1)

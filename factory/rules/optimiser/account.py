@@ -87,7 +87,8 @@ class Account:
         current = self.sheet.section.incumbency.traded_from
         if current is None:
             return np.zeros(0)
-        return np.nan_to_num(current[self.sheet.whole.securities])
+        # A member that the risk model lacks would count as free of risk.
+        return np.nan_to_num(current[self.sheet.whole.securities]) * self.model.is_covered
 
     def exhibit(self) -> Exhibit:
         portfolios = {"Parent": self.parent, "Current": self._before(), "Pro forma": self._held}

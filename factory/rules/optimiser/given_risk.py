@@ -5,17 +5,19 @@ from datetime import date
 import numpy as np
 
 from factory.basics.arrays import Floats, Ints, Labels, Texts
-from factory.errors import FactoryError, MissingData, Place, note, some
+from factory.errors import FactoryError, MissingData, Place, note, refuse, some, warning
 from factory.files.table import Table
 from factory.rules.optimiser.risk_model import RiskModel
 from factory.rules.worksheet import Worksheet
 from factory.vocabulary import squashed
 
+_HIGH_RISK = 2.0
 _ROUNDING = 1e-8  # of the largest eigenvalue, by which a printed matrix may miss
 
 
 def given_risk(sheet: Worksheet) -> RiskModel:
     market = sheet.market
+    refuse([*market.covariances.problems, *market.exposures.problems])
     pairs, day = _latest(market.covariances, "covariances", sheet.as_of.cutoff)
     names, matrix = _matrix(pairs, sheet)
     root = _square_root(matrix, pairs, day)
@@ -31,7 +33,11 @@ def given_risk(sheet: Worksheet) -> RiskModel:
     else:
         rows, found = _rows(names, day, sheet)
         common[:, rows] = root[:, found]
-    is_covered = (common**2).sum(axis=0) + own > 1e-16
+    variances = (common**2).sum(axis=0) + own
+    is_covered = variances > 1e-16
+    if (is_wild := variances > _HIGH_RISK**2).sum() > is_covered.sum() / 2:
+        message = "Most risks in the tables are over 200% a year. Write 0.2 for 20%, and not 20."
+        sheet.evidence.notify(warning(message, sheet.named(is_wild)))
     nothing = np.zeros(sheet.size)
     return RiskModel(common, own, nothing, is_covered, nothing, nothing > 0)
 
