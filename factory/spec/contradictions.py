@@ -177,8 +177,9 @@ def _of_overlay(data: dict[str, Any], document: Document) -> Iterator[Problem]:
         place = document.place("overlay", number)
         if "level" in step and number:
             yield Problem("`level` says what the steps start from. Put it first.", place)
-        written = _mapping(document.part("overlay", number, "exposure").data)  # with no defaults
-        if {"days", "decay"} <= written.keys():
+        # `days` has a default, so it counts only where it is written.
+        is_written = ("overlay", number, "exposure", "days") in document.keys
+        if is_written and "decay" in _mapping(step.get("exposure")):
             yield Problem("give `days` or `decay`, and only one of them.", place)
         if step.get("excess") and "cash" not in step:
             yield Problem("`excess` deducts the cash rate. Name it with `cash`.", place)
