@@ -64,8 +64,8 @@ def measure(
     extras = _changed_extra_reviews(old, new, market) if old and new and not review else []
     results = max(map(run_at, [review, *extras]), key=lambda each: turnover(*weights(each)))
     before, after = weights(results)
-    named = next(each.securities for each in reversed(results) if isinstance(each, ProForma))
-    table = {name: named.columns[name] for name in ("security_id", "name", "country", "sector")}
+    named = next(each.about for each in reversed(results) if isinstance(each, ProForma))
+    table = {name: named[name] for name in ("security_id", "name", "country", "sector")}
     table |= {"new": after, "old": before, "change": after - before}
     order = np.argsort(-np.abs(table["change"]).round(12), kind="stable")
 

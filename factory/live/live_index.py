@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from factory.analytics.breakdown import by_group
-from factory.basics.arrays import Floats
+from factory.basics.arrays import Floats, rows_of
 from factory.basics.weekdays import weekday_before
 from factory.engine.calendar.reviews import upcoming
 from factory.engine.calendar.schedule import ReviewDates
@@ -290,5 +290,6 @@ def _breakdowns(index: Index, close: Close, states: States) -> dict[str, list[di
     weights = weights_at(index, close, states)
     shown = np.flatnonzero((weights.own > 0) | (weights.parent > 0))
     both = {"weight": weights.own[shown], "parent_weight": weights.parent[shown]}
-    table = close.market.ids.on(close.day).about(shown) | both
+    about = close.market.about(close.market.ids.on(close.day), close.day, close.day)
+    table = rows_of(about, shown) | both
     return {column: by_group(table, column, list(both)) for column in ("country", "sector")}

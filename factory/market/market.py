@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from factory.basics.arrays import Ints, Values, pick
+from factory.basics.arrays import Columns, Ints, Texts, Values, is_text, pick, texts
 from factory.errors import MissingData, Notice, Problem
 from factory.files.source import RAW, TOTAL_RETURN, Fingerprint
 from factory.files.table import Table
@@ -24,7 +24,7 @@ from factory.market.prices.taxes import Taxes
 from factory.market.securities.dated_ids import DatedIds
 from factory.market.securities.events import Event
 from factory.market.securities.lineage import Lineage
-from factory.market.securities.master import Securities
+from factory.market.securities.master import ABOUT, Securities
 from factory.market.securities.members import Membership
 from factory.market.securities.owners import Owners
 from factory.market.securities.shares import Shares
@@ -112,6 +112,21 @@ class Market:
         """Refuses a security whose currency has no rate by the day."""
         currency = self.securities.currencies.name_at(security)
         self.rates.rate(currency, day, self.ids.id_on(security, day))
+
+    def groups(self, column: str, named: Securities, day: date, cutoff: date) -> Texts:
+        """Each security's sector or country as the rules read it, where dated attributes win."""
+        undated = named.labels(column).spelled_out()
+        if column not in self.attributes.names():
+            return undated
+        dated = self.attributes.values(column, np.arange(len(named)), cutoff, day)
+        if not is_text(dated):  # codes, such as 45103010
+            dated = texts(f"{code:.15g}" * (code == code) for code in dated.tolist())
+        return np.where(dated == "", undated, dated)
+
+    def about(self, named: Securities, day: date, cutoff: date) -> Columns:
+        """The columns by which a result names and groups its securities."""
+        groups = {name: self.groups(name, named, day, cutoff) for name in ("country", "sector")}
+        return {name: named.columns[name] for name in ABOUT} | groups
 
     def by_country(self, table: Table, name: str, rows: Mapping[str, int]) -> Values:
         """For each security, a column's value in the row of its country."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Ints, Labels, LongColumns
+from factory.basics.arrays import Floats, Ints, Labels, LongColumns, rows_of
 from factory.basics.weekdays import as_dates
 from factory.engine.close import Close
 from factory.engine.graph import benchmark_name, with_ancestors
@@ -180,6 +180,7 @@ class Recorder:
         )
         shown = np.flatnonzero((weights.own > 0) | (weights.parent > 0))
         members, named = index.line[0].members, self._market.ids.on(close.day)
+        about = self._market.about(named, close.day, close.day)
         span = self._days[0].toordinal(), close.day.toordinal()
         both = {"weight": weights.own[shown], "parent_weight": weights.parent[shown]}
         return History(
@@ -206,7 +207,7 @@ class Recorder:
                     for name in ("name", "ticker", "isin")
                 },
             },
-            positions=named.about(shown) | both | {"ticker": named.table.text("ticker")[shown]},
+            positions=rows_of(about, shown) | both | {"ticker": named.table.text("ticker")[shown]},
             sources=self._sources.tables(close.day) if self._sources else {},
             capacity=capacity(self._market, self._last_review),
             groups=self._groups.table(),

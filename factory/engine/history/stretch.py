@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Labels, is_text, texts
+from factory.basics.arrays import Floats, Labels
 from factory.engine.close import Close
 from factory.engine.history.levels import Earnings, Growth, Returns
 from factory.engine.indexes.base import Index, States
@@ -85,15 +85,10 @@ class Stretch:
     def groups(self, column: str, day: date) -> Labels:
         """Each security's sector or country on a day. It is one object until one changes."""
         market = self.closes[0].market
-        named, attributes = market.ids.on(day), market.attributes
-        key = column, attributes.rows_by(column, day), named
+        named = market.ids.on(day)
+        key = column, market.attributes.rows_by(column, day), named
         if key not in self._groups:
-            values = named.columns[column]
-            if key[1]:
-                values = attributes.values(column, np.arange(len(values)), day, day, values)
-            self._groups[key] = Labels.of(
-                values if is_text(values) else texts(f"{v:g}" * (v == v) for v in values)
-            )
+            self._groups[key] = Labels.of(market.groups(column, named, day, day))
         return self._groups[key]
 
     def days(self) -> Iterator[tuple[Close, States, States]]:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from factory.basics.arrays import Floats, divide, dot, normalised
+from factory.basics.arrays import Columns, Floats, divide, dot, normalised
 from factory.basics.weekdays import weekday_before
 from factory.engine.calendar.reviews import review_dates
 from factory.engine.calendar.schedule import ReviewDates
@@ -29,6 +29,7 @@ from factory.market.checks.anomaly_log import AnomalyLog
 from factory.market.market import Market
 from factory.market.securities.master import Securities
 from factory.rules.evidence import Decision
+from factory.rules.review import Review
 from factory.spec.model import Definition
 
 _RECENT_DAYS = 31  # anomalies in older prices no longer bear on a pro forma
@@ -53,6 +54,13 @@ class ProForma:
     def securities(self) -> Securities:
         """Under the ids that they will have after the review, as far as those are announced."""
         return self.market.ids.on(self.dates.effective, self.dates.announced)
+
+    @cached_property
+    def about(self) -> Columns:
+        """Each security's name and groups, as at the review's data cut-off."""
+        review = self.decisions.get(self.index)
+        cutoff = review.parent.as_of.cutoff if isinstance(review, Review) else self.dates.announced
+        return self.market.about(self.securities, self.dates.effective, cutoff)
 
     def weight_in(self, index: Index, security: int) -> float:
         return float(normalised(self.states[index].holdings * self.prices)[security])

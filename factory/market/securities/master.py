@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from factory.basics.arrays import Columns, Ints, Labels, Texts, Values
+from factory.basics.arrays import Ints, Labels, Texts, Values
 from factory.files.cells.currencies import major
 from factory.files.table import Table, blanks
 from factory.tables import SECURITY_COLUMNS
@@ -66,10 +66,6 @@ class Securities:
 
     def has_values(self, column: str) -> bool:
         return column in self.table and not blanks(self.table.columns[column]).all()
-
-    def about(self, positions: Ints) -> Columns:
-        """The columns by which a result names its securities."""
-        return {name: self.columns[name][positions] for name in ABOUT}
 
     def describe(self, position: int | np.integer) -> str:
         name = self.columns["name"][position]

@@ -50,7 +50,7 @@ def explanation(result: ProForma, security: int) -> str:
 
 
 def _lines(result: ProForma, security: int) -> Iterator[str]:
-    about = {name: values[security] for name, values in result.securities.columns.items()}
+    about = {name: values[security] for name, values in result.about.items()}
     facts = [
         country_name(about["country"]) if about["country"] else "",
         about["sector"],

@@ -24,7 +24,7 @@ def positions(result: ProForma) -> Columns:
     current = result.current
     size = len(result.prices)
     old = None if current is None else current.weights
-    table: Columns = result.securities.about(np.arange(size)) | {
+    table: Columns = result.about | {
         "parent_weight": weights.parent,
         "current_weight": np.full(size, np.nan) if old is None else old,
         "weight": weights.own,
@@ -90,7 +90,7 @@ def parent_tables(result: ProForma) -> dict[str, Columns]:
     old, new = construction.before.segments, construction.assignments.segments
     concerned = (result.weights.own > 0) | (result.current.held if result.current else False)
     rows = np.flatnonzero((old != new) & (old > NONE) & (new > NONE) & concerned)
-    about = result.securities.about(rows)
+    about = rows_of(result.about, rows)
     verdicts = construction.evidence.findings[-1]
     migrations = {name: about[name] for name in _NAMING} | {
         "from_segment": SEGMENTS[old[rows]],
