@@ -1,5 +1,6 @@
 import re
 
+import factory
 from tests.support import near, read_csv
 
 # A doubles in January. B's shares triple in February, in the parent alone.
@@ -71,3 +72,10 @@ def test_a_factsheet_has_one_turnover(desk):
     desk.cli("calculate all_country --data data --out out")
     page = (desk.folder / "out/all_country/factsheet.html").read_text()
     assert "183.8%" in page and "183.77%" in page  # (2/3 - 0.4) over 53 days
+
+
+def test_a_review_of_the_index_above_is_turnover_too(desk):
+    desk.data(**MARKET)
+    desk.spec("parent: equal_weighted", "calendar: {months: [December]}")
+    table = factory.compare("mine.yaml", data="data")
+    assert table["turnover"].tolist() == near([0.1 / (53 / 365.25)])

@@ -105,10 +105,19 @@ class Stretch:
         return self._reviews[index]
 
     def traded(self, index: Index) -> float:
-        """One-way, at its reviews. An index from the members table has none: each change counts."""
+        """One-way, at its reviews and those of the derived indexes whose weights it follows.
+
+        An index from the members table has none: each change counts.
+        """
         if index not in self._traded:
             if any(each.has_memory for each in (*index.ancestors, index)):
-                weights = [each.weights for each in self.reviews(index)]
+                followed = [each for each in index.ancestors if each.has_memory and each.sources]
+                weights = [each.weights for each in self.reviews(index)] + [
+                    weights_around(index, close, before, after)
+                    for close, before, after in (self.days() if followed else ())
+                    if after[index].reviewed != close.day
+                    and any(after[each].reviewed == close.day for each in followed)
+                ]
             else:
                 days = (day for day in self.days() if index in day[2].changed)
                 weights = [weights_around(index, *day) for day in days]
