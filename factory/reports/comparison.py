@@ -1,5 +1,6 @@
 """The indexes of one run side by side, and their parents."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -109,9 +110,11 @@ def side_by_side(rows: Sequence[Performance]) -> dict[str, Any]:
     """The chart and the table of a page."""
     rows = [replace(row, measures=row.on_the_page) for row in rows]
     columns = [name for name in _ON_THE_PAGE if any(np.isfinite(row.figure(name)) for row in rows)]
-    of_parents = {(row.about["parent"], row.span): row for row in rows if row.about["parent"]}
-    shown_already = {(row.about["name"], row.span) for row in rows}
-    parents = [row for key, row in of_parents.items() if key not in shown_already]
+    of_parents = _parents(rows)
+    shown_already = {_series(row, row.about["name"], 0) for row in rows}
+    parents = [
+        row for row in of_parents if _series(row, row.about["parent"], 1) not in shown_already
+    ]
     ranks = _ranks_by_half(rows) if rows[0].keys else [[] for _ in rows]
     is_one_spec = len({tuple(row.keys.values()) for row in rows}) == len(rows)
     has_one_span = len({row.span for row in rows}) == 1
@@ -139,11 +142,30 @@ def side_by_side(rows: Sequence[Performance]) -> dict[str, Any]:
     }
 
 
+def _series(row: Performance, name: str, side: int) -> tuple[str, str, float]:
+    """What tells two indexes apart. Under two filters, a parent keeps one name."""
+    levels = row.levels[side]
+    return name, row.span, round(float(np.nan_to_num(levels[-1] / levels[0])), 10)
+
+
+def _parents(rows: Sequence[Performance]) -> list[Performance]:
+    """One row for each parent. Where two have one name, each says whose it is."""
+    found = {_series(row, row.about["parent"], 1): row for row in rows[::-1] if row.about["parent"]}
+    namesakes = Counter(key[:2] for key in found)
+    return [
+        replace(row, about={**row.about, "parent": f"{key[0]}, for {row.about['name']}"})
+        if namesakes[key[:2]] > 1
+        else row
+        for key, row in reversed(found.items())
+    ]
+
+
 def _ranks_by_half(rows: Sequence[Performance]) -> list[list[str]]:
     """By return. The best of many backtests flatters, and a real edge shows in both halves."""
-    middle = (max(row.days[0] for row in rows) + min(row.days[-1] for row in rows)) // 2
+    first, last = max(row.days[0] for row in rows), min(row.days[-1] for row in rows)
+    days = [first, (first + last) // 2, last]  # of the period that they all share
     marks = np.array(
-        [row.levels[0][[0, max(row.days.searchsorted(middle, "right") - 1, 0), -1]] for row in rows]
+        [row.levels[0][np.maximum(row.days.searchsorted(days, "right") - 1, 0)] for row in rows]
     )
     growth = (marks[:, 1:] / marks[:, :-1]).round(12)
     return [[str(rank) for rank in 1 + (growth > each).sum(axis=0)] for each in growth]

@@ -79,3 +79,23 @@ def test_a_review_of_the_index_above_is_turnover_too(desk):
     desk.spec("parent: equal_weighted", "calendar: {months: [December]}")
     table = factory.compare("mine.yaml", data="data")
     assert table["turnover"].tolist() == near([0.1 / (53 / 365.25)])
+
+
+def test_two_parents_of_one_name_are_both_shown(desk):
+    desk.data(**MARKET)
+    desk.spec("parent: equal_weighted", "filter: country == 'US'")
+    vary = "filter=country == 'US',country == 'GB'"
+    desk.cli("calculate", "mine.yaml", "--data", "data", "--vary", vary, "--out", "out")
+    page = (desk.folder / "out/comparison.html").read_text()
+    parents = re.findall(r'(?s)<tr class="aside">.*?</tr>', page)
+    assert [re.search(r">([\d.]+%)<", row)[1] for row in parents] == ["100.00%", "0.00%"]
+
+
+def test_variants_are_ranked_over_the_days_that_they_share(desk):
+    prices = "2026-01-05,100,100 | 2026-01-06,200,100 | 2026-01-20,200,100 | 2026-02-27,200,100"
+    desk.data(**MARKET | {"prices": f"date,A,B | {prices}"})
+    desk.spec("extends: equal_weighted", "base: {date: 2026-01-05}")
+    desk.cli("calculate mine.yaml --data data --vary base.date=2026-01-05,2026-01-20 --out out")
+    page = (desk.folder / "out/comparison.html").read_text()
+    # Nothing moves after the second one starts.
+    assert re.findall(r">(\d)</td>\s*<td[^>]*>(\d)</td>\s*</tr>", page) == [("1", "1")] * 2
