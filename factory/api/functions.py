@@ -162,9 +162,8 @@ def compare(
         need(values, list, f"vary['{key}']", "a list of values")
     library = Library()
     several = specs if isinstance(specs, Sequence) and not isinstance(specs, str) else [specs]
-    keys = {
-        v.definition: v.keys for v in variants(spec_paths(several, library), library, {}, varied)
-    }
+    asked = variants(spec_paths(several, library), library, {}, varied)
+    keys = {each.definition: each.keys for each in asked}
     if not keys:
         raise FactoryError("`specs` is empty. Give at least one.")
     if currency and "currency" in varied:
@@ -172,7 +171,7 @@ def compare(
     inputs = inputs_of(data, parent, None, tables, None, options)
     market = market_of(data, inputs)
     job = _backtest(inputs, _period(start, end, currency, None), cash, cost)
-    rows, notices = [], []
+    rows, notices = [], [notice for each in asked for notice in each.notices]
     for found in calculation.calculate(
         expand(keys, market), market, job.period, detail=Detail.LEVELS
     ):

@@ -45,6 +45,7 @@ def run_and_publish(
     with progress_bar("Reading"):
         market = load_market(inputs, files=files)
     shown: set[Notice] = set()
+    show_notices([notice for each in asked for notice in each.notices], shown)
     is_one = len(definitions) == 1 and not definitions[0].spec.for_each
     if not is_one:  # one index's notices are shown with the market's, so that warnings come first
         show_notices(market.notices, shown)

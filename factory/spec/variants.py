@@ -5,22 +5,25 @@ import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import combinations, product
 from pathlib import Path
 from typing import Any
 
 from factory.basics.documents import Document, KeyPath, parse_document
-from factory.errors import FactoryError, Place
+from factory.errors import FactoryError, Notice, Place, warning
 from factory.spec.library import Library
 from factory.spec.model import Definition
+from factory.spec.schema import load_schema
 
 _MOST_VARIANTS = 1000
+_OFF = object()  # a rule that `null` has switched off
 
 
 @dataclass(frozen=True)
 class Variant:
     definition: Definition
     keys: Mapping[str, str]  # each one that is varied, and its value here
+    notices: tuple[Notice, ...] = ()  # about the settings, of which a result knows nothing
 
 
 def parsed_settings(texts: Sequence[str], *, are_lists: bool = False) -> dict[str, Any]:
@@ -47,6 +50,7 @@ def variants(
     definitions = library.load_all(specs)
     if not (settings or varied):
         return [Variant(each, {}) for each in definitions]
+    _refuse_overlaps([*settings, *varied])
     count = math.prod(map(len, varied.values()))
     if not 0 < count <= _MOST_VARIANTS:
         raise FactoryError(f"that makes {count:,} variants. Ask for 1 to {_MOST_VARIANTS:,}.")
@@ -62,8 +66,32 @@ def variants(
                     "name": f"{spec.name} ({said})",
                 }
             changed = _changed(library.merged(path), {**settings, **own})
-            found.append(Variant(library.joined(changed, path), keys))
+            definition = library.joined(changed, path)
+            found.append(Variant(definition, keys, _overruled(changed, [*settings, *varied])))
     return found
+
+
+def _refuse_overlaps(keys: Sequence[str]) -> None:
+    for earlier, later in combinations(keys, 2):
+        if f"{earlier}.".startswith(f"{later}."):
+            message = f"the setting of {later} would undo that of {earlier}. Drop one of them."
+            raise FactoryError(message)
+
+
+def _overruled(document: Document, keys: Sequence[str]) -> tuple[Notice, ...]:
+    return tuple(
+        warning(f"The amendment of {amendment['from']} sets {key} again, from then on.")
+        for amendment in document.data.get("amendments", ())
+        for key in keys
+        if _sets(amendment.get("with", {}), key.split("."))
+    )
+
+
+def _sets(data: Any, parts: Sequence[str]) -> bool:
+    """An amendment lays mappings over mappings, and replaces anything else whole."""
+    if not (parts and isinstance(data, dict)):
+        return True
+    return parts[0] in data and _sets(data[parts[0]], parts[1:])
 
 
 def _changed(document: Document, changes: Mapping[str, Any]) -> Document:
@@ -73,11 +101,23 @@ def _changed(document: Document, changes: Mapping[str, Any]) -> Document:
         if key.partition(".")[0] in ("extends", "without"):
             raise FactoryError("it cannot be changed for a run. Write another spec.", place)
         path = _put(data, key.split("."), copy.deepcopy(value), place)
+        is_known = path in document.values or load_schema("index-spec").at(path)
+        if value is None and not is_known:
+            raise FactoryError("a spec has no such key. Check its spelling.", place)
         for marks in (values, keys):
             for below in [each for each in marks if each[: len(path)] == path]:
                 del marks[below]
             marks[path] = place
-    return replace(document, data=data, values=values, keys=keys)
+    return replace(document, data=_without_off(data), values=values, keys=keys)
+
+
+def _without_off(data: Any) -> Any:
+    """Rules are taken out last, so that no setting renumbers a list under another."""
+    if isinstance(data, dict):
+        return {key: _without_off(each) for key, each in data.items() if each is not _OFF}
+    if isinstance(data, list):
+        return [_without_off(each) for each in data if each is not _OFF]
+    return data
 
 
 def _put(data: Any, parts: list[str], value: Any, place: Place) -> KeyPath:
@@ -97,10 +137,8 @@ def _put(data: Any, parts: list[str], value: Any, place: Place) -> KeyPath:
         raise FactoryError(f"there is one value where '{name}' would be. Set that whole.", place)
     holder: Any = data
     if not rest:
-        holder[key] = value
-        if value is None:  # which switches the rule off
-            del holder[key]
+        holder[key] = _OFF if value is None else value
         return (key,)
-    if (holder[key] if isinstance(data, list) else holder.get(key)) is None:
+    if (holder[key] if isinstance(data, list) else holder.get(key)) in (None, _OFF):
         holder[key] = [] if rest[0].isdecimal() else {}
     return (key, *_put(holder[key], rest, value, place))

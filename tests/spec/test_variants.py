@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 
 import factory
-from tests.support import YEARLY, near, read_csv
+from tests.support import YEARLY, near, read_csv, refusal
 
 
 def test_variants_are_every_combination_and_verify(desk, three):
@@ -42,3 +42,25 @@ def test_null_switches_a_rule_off_and_a_failed_variant_is_named(desk, three):
     assert read_csv("out/mine/levels.csv")["price"][1] == near(104)
     desk.cli("calculate mine.yaml --data data --out out --vary constraints.0.cap=5%,40%", status=1)
     assert "left out: mine (cap 5%)" in Path("out/comparison.html").read_text()
+
+
+def test_a_rule_that_is_switched_off_renumbers_no_other(desk, three):
+    desk.spec("constraints: [{cap: 90%, per: sector}, {cap: 60%}]", YEARLY)
+    vary = {"constraints.0": [None], "constraints.1.cap": ["40%", "70%"]}
+    # A gains 21% and C loses 4%. The last cap is above A's half.
+    assert list(factory.compare("mine.yaml", data=three, vary=vary)["return"]) == near(
+        [0.4 * 0.21 - 0.3 * 0.04, 0.095]
+    )
+
+
+def test_a_setting_that_would_do_nothing_says_so(desk, three):
+    later = "amendments: [{from: 2026-05, why: Fewer., with: {selection: {count: 1}}}]"
+    desk.spec("selection: {rank_by: market_cap, count: 2}", "calendar: {months: [May]}", later)
+    with refusal("no such key"):
+        factory.compare("mine.yaml", data=three, vary={"bufer": [None]})
+    with refusal("selection would undo that of selection.count"):
+        factory.compare("mine.yaml", data=three, vary={"selection.count": [1], "selection": [None]})
+    run = "calculate mine.yaml --data data --out out --set selection."
+    assert "amendment of 2026-05 sets selection.count again" in desk.cli(f"{run}count=3").stderr
+    desk.cli("verify out --data data")
+    assert "amendment" not in desk.cli(f"{run}order=lowest").stderr
