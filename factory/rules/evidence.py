@@ -55,6 +55,7 @@ class Stage(Enum):
     FIELD = "Field"
     ELIGIBILITY = "Eligibility"
     SELECTION = "Selection"
+    MEMBERS = "Members"  # in its place, at a review that does not select
     OPTIMISER = "Optimiser"
     WEIGHTING = "Weighting"
     CONSTRAINTS = "Constraints"
@@ -66,7 +67,13 @@ class Stage(Enum):
     @property
     def chooses(self) -> bool:
         """Whether its verdict says why a security is in, and not only that it may be."""
-        return self in (Stage.SELECTION, Stage.OPTIMISER, Stage.SIZE_SEGMENT, Stage.STYLE)
+        return self in (
+            Stage.SELECTION,
+            Stage.MEMBERS,
+            Stage.OPTIMISER,
+            Stage.SIZE_SEGMENT,
+            Stage.STYLE,
+        )
 
 
 @dataclass(frozen=True)

@@ -27,12 +27,18 @@ def funnel(spec: Spec, parent: Worksheet) -> Iterator[Left]:
         *terms, last = _terms(spec.filter)
         passes, aside = np.ones(parent.size, dtype=bool), parent.aside()
         for term in terms:
-            passes &= aside.numbers(term) == 1
+            passes &= np.nan_to_num(aside.numbers(term)) != 0
             yield Left(f"Filter: {term}", parent.securities[passes])
         yield Left(f"Filter: {last}", filtered.securities[filtered.outcome.values])
+    for found in (each for each in findings if each.stage is Stage.MEMBERS):
+        yield Left("Members, kept with no selection", found.securities[found.outcome.values])
+    are_all_weighable = all(
+        each.outcome.values.all() for each in findings if each.stage is Stage.ELIGIBILITY
+    )
+    among = "" if are_all_weighable else ", among those that can be weighted"
     stages = (each for each in findings if each.stage is Stage.SELECTION)
     for rule, found in zip(spec.selection, stages, strict=False):
-        yield Left(f"Selection by {rule.label}", found.securities[found.outcome.values])
+        yield Left(f"Selection by {rule.label}{among}", found.securities[found.outcome.values])
 
 
 def _terms(condition: Expression) -> list[Expression]:

@@ -84,3 +84,18 @@ def test_missing_volumes_give_no_capacity_and_not_one_of_zero(desk):
     data = desk.data(prices=f"date,security_id,price,volume | {closes}")
     found = factory.calculate(desk.spec(*EQUAL), data=data).statistics.set_index("measure")
     assert np.isnan(found["index"]["capacity"])
+
+
+def test_the_funnel_names_what_a_review_really_did(desk):
+    spec = desk.spec(
+        "filter: share and market_cap > 1",
+        "selection: {rank_by: market_cap, count: 3}",
+        "weighting: {strategy: proportional, by: sales_share}",
+        "calendar: {months: [May, June], select_in: [May]}",
+    )
+    parent = caps(8, 6, 3, 1, share=[0.5, 0.2, 0, 0.1], sales_share=[1, 0, 1, 1])
+    funnel = desk.review(spec, parent).funnel
+    assert list(funnel["securities"]) == [4, 3, 2, 1, 1]
+    assert funnel["step"][3].endswith("among those that can be weighted")
+    funnel = desk.review(spec, parent, parent[["security_id"]][:1], "2026-06").funnel
+    assert list(funnel["step"]) == ["Parent", "Members, kept with no selection", "Weighting"]

@@ -42,6 +42,6 @@ def command(
     library.load(spec)  # which refuses a folder of several
     [asked] = variants([spec], library, parsed_settings(settings), {})
     text, notices = explain(asked.definition, security, review, load_market(inputs), first)
-    show_notices(notice for notice in notices if notice.level == "warning")
+    show_notices(notice for notice in (*asked.notices, *notices) if notice.level == "warning")
     refuse_warnings(notices, strict)
     say(text)

@@ -26,7 +26,7 @@ class KeepMembers(Step):
             verdict = "Stays" if is_member[row] else "Is not a member"
             return [f"{verdict}, and this review does not select"]
 
-        parent.record(Stage.SELECTION, Outcome(is_member, explain))
+        parent.record(Stage.MEMBERS, Outcome(is_member, explain))
         # Scores for the weighting compare the members with all that are eligible, as ever.
         passes = parent.aside().numbers(self.condition) == 1 if self.condition else True
         eligible = parent.filtered(is_member | passes)
