@@ -56,7 +56,7 @@ def need(value: object, kind: Any, name: str, wanted: str) -> None:
 def number_of(value: float | None, name: str, most: float = math.inf) -> float | None:
     """As a plain float, which a manifest can hold."""
     need(value, Real | None, name, "a number")
-    if value is not None and not 0 <= value <= most:
+    if isinstance(value, bool) or (value is not None and not 0 <= value <= most):
         wanted = "that is not negative" if most == math.inf else f"from 0 to {most:g}"
         raise FactoryError(f"`{name}` cannot be {value}. Give a number {wanted}.")
     return None if value is None else float(value)
@@ -100,7 +100,10 @@ def inputs_of(
     if not isinstance(data, LoadedMarket):
         return Inputs(None if data is None else Path(data), tables=named, options=options, **more)
     loaded = data._inputs
-    more |= {"tables": (*named, *loaded.tables)} if named else {}
+    # As with a folder, a table that is given takes the place of the one that was there.
+    replaced = {name for name, _ in named} - {"attributes"}
+    kept = (each for each in loaded.tables if each[0] not in replaced)
+    more |= {"tables": (*named, *kept)} if named else {}
     more |= {"options": options} if options != DEFAULTS else {}
     return replace(loaded, **more) if more else loaded
 

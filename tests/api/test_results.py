@@ -48,3 +48,12 @@ def test_numbers_are_checked_and_may_be_numpys(three):
 
 def test_an_index_that_is_compared_with_none_has_no_parent_series(three):
     assert factory.calculate("usa", data=three).series["parent"].isna().all()
+
+
+def test_a_table_replaces_the_loaded_one_however_that_came(desk, three):
+    paid = {n: desk.table(n, f"ex_date,security_id,amount | 2025-12-31,{n},20") for n in "AB"}
+    market = factory.load(data=three, tables={"dividends": paid["A"]})
+    last = factory.calculate("all_country", data=market, tables={"dividends": paid["B"]}).series
+    assert (last["gross"] - last["price"]).iloc[1] == near(5)  # 20 of the parent's 400
+    with refusal("`cost` cannot be True"):
+        factory.calculate("all_country", data=market, cost=True)
