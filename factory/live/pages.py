@@ -17,9 +17,8 @@ from factory.files.formats.sheets import arrow_stream
 from factory.live.checkpoints import Checkpoint, read
 from factory.live.level_files import read_levels
 from factory.reports.factsheet import performance
-from factory.reports.methodology import topics_today
+from factory.reports.methodology import topics_for_clients
 from factory.reports.rendering import render
-from factory.rules.plain_words import worded
 from factory.runs.job import Job
 from factory.spec.model import Definition
 from factory.storage.manifest import stored_definition
@@ -126,7 +125,7 @@ def index_page(
         ],
         "corrections": [tuple(each) for each in reversed(record.corrections(index_id))],
         "days": [(day, sorted(files)) for day, files in recent],
-        "methodology": topics_today(worded(definition), latest["date"]),
+        "methodology": topics_for_clients(definition, latest["date"]),
     }
     return render("site_index.html", context, job.templates).encode()
 

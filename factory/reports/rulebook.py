@@ -1,5 +1,6 @@
 """The rulebook: an index's whole methodology in words, as one page that a client can file."""
 
+from collections import defaultdict
 from dataclasses import asdict
 from datetime import date
 from itertools import islice
@@ -7,11 +8,12 @@ from typing import Any
 
 from factory.basics.words import listed, long_date
 from factory.engine.calendar.reviews import upcoming
+from factory.files.cells.countries import country_name
 from factory.reports.context import heading
-from factory.reports.methodology import topics_today
+from factory.reports.methodology import topics_for_clients
 from factory.reports.rendering import render
 from factory.rules.client_words import BUILT_IN, OF_THE_REVIEW
-from factory.rules.plain_words import worded
+from factory.rules.names import OF_A_BUFFER
 from factory.rules.steps.contract import Topic
 from factory.spec.model import Definition
 
@@ -23,10 +25,12 @@ _LEVELS = (
     "closes before. Closes are converted at each day's exchange rates.",
     "The price level leaves out ordinary dividends. The gross level reinvests them across the "
     "index on the ex-date, and the net level does so after withholding tax.",
-    "A constituent's factor is the number of shares that the index holds for each one that its "
-    "parent holds. Reviews set the factors.",
     "Reviews, splits and other changes alter the shares held, and never the level. A security with "
     "no close on a day keeps its last one.",
+)
+_FACTORS = (
+    "A constituent's factor is the number of shares that the index holds for each one that its "
+    "parent holds. Reviews set the factors."
 )
 
 
@@ -48,11 +52,19 @@ def rulebook(definition: Definition, day: date) -> str:
 
 
 def _topics(definition: Definition, day: date) -> list[dict[str, Any]]:
-    topics = topics_today(worded(definition), day)
+    topics = topics_for_clients(definition, day)
     for topic in topics:
         if topic["title"] == "Corporate events":  # the middle column has the spec's own word
             topic |= {"headers": topic["headers"][::2], "rows": [r[::2] for r in topic["rows"]]}
+        elif topic["title"] == "Construction":
+            rows = [(name, _applies_to(key), value) for name, key, value in topic["rows"]]
+            topic |= {"headers": ("Setting", "Part of", "Value"), "rows": rows}
     return topics
+
+
+def _applies_to(key: str) -> str:
+    """'developed, liquidity' of 'classes.developed.liquidity.long_turnover'."""
+    return ", ".join(key.removeprefix("classes.").replace("_", " ").split(".")[:-1])
 
 
 def _closing_topics(definition: Definition, day: date) -> list[Topic]:
@@ -67,7 +79,7 @@ def _closing_topics(definition: Definition, day: date) -> list[Topic]:
         for spec in specs
         for each in spec.expressions()
         for name in each.names
-        if name not in (*spec.fields, *OF_THE_REVIEW)
+        if name not in (*spec.fields, *OF_THE_REVIEW, *OF_A_BUFFER)
     )
     names = dict.fromkeys(BUILT_IN.get(name, name.replace("_", " ")) for name in read)
     if any(spec.weighting.options.get("risk", {}).get("from") == "covariances" for spec in specs):
@@ -75,11 +87,25 @@ def _closing_topics(definition: Definition, day: date) -> list[Topic]:
     for step in definition.spec.overlay:
         names |= {"one-month forward rates": None} if step.kind == "hedge" else {}
         names |= {f"the rate {step.options['cash']}": None} if "cash" in step.options else {}
-    data = (
-        "Levels rest on daily closes, exchange rates, dividends, corporate events and the "
-        "parent's constituents."
+    data = "Levels rest on daily closes, exchange rates, dividends, corporate events and " + (
+        "the parent's constituents." if definition.spec.parent else "share counts."
     )
-    more = (f"The rules also read {listed(names)}.",) if names else ()
+    more: tuple[str, ...] = (f"The rules also read {listed(names)}.",) if names else ()
     whose = ("The overlay starts from its parent's level, which is worked out as follows.",)
-    levels = (*whose, *_LEVELS) if definition.spec.overlay else _LEVELS
+    levels = (
+        *whose * bool(definition.spec.overlay),
+        *_LEVELS,
+        *[_FACTORS] * bool(definition.spec.parent),
+    )
+    if any("market_class" in each.names for spec in specs for each in spec.expressions()):
+        more += _market_classes(definition, day)
     return [*topics, Topic("Levels", levels), Topic("Data", (data, *more))]
+
+
+def _market_classes(definition: Definition, day: date) -> tuple[str, ...]:
+    countries = defaultdict(list)
+    for code, name in definition.reference.market_classes(day).items():
+        countries[name].append(country_name(code))
+    return tuple(
+        f"The {name} markets are {listed(sorted(each))}." for name, each in countries.items()
+    )

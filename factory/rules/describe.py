@@ -132,7 +132,7 @@ def _weighting_without_steps(definition: Definition) -> str | None:
     if spec.calendar is None:
         return (
             "At every close the index holds the parent's eligible constituents at the parent's "
-            "weights, renormalised."
+            "weights, scaled to add up to 100%."
         )
     return None
 
@@ -182,7 +182,11 @@ def _calendar(calendar: Calendar, keeps_factors: bool) -> Iterator[str]:
     if rule := calendar.replacements_ranked_at:
         day = _day(rule, "it joins")
         yield f"A replacement between reviews is ranked on the data of {day}."
-    days = f"the trading days of {calendar.exchange}" if calendar.exchange else "Monday to Friday"
+    days = (
+        f"the trading days of the exchange {calendar.exchange}"
+        if calendar.exchange
+        else "Monday to Friday"
+    )
     closed = f", less {listed(calendar.holidays)}" if calendar.holidays else ""
     yield f"Business days are {days}{closed}."
     verbs = {
@@ -219,7 +223,9 @@ def _construction(rules: Construction) -> tuple[str, ...]:
         f"{percent(coverage['large'])} and {percent(coverage['standard'])} of investable "
         "float cap, "
         f"kept within {bounds.low:g} to {bounds.high:g} times the global references. "
-        f"The IMI cutoff is the reference at {percent(coverage['imi'])}.",
+        f"The cutoff of the whole investable market (IMI) is the reference at "
+        f"{percent(coverage['imi'])}. A security's inclusion factor (FIF) is the share of it that "
+        "foreign investors can buy.",
         f"Reviews in {months} redo every step, with buffers. "
         "The others keep the cutoffs and use wider buffers.",
     )

@@ -26,7 +26,7 @@ _FUNCTIONS = {
     "max": "the highest of {all}",
     "average": "the average of {all}",
     "is_missing": "{0} is missing",
-    "fill_missing": "the first known of {all}",
+    "fill_missing": "{otherwise}",
     "in_region": "the country is in {any}",
     "zscore": "the standard score of {0}",
     "winsorise": "{0}, held between its quantiles {1} and {2}",
@@ -39,21 +39,32 @@ _DENIALS = {
     "in_region": "the country is not in {}",
     "member_of": "the security is not in the index {}",
 }
-_NAMES = BUILT_IN | {"is_member": "the security is a member"}
+_NAMES = BUILT_IN | {
+    "is_member": "the security is a member",
+    "covered": "the share of cap down to and including it",
+    "covered_before": "the share of cap ranked above it",
+}
 _AS_WRITTEN = ("document", "resolved", "amendments", "doubts")
 
 
 def worded(definition: Definition) -> Definition:
     """The same rules, whose expressions print as words. It is never used for a run."""
-    return replace(definition, spec=_worded_spec(definition.spec))
+    indexes = {
+        repr(key): each.spec.name
+        for key, each in definition.sources.items()
+        if key in definition.spec.peers
+    }
+    return replace(definition, spec=_worded_spec(definition.spec, indexes))
 
 
-def _worded_spec(spec: Spec) -> Spec:
+def _worded_spec(spec: Spec, indexes: Mapping[str, str]) -> Spec:
+    labels = {**spec.labels, **indexes}  # an index's id is in quotes, so no field has its key
+
     def walk(value: Any) -> Any:
         if isinstance(value, Expression):
-            return replace(value, text=_said(value.tree, spec.labels))
+            return replace(value, text=_said(value.tree, labels))
         if isinstance(value, Selection):
-            value = replace(value, label=_said(value.rank_by.tree, spec.labels))
+            value = replace(value, label=_said(value.rank_by.tree, labels))
         if is_dataclass(value) and not isinstance(value, type):
             parts = (each.name for each in fields(value) if each.name not in _AS_WRITTEN)
             return replace(value, **{name: walk(getattr(value, name)) for name in parts})
@@ -61,7 +72,9 @@ def _worded_spec(spec: Spec) -> Spec:
             return {key: walk(each) for key, each in value.items()}
         return tuple(map(walk, value)) if type(value) is tuple else value
 
-    amendments = tuple(replace(each, spec=_worded_spec(each.spec)) for each in spec.amendments)
+    amendments = tuple(
+        replace(each, spec=_worded_spec(each.spec, indexes)) for each in spec.amendments
+    )
     named = {_said(ast.Name(name), spec.labels): walk(rule) for name, rule in spec.fields.items()}
     result: Spec = replace(walk(spec), amendments=amendments, fields=named, labels={})
     return result
@@ -80,12 +93,16 @@ def _said(node: ast.expr, labels: Mapping[str, str]) -> str:
             isinstance(inner, ast.BinOp | ast.Compare)
             and isinstance(node, ast.BinOp | ast.Call | ast.UnaryOp)
         )
-        is_compound |= isinstance(inner, ast.Call) and isinstance(node, ast.BinOp)
+        is_compound |= isinstance(inner, ast.Call) and (
+            isinstance(node, ast.BinOp | ast.Call) or len(inner.args) > 1
+        )
         return f"({_said(inner, labels)})" if is_compound and not is_chain else _said(inner, labels)
 
     match node:
         case ast.Name(id=name):
             return labels.get(name) or _NAMES.get(name) or name.replace("_", " ")
+        case ast.Constant(value=str() as value) if repr(value) in labels:
+            return labels[repr(value)]
         case ast.Constant(value=bool() | str() as value):
             return str(value)
         case ast.Constant(value=int() | float() as value):
@@ -99,7 +116,8 @@ def _said(node: ast.expr, labels: Mapping[str, str]) -> str:
         case ast.UnaryOp(op=ast.Not()):
             return f"{part(node.operand)} is false"
         case ast.UnaryOp():
-            return "-" * isinstance(node.op, ast.USub) + part(node.operand)
+            sign = "-" if isinstance(node.operand, ast.Constant) else "minus "
+            return sign * isinstance(node.op, ast.USub) + part(node.operand)
         case ast.BinOp():
             return f"{part(node.left)} {_OPERATORS[type(node.op)]} {part(node.right)}"
         case ast.BoolOp():
@@ -131,4 +149,9 @@ def _said(node: ast.expr, labels: Mapping[str, str]) -> str:
     more = (
         f" {'within each' if k.arg == 'within' else k.arg} {part(k.value)}" for k in node.keywords
     )
-    return form.format(*given, all=listed(given), any=listed(given, "or")) + "".join(more)
+    joined = {
+        "all": listed(given),
+        "any": listed(given, "or"),
+        "otherwise": ", or where that is missing ".join(given),
+    }
+    return form.format(*given, **joined) + "".join(more)

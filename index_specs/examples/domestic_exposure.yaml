@@ -11,6 +11,7 @@ fields:
   # `home` is each company's own country.
   at_home:
     revenue_exposure: {inside: home}
+    label: the share of revenue earned at home
 
 weighting:
   strategy: tilt

@@ -8,7 +8,9 @@ parent: world
 
 fields:
   # Missing where book value is not positive.
-  roe: earnings / max(book_value, 0)
+  roe:
+    expression: earnings / max(book_value, 0)
+    label: return on equity
   quality: fill_missing(zscore(winsorise(roe, 0.05, 0.95), within=sector), 0)
   # Always positive, and 1 for an average company.
   score: 1 + quality if quality >= 0 else 1 / (1 - quality)

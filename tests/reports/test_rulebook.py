@@ -30,3 +30,22 @@ def test_a_denial_is_in_words(desk, condition, words):
     desk.spec(f"filter: {condition}", YEARLY)
     desk.cli("describe mine.yaml --out rulebook.html")
     assert words in Path("rulebook.html").read_text()
+
+
+def test_an_amendment_is_in_words_too(desk):
+    rules = "{filter: sector != 'Banks', weighting: {strategy: equal}}"
+    desk.spec(YEARLY, f"amendments: [{{from: 2020-05, why: Asked for., with: {rules}}}]")
+    desk.cli("describe mine.yaml --out rulebook.html")
+    change = Path("rulebook.html").read_text().partition("From the review of")[2]
+    assert "eligible if sector is not Banks. Each issuer gets the same weight" in change
+    assert "No longer: Securities are weighted in proportion to their parent weights." in change
+    assert not re.search("!=|strategy", change)
+
+
+def test_brackets_show_how_far_a_function_reaches(desk):
+    score = "fill_missing(zscore(winsorise(roe, 0.1, 0.9), within=sector), 0)"
+    desk.spec(f"fields: {{score: '{score}'}}", "filter: market_class == 'developed'", YEARLY)
+    desk.cli("describe mine.yaml --out rulebook.html")
+    page = Path("rulebook.html").read_text()
+    assert "0.1 and 0.9) within each sector), or where that is missing 0" in page
+    assert "The developed markets are Australia, Austria, " in page

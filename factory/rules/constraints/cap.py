@@ -5,6 +5,7 @@ import numpy as np
 from factory.basics.arrays import Floats, Ints, Labels, Mask, Values, is_missing
 from factory.basics.words import listed, percent
 from factory.errors import FactoryError, some, suggest, warning
+from factory.files.cells.countries import country_name
 from factory.rules.bounds import Bounds
 from factory.rules.expressions.amounts import is_amount
 from factory.rules.expressions.relative_caps import warn_of_scale
@@ -99,7 +100,8 @@ class Cap(Constraint):
         return f"the {listed(f'{kind} of {size}' for kind, size in self._limits())} {whom}"
 
     def describe(self) -> str:
-        whom = f"The {self.per} {listed(self.only, 'or')}" if self.only else f"Each {self.per}"
+        names = map(country_name, self.only or ()) if self.per == "country" else self.only or ()
+        whom = f"The {self.per} {listed(names, 'or')}" if self.only else f"Each {self.per}"
         sizes = (
             f"at {'most' if kind == 'cap' else 'least'} {size}" for kind, size in self._limits()
         )

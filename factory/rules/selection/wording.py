@@ -101,7 +101,8 @@ def described(rule: Selection, is_first_stage: bool) -> str:
 
 
 def _taking(rule: Selection) -> str:
-    target = size_words(rule) + (f" in each {rule.within}" if rule.within else "")
+    size = counted(rule.count, rule.per) if rule.count and rule.buffer else size_words(rule)
+    target = size + (f" in each {rule.within}" if rule.within else "")
     if isinstance(rule.buffer, tuple):
         tiers = "; then ".join(f"those for which {condition}" for condition in rule.buffer)
         return (
