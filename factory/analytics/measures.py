@@ -38,7 +38,7 @@ def measures(
 
     def returns(levels: Floats) -> Floats:
         return (
-            levels[1:] / levels[:-1] - 1 if is_daily else statistics.monthly_returns(days, levels)
+            statistics.returns_of(levels) if is_daily else statistics.monthly_returns(days, levels)
         )
 
     def risk(of: Floats) -> float:

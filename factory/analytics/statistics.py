@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Ints
+from factory.basics.arrays import Floats, Ints, divide
 from factory.basics.weekdays import as_dates, next_weekday
 from factory.engine.history.results import LevelHistory
 
@@ -26,10 +26,17 @@ def _ends(days: Ints, unit: str) -> Ints:
 def monthly_returns(days: Ints, levels: Floats) -> Floats:
     """From month end to month end: the broken months at either end are left out."""
     ends = _ends(days, "M")
+    return returns_of(levels[ends if ends_a_month(days) else ends[:-1]])
+
+
+def ends_a_month(days: Ints) -> bool:
     last = int(days[-1])
-    if date.fromordinal(next_weekday(last + 1)).month == date.fromordinal(last).month:
-        ends = ends[:-1]
-    return levels[ends[1:]] / levels[ends[:-1]] - 1
+    return date.fromordinal(next_weekday(last + 1)).month != date.fromordinal(last).month
+
+
+def returns_of(levels: Floats) -> Floats:
+    """An overlay may fall to 0, and stays there."""
+    return divide(levels[1:], levels[:-1], 1.0) - 1
 
 
 def annualised_risk(returns: Floats, periods_a_year: float = 12) -> float:
@@ -42,20 +49,10 @@ def annualised_return(days: Ints, levels: Floats) -> float:
     return float(levels[-1] / levels[0]) ** (1 / span) - 1 if span > 0.99 else np.nan
 
 
-def trailing_return(days: Ints, levels: Floats, span: int) -> float:
-    """Annualised over the last whole years; NaN if the history is shorter."""
-    last = date.fromordinal(int(days[-1]))
-    start = last.replace(
-        year=last.year - span, day=min(last.day, 28) if last.month == 2 else last.day
-    )
-    row = int(np.searchsorted(days, start.toordinal(), side="right")) - 1
-    return float(levels[-1] / levels[row]) ** (1 / span) - 1 if row >= 0 else np.nan
-
-
 def return_since(days: Ints, levels: Floats, start: date) -> float:
     """From the last level by a day; NaN if the history is shorter."""
     row = int(np.searchsorted(days, start.toordinal(), side="right")) - 1
-    return float(levels[-1] / levels[row]) - 1 if row >= 0 else np.nan
+    return returns_of(levels[[row, -1]]).item() if row >= 0 else np.nan
 
 
 def calendar_returns(days: Ints, levels: Floats) -> dict[str, float]:
@@ -67,9 +64,8 @@ def calendar_returns(days: Ints, levels: Floats) -> dict[str, float]:
             first.year < last.year and (date(last.year, 12, 31) - last).days <= _HOLIDAY_SLACK
         )
         if end > start:
-            found[f"{last.year}{'' if is_whole else ' (part)'}"] = (
-                float(levels[end] / levels[start]) - 1
-            )
+            name = f"{last.year}{'' if is_whole else ' (part)'}"
+            found[name] = returns_of(levels[[start, end]]).item()
     return found
 
 

@@ -11,15 +11,15 @@ from factory.analytics import statistics
 from factory.analytics.breakdown import by_group
 from factory.analytics.measures import Assumptions, is_short, measures
 from factory.basics.arrays import Columns, Floats, Ints, rows_of, texts
-from factory.basics.words import counted
+from factory.basics.words import counted, listed
 from factory.engine.history.results import History, LevelHistory, OverlayHistory
 from factory.market.market import Market
 from factory.reports.charts import line_chart
 from factory.reports.context import heading, records
 from factory.reports.measure_words import measure_rows
-from factory.reports.methodology import topics_today
+from factory.reports.methodology import in_force, topics_today
 from factory.reports.return_sources import return_sources
-from factory.rules.fields.price_windows import months_before
+from factory.rules.fields.price_windows import month_end, months_before
 from factory.rules.plain_words import worded
 
 _SHOWN = 10
@@ -69,9 +69,17 @@ def _summary(history: LevelHistory) -> str:
     is_a_slice = parent and not history.definition.spec.calendar and parent.calendar
     cut_from = parent.spec.name if parent and is_a_slice else history.parent_name
     source = f" from {cut_from}" if cut_from else ""
-    topics = topics_today(worded(history.definition), last)
+    definition = worded(history.definition)
+    rules = definition.spec.at(in_force(definition, last))
+    ranked_by = listed(dict.fromkeys(stage.label for stage in rules.selection))
+    chosen = (
+        f", chosen by {ranked_by}" if ranked_by else " that pass its filter" * bool(rules.filter)
+    )
+    topics = topics_today(definition, last)
     weighting = next(each["paragraphs"][0] for each in topics if each["title"] == "Weighting")
-    return f"{name} holds {size}{source}. {weighting.partition('. ')[0].removesuffix('.')}."
+    limits = ", within limits" * bool(rules.constraints or rules.capping)
+    how = weighting.partition(". ")[0].removesuffix(".")
+    return f"{name} holds {size}{source}{chosen}. {how}{limits}."
 
 
 def performance(
@@ -118,15 +126,19 @@ def _row(name: str, index: object, parent: object) -> dict[str, object]:
 
 def _returns(days: Ints, levels: Floats) -> Iterator[tuple[str, float]]:
     last = date.fromordinal(int(days[-1]))
-    for name, start in (
-        ("1 month", months_before(last, 1)),
-        ("3 months", months_before(last, 3)),
-        ("Year to date", date(last.year - 1, 12, 31)),
-    ):
-        yield name, statistics.return_since(days, levels, start)
-    yield "1 year", statistics.trailing_return(days, levels, 1)
+
+    def over(months: int) -> float:
+        """At a month's end, from the end of an earlier one."""
+        start = months_before(last, months)
+        start = month_end(start) if statistics.ends_a_month(days) else start
+        return statistics.return_since(days, levels, start)
+
+    yield "1 month", over(1)
+    yield "3 months", over(3)
+    yield "Year to date", statistics.return_since(days, levels, date(last.year - 1, 12, 31))
+    yield "1 year", over(12)
     for years in (3, 5, 10):
-        yield f"{years} years, a year", statistics.trailing_return(days, levels, years)
+        yield f"{years} years, a year", (1 + over(12 * years)) ** (1 / years) - 1
     yield "Whole history", float(levels[-1] / levels[0]) - 1
     yield "Since the start, a year", statistics.annualised_return(days, levels)
 
