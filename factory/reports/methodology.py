@@ -55,7 +55,7 @@ def _sentences(topics: Sequence[Topic]) -> list[str]:
 
 def _what_changed(old: list[str], new: list[str]) -> list[str]:
     added, dropped = ([each for each in a if each not in b] for a, b in ((new, old), (old, new)))
-    return [*added, *["No longer:"] * bool(dropped), *dropped]
+    return [*added, f"The rules no longer say: “{' '.join(dropped)}”"] if dropped else added
 
 
 def _topics(definition: Definition, day: date, changes: list[list[str]]) -> list[dict[str, Any]]:

@@ -15,7 +15,7 @@ from factory.reports.rendering import render
 from factory.rules.client_words import BUILT_IN, OF_THE_REVIEW
 from factory.rules.names import OF_A_BUFFER
 from factory.rules.steps.contract import Topic
-from factory.spec.model import Definition
+from factory.spec.model import Definition, Rule
 
 MARK = b": Rulebook"  # in its title
 _REVIEWS_SHOWN = 6
@@ -82,6 +82,8 @@ def _closing_topics(definition: Definition, day: date) -> list[Topic]:
         if name not in (*spec.fields, *OF_THE_REVIEW, *OF_A_BUFFER)
     )
     names = dict.fromkeys(BUILT_IN.get(name, name.replace("_", " ")) for name in read)
+    if any(isinstance(rule, Rule) for spec in specs for rule in spec.fields.values()):
+        names["the data that is named under Fields"] = None
     if any(spec.weighting.options.get("risk", {}).get("from") == "covariances" for spec in specs):
         names["the covariances of a risk model"] = None
     for step in definition.spec.overlay:

@@ -38,7 +38,9 @@ def test_an_amendment_is_in_words_too(desk):
     desk.cli("describe mine.yaml --out rulebook.html")
     change = Path("rulebook.html").read_text().partition("From the review of")[2]
     assert "eligible if sector is not Banks. Each issuer gets the same weight" in change
-    assert "No longer: Securities are weighted in proportion to their parent weights." in change
+    assert (
+        "no longer say: “Securities are weighted in proportion to their parent weights." in change
+    )
     assert not re.search("!=|strategy", change)
 
 
