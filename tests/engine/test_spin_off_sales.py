@@ -173,5 +173,5 @@ def test_the_indexes_of_a_blend_above_it_must_all_sell_or_none(desk, second):
     if second == "sell":
         assert holdings(desk, quick_market(desk), *lines) == near({"A": 0.5, "B": 0.5})
     else:
-        with refusal("only some of the indexes in both sell it"):
+        with refusal("only some of the indexes in both"):
             holdings(desk, quick_market(desk), *lines)

@@ -111,7 +111,7 @@ class Stretch:
         """
         if index not in self._traded:
             if any(each.has_memory for each in (*index.ancestors, index)):
-                followed = [each for each in index.ancestors if each.has_memory and each.sources]
+                followed = [each for each in index.ancestors if each.is_derived]
                 weights = [each.weights for each in self.reviews(index)] + [
                     weights_around(index, close, before, after)
                     for close, before, after in (self.days() if followed else ())

@@ -104,6 +104,11 @@ class Index(ABC):
     def parent(self) -> "Index":
         return self.sources[0]
 
+    @property
+    def is_derived(self) -> bool:
+        """Whether its reviews give another index's constituents weights of its own."""
+        return self.has_memory and bool(self.sources)
+
     @cached_property
     def ancestors(self) -> tuple["Index", ...]:
         """Each after its own sources."""

@@ -9,6 +9,7 @@ import numpy as np
 from factory.basics.arrays import Floats, Ints, Mask, divide, dot, marked
 from factory.engine.close import Close
 from factory.engine.indexes.base import SpecIndex, State, States, parent_sheet
+from factory.engine.indexes.between_reviews.derived_parents import is_done_above, on_new_scale
 from factory.engine.indexes.between_reviews.newcomers import (
     at_review_weights,
     inherited_weights,
@@ -73,7 +74,7 @@ class EventTable:
         treated = [
             (c, "inherit_factor" if a == "sell" and c.subject in unsold else a) for c, a in treated
         ]
-        if self._spec.events.get("share_change") == "keep_weight":
+        if self._keeps_weights:
             offsets, changes = self._share_changes(treated, old)
             new = old.with_values(old.values * offsets)
             treated += changes
@@ -134,7 +135,7 @@ class EventTable:
         if not (today or due):
             return new, []
         values = new.values.copy()
-        sales = Sales(self._index, self._close, self._was, self._parent)
+        sales = Sales(self._index, self._close, self._rescaled(old), self._parent)
         moved = [
             *(sales.on_the_ex_date(event, old.values, values) for event in today),
             *(sales.of_holding(event, old.values, values) for event in due),
@@ -165,6 +166,16 @@ class EventTable:
                 np.where(values > 0, values, kept.values * members) if entered is None else entered
             )
         return planned.with_values(values)
+
+    def _rescaled(self, old: Factors) -> State:
+        return on_new_scale(self._index, self._close, self._was, self._parent, old.values)
+
+    @property
+    def _keeps_weights(self) -> bool:
+        keeps = self._spec.events.get("share_change") == "keep_weight"
+        return keeps and not is_done_above(
+            self._index, "share_change", "keep_weight", self._close.eve
+        )
 
     def _action(self, case: Case, old: Factors) -> str:
         if case.row in FIXED_ROWS:
@@ -237,7 +248,7 @@ class EventTable:
             factors[at_float_weight] = dot(members, factors) / (members.sum() or 1.0)
         entering = under(*BY_REVIEW)
         if heirs := under("inherit_weight"):
-            leaving = old.values * close.values(self._was) * ~parent.held
+            leaving = old.values * close.values(self._rescaled(old)) * ~parent.held
             for case, _ in treated:
                 if factors[case.subject] and case.type != "acquisition":
                     leaving[list(case.predecessors)] = 0
@@ -264,7 +275,9 @@ class EventTable:
         of_group = groups.factor_finder(counted, caps) if groups else lambda _: 0.0
         for security, factor in treated_factors(treated, old.values, caps, of_group):
             factors[security] = factor
-        for heir, factor in summed_holdings(treated, close, old.values, self._was, self._parent):
+        for heir, factor in summed_holdings(
+            treated, close, old.values, self._rescaled(old), self._parent
+        ):
             factors[heir] = factor
         return groups
 

@@ -6,8 +6,8 @@ from datetime import date, timedelta
 
 from factory.basics.arrays import Floats, Ints
 from factory.engine.close import Close
-from factory.engine.indexes.base import Index, SpecIndex, State
-from factory.errors import FactoryError
+from factory.engine.indexes.base import Index, State
+from factory.engine.indexes.between_reviews.derived_parents import is_done_above
 from factory.market.market import Market
 from factory.market.securities.events import Event
 from factory.rules.treatments import Case
@@ -72,22 +72,7 @@ class Sales:
                 owner = later.new
         cap = close.values(self.parent)[owner]
         # A parent that sells has put the value into its own holding, which the index follows.
-        if factors[owner] and cap and not self._sells(self.index.parent, event):
+        eve = event.day - timedelta(1)
+        if factors[owner] and cap and not is_done_above(self.index, "spin_off", "sell", eve):
             factors[owner] += shares * close.prices[event.new] / cap
         return owner
-
-    def _sells(self, index: Index, event: Event) -> bool:
-        """Itself, or the indexes whose holdings it is made of."""
-        if not isinstance(index, SpecIndex):
-            return False
-        if index.rules_on(event.day - timedelta(1)).spec.events.get("spin_off") == "sell":
-            return True
-        made_of = index.sources[1 : 1 + len(index.spec.blend)] or (index.parent,)
-        answers = {self._sells(each, event) for each in made_of}
-        if len(answers) > 1:
-            message = (
-                f"{self.index.id} cannot sell the spin-off of {event.day}, since only some of the "
-                f"indexes in {index.id} sell it too. Give them all `spin_off: sell`, or none."
-            )
-            raise FactoryError(message, index.spec.document.key_place("blend"))
-        return answers.pop()
