@@ -4,7 +4,7 @@ from factory.errors import MissingData
 from factory.spec import first_attempts
 from factory.spec.schema import load_schema
 
-AMOUNTS = ("market_cap", "full_market_cap", "parent_weight", "current_weight", "shares")
+AMOUNTS = ("market_cap", "full_market_cap", "parent_weight", "shares")
 OF_THE_INDEX = ("is_member", "current_weight", "review_month")
 OF_A_BUFFER = ("rank", "covered", "covered_before")
 UNITS = {"security": "security_id", "issuer": "issuer_id"}  # as `per` names them

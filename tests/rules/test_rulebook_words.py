@@ -248,3 +248,9 @@ def test_faults_in_a_risk_model_are_named(desk):
     assert "Write 0.2 for 20%" in said(run(30))
     with refusal("exposures.csv, row 3.*cannot be negative"):
         run(-1)
+
+
+def test_a_bonus_for_the_current_weight_leaves_a_score_averaged(desk):
+    parent = caps(1, 1, 1, 1, issuer_id=list("AACD"), score=[6, 6, 10, 9])
+    spec = desk.spec("selection: {rank_by: score + current_weight, count: 2}", YEARLY)
+    assert set(desk.weights(spec, parent)) == {"C", "D"}

@@ -42,4 +42,8 @@ def is_amount(expression: Expression, fields: Mapping[str, Expression | Rule]) -
                 return max(map(power, node.args))
         return 0
 
+    # Only by itself: as a bonus in `score + current_weight` it makes no amount of the score.
+    match expression.tree:
+        case ast.Name(id="current_weight" as name) if name not in fields:
+            return True
     return power(expression.tree) == 1
