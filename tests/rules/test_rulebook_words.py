@@ -254,3 +254,20 @@ def test_a_bonus_for_the_current_weight_leaves_a_score_averaged(desk):
     parent = caps(1, 1, 1, 1, issuer_id=list("AACD"), score=[6, 6, 10, 9])
     spec = desk.spec("selection: {rank_by: score + current_weight, count: 2}", YEARLY)
     assert set(desk.weights(spec, parent)) == {"C", "D"}
+
+
+def test_an_overlay_may_start_on_its_series_holiday(desk):
+    prices = pd.DataFrame({"date": [*DAYS[:3], DAYS[4]], "level": [90, 95, 100, 110]})
+    spec = desk.spec(f"base: {{date: {DAYS[3]}}}", "overlay: [{exposure: 200%}]")
+    assert list(factory.calculate(spec, tables={"prices": prices}).levels["level"]) == near(
+        [100, 120]
+    )
+
+
+def test_a_weekly_level_is_not_taken_for_a_daily_one(desk):
+    closes = [math.exp(0.02 * week) for week in range(4)]
+    prices = pd.DataFrame({"date": DAYS[4:20:5], "level": closes})
+    spec = desk.spec("overlay: [{exposure: {target_volatility: 10%, days: [5], lag: 1}}]")
+    levels = factory.calculate(spec, tables={"prices": prices}).levels["level"]
+    exposure = 0.1 / (0.02 * math.sqrt(252 / 5))
+    assert levels.iloc[-1] / levels.iloc[-2] == near(1 + exposure * math.expm1(0.02))

@@ -1,6 +1,7 @@
 """An overlay's steps, run from close to close. A backtest and a live index share it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -72,8 +73,16 @@ class Overlay:
         if close.market.coverage.closes == TOTAL_RETURN and underlying(self._spec) != "gross":
             message = "total-return closes give the gross level alone. Start with `level: gross`."
             raise FactoryError(message, self._spec.document.key_place("overlay"))
-        if self._is_on_a_series(close, parent) and self._rests(close, parent):
-            return self.states[-1].level if self.has_started else None
+        if not (self._is_on_a_series(close, parent) and self._rests(close, parent)):
+            self._move(close, parent, levels[self._level])
+        if not self.has_started and self._is_warm() and close.day >= (self._first or date.min):
+            self.has_started = True
+            base = self._base_level
+            first, *others = (replace(each, day=close.day) for each in self.states)
+            self.states = first.rebased(first.below, base), *(s.rebased(base, base) for s in others)
+        return self.states[-1].level if self.has_started else None
+
+    def _move(self, close: Close, parent: State, below: float) -> None:
         day = Day(
             self._month_end(close.day),
             close.day,
@@ -85,16 +94,10 @@ class Overlay:
         if self._spec.amendments:
             self._steps = steps_of(self._spec.at(str(close.day)))
         try:
-            self._advance(day, levels[self._level])
+            self._advance(day, below)
         except FactoryError as error:
             place = self._spec.document.key_place("overlay")
             raise error.within(f"{self._spec.id} on {close.day}", place) from None
-        if not self.has_started and self._is_warm() and close.day >= (self._first or date.min):
-            self.has_started = True
-            base = self._base_level
-            first, *others = self.states
-            self.states = first.rebased(first.below, base), *(s.rebased(base, base) for s in others)
-        return self.states[-1].level if self.has_started else None
 
     def linked_to(self, level: float) -> None:
         """Goes on from a level that was published."""
@@ -123,10 +126,12 @@ class Overlay:
         A hedge is reset all the same, as the month's last close was not known to be the last.
         """
         prices = close.market.history()
-        if prices.last_quoted(np.flatnonzero(parent.held), close.day).item() == close.day:
+        quoted_on = prices.last_quoted(np.flatnonzero(parent.held), close.day).item()
+        # Between weekly closes the zeros must count, or a week's return would pass for a day's.
+        if quoted_on == close.day or prices.spacing > 1 or not self.states:
             return False
         is_hedged = any(isinstance(step, Hedge) for step in self._steps)
-        return not (is_hedged and self.states and close.day == self._month_end(close.day))
+        return not (is_hedged and close.day == self._month_end(close.day))
 
     def _advance(self, day: Day, below: float) -> None:
         first = self.states[0] if self.states else StepState(day.date, below, self._base_level)
