@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from factory.basics.arrays import Columns, Ints, Texts, Values, is_text, pick, texts
+from factory.basics.arrays import Columns, Ints, Texts, Values, pick
 from factory.errors import MissingData, Notice, Problem
 from factory.files.source import RAW, TOTAL_RETURN, Fingerprint
 from factory.files.table import Table
@@ -115,13 +115,7 @@ class Market:
 
     def groups(self, column: str, named: Securities, day: date, cutoff: date) -> Texts:
         """Each security's sector or country as the rules read it, where dated attributes win."""
-        undated = named.labels(column).spelled_out()
-        if column not in self.attributes.names():
-            return undated
-        dated = self.attributes.values(column, np.arange(len(named)), cutoff, day)
-        if not is_text(dated):  # codes, such as 45103010
-            dated = texts(f"{code:.15g}" * (code == code) for code in dated.tolist())
-        return np.where(dated == "", undated, dated)
+        return self.attributes.labels(column, cutoff, day, named.labels(column).spelled_out())
 
     def about(self, named: Securities, day: date, cutoff: date) -> Columns:
         """The columns by which a result names and groups its securities."""

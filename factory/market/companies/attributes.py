@@ -6,8 +6,9 @@ from functools import reduce
 
 import numpy as np
 
-from factory.basics.arrays import Ints, Values, is_missing, is_text, pick
+from factory.basics.arrays import Ints, Texts, Values, is_missing, is_text, pick, texts
 from factory.errors import FactoryError, Place
+from factory.files.cells.countries import country_code
 from factory.files.table import Table
 from factory.market.securities.master import Securities
 from factory.market.securities.owners import Owners
@@ -31,7 +32,7 @@ class Attributes:
                 named[shared] = securities.issuer_owners(named[shared])
                 timeline = Timeline(owners.of_rows(named, days), days)
                 for name in names:
-                    self._sources.setdefault(name, []).append((table, table.values(name), timeline))
+                    self._sources.setdefault(name, []).append((table, _read(table, name), timeline))
 
     def names(self) -> list[str]:
         return list(self._sources)
@@ -48,14 +49,39 @@ class Attributes:
         self, name: str, rows: Ints, cutoff: date, effective: date, undated: Values | None = None
     ) -> Values:
         """Later files fill the gaps of earlier ones, and the securities table's column the rest."""
-        layers = []
-        for _, column, timeline in self._sources[name]:
-            latest = timeline.latest(np.arange(self._owners.count), cutoff.toordinal())
-            found = self._owners.entries(latest, cutoff, effective, from_other_classes=False)
-            layers.append(pick(column, found[rows]))
+        layers = self._layers(name, rows, cutoff, effective)
         if undated is not None:
             layers.append(undated[rows])
         if len({is_text(layer) for layer in layers}) > 1:
             message = f"'{name}' is text in one file and numbers in another. Make them alike."
             raise FactoryError(message, Place(self.file_of(name)))
-        return reduce(lambda first, then: np.where(is_missing(first), then, first), layers)
+        return _stacked(layers)
+
+    def labels(self, name: str, cutoff: date, effective: date, undated: Texts) -> Texts:
+        """The same for a report, which shows a code such as 45103010 as text."""
+        layers = (
+            each if is_text(each) else texts(f"{v:.15g}" * (v == v) for v in each.tolist())
+            for each in self._layers(name, np.arange(len(undated)), cutoff, effective)
+        )
+        return _stacked([*layers, undated])
+
+    def _layers(self, name: str, rows: Ints, cutoff: date, effective: date) -> list[Values]:
+        layers = []
+        for _, column, timeline in self._sources.get(name, ()):
+            latest = timeline.latest(np.arange(self._owners.count), cutoff.toordinal())
+            found = self._owners.entries(latest, cutoff, effective, from_other_classes=False)
+            layers.append(pick(column, found[rows]))
+        return layers
+
+
+def _stacked(layers: Sequence[Values]) -> Values:
+    return reduce(lambda first, then: np.where(is_missing(first), then, first), layers)
+
+
+def _read(table: Table, name: str) -> Values:
+    """A country gets its code, as in the securities table, so that Germany and DE are one."""
+    values = table.values(name)
+    if name != "country" or not is_text(values):
+        return values
+    codes = {each: (each and country_code(each)) or each for each in set(values)}
+    return texts(codes[each] for each in values)
