@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import date
+from difflib import SequenceMatcher
 from itertools import chain, pairwise
 from typing import Any
 
@@ -54,8 +55,13 @@ def _sentences(topics: Sequence[Topic]) -> list[str]:
 
 
 def _what_changed(old: list[str], new: list[str]) -> list[str]:
-    added, dropped = ([each for each in a if each not in b] for a, b in ((new, old), (old, new)))
-    return [*added, f"The rules no longer say: “{' '.join(dropped)}”"] if dropped else added
+    """In order, since a sentence may stand twice, as for two stages or two steps."""
+    edits = [
+        each for each in SequenceMatcher(None, old, new, False).get_opcodes() if each[0] != "equal"
+    ]
+    dropped = " ".join(text for _, first, last, _, _ in edits for text in old[first:last])
+    added = [text for _, _, _, first, last in edits for text in new[first:last]]
+    return [*added, f"The rules no longer say: “{dropped}”"] if dropped else added
 
 
 def _topics(definition: Definition, day: date, changes: list[list[str]]) -> list[dict[str, Any]]:

@@ -51,3 +51,11 @@ def test_brackets_show_how_far_a_function_reaches(desk):
     page = Path("rulebook.html").read_text()
     assert "0.1 and 0.9) within each sector), or where that is missing 0" in page
     assert "The developed markets are Australia, Austria, " in page
+
+
+def test_an_amendment_to_one_of_two_like_steps_shows_its_new_terms(desk):
+    steps = "overlay: [{{decrement: 5%}}, {{decrement: {}}}]".format
+    desk.spec(steps("3%"), f"amendments: [{{from: 2020-05-04, with: {{{steps('5%')}}}}}]")
+    desk.cli("describe mine.yaml --out rulebook.html")
+    change = Path("rulebook.html").read_text().partition("2020-05-04")[2]
+    assert re.search("5%.*no longer say.*3%", change)
