@@ -107,7 +107,9 @@ def _changed(document: Document, changes: Mapping[str, Any]) -> Document:
         for marks in (values, keys):
             for below in [each for each in marks if each[: len(path)] == path]:
                 del marks[below]
-            marks[path] = place
+        values[path] = place
+        if value is not None:
+            keys[path] = place
     return replace(document, data=_without_off(data), values=values, keys=keys)
 
 

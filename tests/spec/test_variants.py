@@ -64,3 +64,12 @@ def test_a_setting_that_would_do_nothing_says_so(desk, three):
     assert "amendment of 2026-05 sets selection.count again" in desk.cli(f"{run}count=3").stderr
     desk.cli("verify out --data data")
     assert "amendment" not in desk.cli(f"{run}order=lowest").stderr
+
+
+def test_a_key_that_is_switched_off_is_not_written(desk):
+    desk.data(prices="date,level | 2026-03-02,100 | 2026-03-03,101 | 2026-03-04,101")
+    desk.spec("overlay: [{exposure: {target_volatility: 10%, days: [20], lag: 1}}]")
+    settings = "--set overlay.0.exposure.days=null --set overlay.0.exposure.decay=[0.9]"
+    assert (
+        "level 100.00" in desk.cli(f"calculate mine.yaml --data data --out out {settings}").stdout
+    )
