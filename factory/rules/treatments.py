@@ -56,8 +56,9 @@ def classify(
 ) -> list[Case]:
     """`member` is as before the close, `in_parent` as after it. `joins` maps each of the
     parent's newcomers to the row that it falls under if no event explains it."""
+    successors = {event.security: event.new for event in events if event.type in SUCCESSIONS}
     cases = [
-        case_of(event, member, in_parent, joins)
+        case_of(event, member, in_parent, joins, successors)
         for event in (*events, *(each for each in late_spin_offs if each.new in joins))
     ]
     if not (joins or exits):
@@ -76,7 +77,13 @@ def classify(
     ]
 
 
-def case_of(event: Event, member: Mask, in_parent: Mask, joining: Container[int]) -> Case:
+def case_of(
+    event: Event,
+    member: Mask,
+    in_parent: Mask,
+    joining: Container[int],
+    successors: Mapping[int, int] | None = None,
+) -> Case:
     kind, first, other = event.type, event.security, event.other
     subject = first
     row = ""
@@ -87,7 +94,7 @@ def case_of(event: Event, member: Mask, in_parent: Mask, joining: Container[int]
         subject = event.new
         row = kind if member[first] and not member[event.new] else ""
     elif kind == "acquisition" and other >= 0:
-        subject = other
+        subject = (successors or {}).get(other, other)  # a buyer may change its id at this close
         if member[other] or member[first]:
             buyer, target = ("member" if member[s] else "outsider" for s in (other, first))
             row = f"acquisition.{buyer}_buys_{target}"
