@@ -155,6 +155,19 @@ def _unsettled_peers(index: SpecIndex) -> Iterator[Notice]:
                 f"{index.id} is fixed at its announcement, and {name} only on the effective day, "
                 "so member_of sees what may yet change. Give both the same members_fixed."
             )
+        elif is_fixed_early(index) and _is_announced_later(peer, index):
+            yield warning(
+                f"{name} announces its review after {index.id} does, so member_of sees what may "
+                "yet change. Announce both on one day."
+            )
+
+
+def _is_announced_later(peer: Index, index: Index) -> bool:
+    if not (isinstance(peer, FactorIndex) and isinstance(index, FactorIndex)):
+        return False
+    its = peer.timetable.effective_on
+    own = index.timetable.effective_on.items()
+    return any(day in its and its[day].announced > dates.announced for day, dates in own)
 
 
 def has_benchmark(index: Index, market: Market) -> bool:
