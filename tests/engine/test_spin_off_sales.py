@@ -175,3 +175,17 @@ def test_the_indexes_of_a_blend_above_it_must_all_sell_or_none(desk, second):
     else:
         with refusal("only some of the indexes in both"):
             holdings(desk, quick_market(desk), *lines)
+
+
+def test_one_that_is_sold_and_bought_back_counts_in_its_own_group(desk):
+    data = slow_market(desk, **flat(C=100))
+    leaving(desk, TRADES)
+    desk.data(securities="security_id,sector | A,X | B,Y | C,Y | N,Y")
+    groups = "strategy: group_targets, group: sector, targets: equal, hold_between_reviews: true"
+    lines = (
+        "selection: {rank_by: market_cap, count: 3}",
+        "events: {spin_off: sell, deletion: replace}",
+    )
+    found = holdings(desk, data, f"weighting: {{{groups}}}", *lines, YEARLY)
+    # N joins at 1/7, beside 4/7 and 2/7. Its group is then restored to a half.
+    assert found == near({"A": 1 / 2, "B": 1 / 3, "N": 1 / 6})

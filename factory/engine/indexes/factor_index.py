@@ -17,7 +17,7 @@ from factory.engine.indexes.between_reviews.event_table import EventTable
 from factory.engine.indexes.between_reviews.newcomers import at_review_weights
 from factory.engine.indexes.between_reviews.spin_off_sales import Sales, due_at
 from factory.engine.indexes.factor_state import FactorPlan, FactorState, Maintained
-from factory.engine.indexes.factors import Factors, handed_on
+from factory.engine.indexes.factors import Factors
 from factory.engine.indexes.groups import Groups
 from factory.engine.indexes.incumbents import Incumbents
 from factory.engine.indexes.parent_changes import arrivals_since, cases_at
@@ -139,6 +139,8 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         )
         if kept and not selects:
             plan = replace(plan, dropped=np.flatnonzero(kept.members & (values == 0)))
+        if weights and close.is_ahead and spec.events.get("share_change") == "keep_weight":
+            plan = replace(plan, sized_on=states[self.parent].shares.rows)
         if calendar.weighs_again and close.is_ahead:
             plan = replace(plan, announced=as_announced(spec, decided))
         return plan, decided
@@ -147,15 +149,15 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         self, decided: Review, spec: Spec, previous: Mapping[str, Values]
     ) -> dict[str, Values]:
         """What `previous` will read, after a review that has selected."""
+        prefix = f"{spec.review_name}:" * bool(spec.review_name)
         own = {name: decided.for_next_time(name, spec) for name in spec.recalled}
-        if spec.review_name:
-            return {**previous, **{f"{spec.review_name}:{name}": own[name] for name in own}}
         # The rules of a coming amendment may read what these do not, and what these lack.
-        for name in (name for name in self.recalled if name not in own):
+        for name in (name for name in self._recalled_by(spec.review_name) if name not in own):
             own[name] = np.full(len(decided.parent.market.securities), np.nan)
             with suppress(FactoryError):
                 own[name] = decided.for_next_time(name, spec)
-        return {key: values for key, values in previous.items() if ":" in key} | own
+        others = {key: values for key, values in previous.items() if prefix or ":" in key}
+        return others | {prefix + name: values for name, values in own.items()}
 
     def _settled(self, kept: Factors, close: Close, states: States) -> Factors:
         """A review sells a spin-off that has not yet traded, at the price that its event gives."""
@@ -212,10 +214,22 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             values = self._with_kept_factors(values, members, old, close, states)
         return new.with_values(values)
 
+    def _recalled_by(self, review: str) -> list[str]:
+        """What `previous` reads at the reviews of one name, under any of its rules."""
+        rules = (each for each in self.spec.all_rules if each.review_name == review)
+        return list(dict.fromkeys(name for each in rules for name in each.recalled))
+
     @cached_property
-    def recalled(self) -> tuple[str, ...]:
-        """What `previous` reads, under any of its rules."""
-        return tuple(dict.fromkeys(n for each in self.spec.versions for n in each.recalled))
+    def _recalled(self) -> list[str]:
+        """What a published state may lack, since only an amendment reads it."""
+        first = self.spec.extra_reviews
+        later = (
+            f"{review}:{name}"
+            for review, rules in first.items()
+            for name in self._recalled_by(review)
+            if name not in rules.recalled
+        )
+        return [*self._recalled_by(""), *later]
 
     def is_called_off(self, plan: FactorPlan) -> bool:
         return not plan.goes_ahead
@@ -232,32 +246,32 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             if case.event and case.row not in ("", "addition", "ipo")
             if considered[list(case.event.ends)].any() or not considered[case.subject]
         ]
-        if not late:
-            return plan
-        factors, entering = EventTable(self, rules, close, was, after).revised(late, plan.factors)
-        considered[[case.subject for case in late]] = True
-        joining = np.union1d(plan.joining, entering).astype(np.int64)
-        return replace(
-            plan,
-            factors=factors,
-            considered=np.flatnonzero(considered),
-            joining=joining,
-            is_revised=True,
-        )
+        plan = replace(plan, factors=plan.factors.passed_on(close.successions))
+        return EventTable(self, rules, close, was, after).revised(late, plan) if late else plan
 
     def enact(
         self, plan: FactorPlan, close: Close, states: States, kept: Factors | None
     ) -> Factors:
         """The event table decides on a security that has joined the parent unforeseen."""
-        if kept and not plan.goes_ahead:
-            return kept
+        if kept and not plan.goes_ahead:  # an amendment's groups count from here all the same
+            new, old = plan.factors.groups, kept.groups
+            return (
+                kept if not new or (old and old.column == new.column) else replace(kept, groups=new)
+            )
         parent = states[self.parent]
         rules = self.rules_on(close.day).of_review(plan.review, self.timetable.month_of(close.day))
-        table = EventTable(self, rules, close, parent, states)
+        # The day's payouts are behind it, so the table must not count them again.
+        table = EventTable(self, rules, replace(close, payoffs=close.prices), parent, states)
         factors = replace(plan.factors, values=plan.factors.values * parent.held)
+        if plan.sized_on is not None:
+            factors = table.with_shares_as_announced(factors, plan.sized_on)
         kept = kept and self._settled(kept, close, states)
         is_unforeseen = close.values(parent) > 0
         is_unforeseen[plan.considered] = False
+        if kept and factors.groups:
+            factors = replace(
+                factors, groups=factors.groups.filled_from(kept.groups, is_unforeseen)
+            )
         if kept and not plan.weights:  # those that stay keep what capping checks have cut, or will
             members = kept.members
             if plan.selects:
@@ -270,8 +284,9 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             return table.with_members_of(kept, factors, plan.dropped)
         if entering := plan.joining[parent.held[plan.joining]].tolist():
             factors = table.with_newcomers(factors, entering)
-        if plan.is_revised or factors.values[is_unforeseen].any():
-            factors = table.within_count(factors)
+        has_late_members = bool(factors.values[is_unforeseen].any())
+        if plan.is_revised or has_late_members:
+            factors = table.within_count(factors, has_late_members=has_late_members)
         if not is_unforeseen.any() or (kept and not plan.weights):  # its arrival's factor stands
             return factors
         dates = self.timetable.effective_on.get(close.day)
@@ -287,10 +302,11 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         assert isinstance(saved, ScheduledState)
 
         def completed(factors: Factors, again: Callable[[FactorState], Factors]) -> Factors:
-            if lacking := [name for name in self.recalled if name not in factors.previous]:
+            if lacking := [name for name in self._recalled if name not in factors.previous]:
                 found = again(cast(FactorState, rerun())).previous
                 factors = replace(
-                    factors, previous={**{n: found[n] for n in lacking}, **factors.previous}
+                    factors,
+                    previous={**{n: found[n] for n in lacking if n in found}, **factors.previous},
                 )
             return replace(factors, groups=factors.groups and factors.groups.completed(market))
 
@@ -315,10 +331,10 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             kept = EventTable(self, rules, close, was, after).applied(cases, kept, due)
         elif kept.recapping is None:
             return None
-        if kept.previous and close.successions:
-            previous = {n: handed_on(v, close.successions) for n, v in kept.previous.items()}
-            kept = replace(kept, previous=previous)
-        return self._checks[rules].applied(close, kept) if rules in self._checks else kept
+        kept = kept.passed_on(close.successions)
+        if rules not in self._checks:
+            return kept
+        return self._checks[rules].applied(close, state, kept)
 
     def check_caps(self, close: Close, state: FactorState, states: States) -> FactorState:
         def parent() -> Worksheet:

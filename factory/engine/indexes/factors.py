@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import product
 from math import nan
 from typing import Annotated
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Ints, Mask, Values
+from factory.basics.arrays import Floats, Ints, Mask, Values, is_missing
 from factory.basics.state_fields import POSITIONS, Blank
 from factory.engine.indexes.groups import Groups
 from factory.market.securities.events import Event
@@ -43,16 +44,18 @@ class Factors:
             name: self.previous[f"{own}:{name}"] for own, _, name in keys if own == review and name
         }
 
+    def passed_on(self, successions: Sequence[Event]) -> "Factors":
+        """A successor with no `previous` values of its own has its predecessor's."""
+        if not (self.previous and successions):
+            return self
+        previous = {name: values.copy() for name, values in self.previous.items()}
+        for values, event in product(previous.values(), successions):
+            if is_missing(values[[event.new]]).all():
+                values[event.new] = values[event.security]
+        return replace(self, previous=previous)
+
     def with_unsold(self, more: Sequence[int]) -> "Factors":
         return replace(self, unsold=np.append(self.unsold, more).astype(np.int64)) if more else self
 
     def with_values(self, values: Floats) -> "Factors":
         return replace(self, values=values)
-
-
-def handed_on(values: Values, successions: Sequence[Event]) -> Values:
-    """Each successor has its predecessor's value."""
-    values = values.copy()
-    for event in successions:
-        values[event.new] = values[event.security]
-    return values

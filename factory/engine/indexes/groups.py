@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Labels
+from factory.basics.arrays import Floats, Ints, Labels, Mask
 from factory.market.market import Market
 from factory.rules.names import UNITS
 from factory.rules.worksheet import Worksheet
@@ -44,13 +44,20 @@ class Groups:
         names[sheet.securities[rows]] = sheet.subset(rows).labels(self.column).spelled_out()
         return Groups(self.column, Labels.of(names), self.is_dated)
 
-    def with_owners_of(self, unsold: Sequence[int], market: Market) -> "Groups":
-        """An unsold spin-off counts in its owner's group, where its value will go."""
-        if not unsold:
+    def moved(self, securities: Ints, to_those_of: Ints) -> "Groups":
+        if not len(securities):
             return self
         codes = self.labels.codes.copy()
-        codes[unsold] = codes[[market.lineage.spin_offs[each][0].security for each in unsold]]
+        codes[securities] = codes[to_those_of]
         return replace(self, labels=Labels(codes, self.labels.names))
+
+    def filled_from(self, other: "Groups | None", securities: Mask) -> "Groups":
+        """With the groups that some securities got when they joined, where it has none for them."""
+        if not (self.is_dated and other and other.column == self.column and securities.any()):
+            return self
+        names = self.labels.spelled_out()
+        names = np.where(securities & (names == ""), other.labels.spelled_out(), names)
+        return replace(self, labels=Labels.of(names))
 
     def factor_finder(self, factors: Floats, caps: Floats) -> Callable[[int], float]:
         """A group's factor is its members' mean by cap; 0 for a group that is not held."""
@@ -67,9 +74,9 @@ class Groups:
 
         return factor
 
-    def restored(self, factors: Floats, earned: Floats, caps: Floats) -> Floats:
-        """Factors at which each group weighs what its old holdings `earned` by this close."""
-        now, due = self.labels.totals(factors * caps), self.labels.totals(earned)
+    def restored(self, factors: Floats, due: Floats, caps: Floats) -> Floats:
+        """Factors at which each group weighs its `due`, which its old holdings have earned."""
+        now = self.labels.totals(factors * caps)
         is_held = now > 0
         stays = is_held & (due > 0)
         if not stays.any():

@@ -8,12 +8,12 @@ from itertools import product
 
 import numpy as np
 
-from factory.basics.arrays import Floats
+from factory.basics.arrays import Floats, dot
 from factory.basics.exchanges import UnknownYear
 from factory.basics.weekdays import weekday_before
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State
-from factory.engine.indexes.factors import Factors, handed_on
+from factory.engine.indexes.factors import Factors
 from factory.engine.indexes.rules_in_force import RulesInForce
 from factory.engine.journal import Treatment
 from factory.errors import FactoryError
@@ -79,12 +79,24 @@ class CappingChecks:
         members = whole.filtered(np.isin(whole.securities, sheet.securities))
         return constrain(rules.spec.constraints, members, weights, rules.weighting).values
 
-    def applied(self, close: Close, kept: Factors) -> Factors:
+    def _passed_on(self, close: Close, was: State, recapping: Floats) -> Floats:
+        """A holding that is made of others gets their cuts, by their values."""
+        recapping = recapping.copy()
+        averages = self._rules.spec.events.get("acquisition.member_buys_member") == "average_factor"
+        for event in close.events:
+            heir = event.other if event.type == "acquisition" else event.new
+            is_joined = event.type == "merger" or (event.type == "acquisition" and averages)
+            if heir >= 0 and (is_joined or not was.held[heir]):
+                parties = list(event.securities)
+                if (values := close.earnings(was)[parties]).any():
+                    recapping[heir] = dot(values, recapping[parties]) / values.sum()
+        return recapping
+
+    def applied(self, close: Close, was: State, kept: Factors) -> Factors:
+        """`was` is the index as it went into the close."""
         if kept.recapping is None:
             return kept
-        recapping = handed_on(kept.recapping, close.successions)
-        for event in (event for event in close.events if event.type == "spin_off"):
-            recapping[event.new] = recapping[event.security]
+        recapping = self._passed_on(close, was, kept.recapping)
         if (days_left := kept.recapping_in - self._index.is_business_day(close.day)) > 0:
             return replace(kept, recapping=recapping, recapping_in=days_left)
         values = kept.values * recapping

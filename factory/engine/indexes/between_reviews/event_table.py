@@ -19,6 +19,7 @@ from factory.engine.indexes.between_reviews.newcomers import (
 )
 from factory.engine.indexes.between_reviews.spin_off_sales import Sales, must_wait
 from factory.engine.indexes.daily_filter import passes_filter
+from factory.engine.indexes.factor_state import FactorPlan
 from factory.engine.indexes.factors import Factors
 from factory.engine.indexes.groups import Groups
 from factory.engine.indexes.incumbents import Incumbents
@@ -98,17 +99,16 @@ class EventTable:
                 )
                 raise Emptied(message, self._spec.document.key_place("events"))
         if self._rules.weighting.holds_groups and new.groups:
-            earned, caps = close.earnings(self._was) * old.values, close.values(self._parent)
-            groups = new.groups.with_owners_of([*old.unsold, *new.unsold], close.market)
-            new = new.with_values(groups.restored(new.values, earned, caps))
+            new = new.with_values(self._with_groups_held(new.groups, old, new))
         log = close.journal.treatments[self._index]
         for case, action in treated:
             before, after = old.values.item(case.subject), new.values.item(case.subject)
             log.append(Treatment(close.day, case, action, before, after))
         return new
 
-    def revised(self, cases: list[Case], planned: Factors) -> tuple[Factors, list[int]]:
-        """Announced factors after late events, and who is to join at review weight with them."""
+    def revised(self, cases: list[Case], plan: FactorPlan) -> FactorPlan:
+        """An announced plan after late events."""
+        planned = plan.factors
         treated = [(case, self._action(case, planned)) for case in cases]
         values = planned.values.copy()
         groups = self._pass_on_factors(treated, planned, planned.values, values)
@@ -116,7 +116,17 @@ class EventTable:
         revised = replace(planned, values=values, groups=groups)
         if self._spec.events.get("spin_off") == "sell":
             revised, _ = self._with_sales(cases, (), planned, revised)
-        return revised, entering
+        sized_on = None if plan.sized_on is None else plan.sized_on.copy()
+        if sized_on is not None:  # another row has ruled these, so their new shares count
+            sized_on[[case.subject for case, action in treated if action not in _LEAVE_ALONE]] = -1
+        return replace(
+            plan,
+            factors=revised,
+            considered=np.union1d(plan.considered, [case.subject for case in cases]),
+            joining=np.union1d(plan.joining, entering).astype(np.int64),
+            is_revised=True,
+            sized_on=sized_on,
+        )
 
     def _with_sales(
         self, cases: Sequence[Case], due: Sequence[Event], old: Factors, new: Factors
@@ -145,12 +155,19 @@ class EventTable:
         sold = [(Case("sale", security, "spin_off"), "sell") for security in moved]
         return replace(new, values=values, unsold=unsold), sold
 
-    def within_count(self, planned: Factors) -> Factors:
+    def within_count(self, planned: Factors, *, has_late_members: bool) -> Factors:
         """Announced factors that late events have added to, as they take effect."""
-        if self._spec.events.get("surplus") != "trim":
+        actions = self._spec.events.values()
+        if not ("trim" in actions or (has_late_members and "displace" in actions)):
             return planned
         nobody = np.zeros(len(planned.values), dtype=bool)
         return self._without_surplus(self.worksheet(planned), nobody, planned)[0]
+
+    def with_shares_as_announced(self, planned: Factors, sized_on: Ints) -> Factors:
+        """Under `keep_weight`, announced factors offset the share changes that came unforeseen."""
+        if not self._keeps_weights:
+            return planned
+        return planned.with_values(planned.values * self._offsets(sized_on, sized_on >= 0))
 
     def with_newcomers(self, factors: Factors, entering: list[int]) -> Factors:
         values = self._entered(self.worksheet(factors), factors.values, entering, None)
@@ -166,6 +183,19 @@ class EventTable:
                 np.where(values > 0, values, kept.values * members) if entered is None else entered
             )
         return planned.with_values(values)
+
+    def _with_groups_held(self, groups: Groups, old: Factors, new: Factors) -> Floats:
+        """An unsold spin-off counts in its owner's group, where its value will go."""
+        close = self._close
+
+        def owners(unsold: Ints) -> Ints:
+            spin_offs = close.market.lineage.spin_offs
+            return np.array([spin_offs[each][0].security for each in unsold], dtype=np.int64)
+
+        earned = close.earnings(self._was) * old.values
+        due = groups.moved(old.unsold, owners(old.unsold)).labels.totals(earned)
+        now = groups.moved(new.unsold, owners(new.unsold))
+        return now.restored(new.values, due, close.values(self._parent))
 
     def _rescaled(self, old: Factors) -> State:
         return on_new_scale(self._index, self._close, self._was, self._parent, old.values)
@@ -215,15 +245,19 @@ class EventTable:
 
     def _share_changes(self, treated: Treated, old: Factors) -> tuple[Floats, Treated]:
         """What offsets each change of a member's shares or float, unless another row rules it."""
-        floating = self._index.share_table.floating
-        then, now = self._was.shares.rows, self._parent.shares.rows
-        stays = (old.values > 0) & self._parent.held & (then != now)
+        stays = old.values > 0
         stays[[case.subject for case, action in treated if action not in _LEAVE_ALONE]] = False
-        rows = np.flatnonzero(stays)
-        offsets = np.ones(len(stays))
-        offsets[rows] = divide(floating[then[rows]], floating[now[rows]], 1.0)
-        changed = rows[offsets[rows] != 1].tolist()
+        offsets = self._offsets(self._was.shares.rows, stays)
+        changed = np.flatnonzero(offsets != 1).tolist()
         return offsets, [(Case("share_change", n, "share_change"), "keep_weight") for n in changed]
+
+    def _offsets(self, then: Ints, wanted: Mask) -> Floats:
+        """What undoes the changes since some rows of the shares table, for the `wanted`."""
+        floating, now = self._index.share_table.floating, self._parent.shares.rows
+        rows = np.flatnonzero(wanted & self._parent.held & (then != now))
+        offsets = np.ones(len(now))
+        offsets[rows] = divide(floating[then[rows]], floating[now[rows]], 1.0)
+        return offsets
 
     def _edited(self, treated: Treated, old: Factors, values: Floats) -> Factors:
         parent = self._parent
