@@ -9,18 +9,19 @@ from typing import cast
 
 import numpy as np
 
-from factory.basics.arrays import Floats, Labels, Mask, Values, dot, marked
+from factory.basics.arrays import Floats, Labels, Values, marked
 from factory.engine.close import Close
 from factory.engine.indexes.base import Index, State, States, parent_sheet
 from factory.engine.indexes.between_reviews.capping_checks import CappingChecks
 from factory.engine.indexes.between_reviews.event_table import EventTable
-from factory.engine.indexes.between_reviews.newcomers import at_review_weights
+from factory.engine.indexes.between_reviews.late_news import LateNews
+from factory.engine.indexes.between_reviews.newcomers import with_kept_factors
 from factory.engine.indexes.between_reviews.spin_off_sales import Sales, due_at
 from factory.engine.indexes.factor_state import FactorPlan, FactorState, Maintained
 from factory.engine.indexes.factors import Factors
 from factory.engine.indexes.groups import Groups
 from factory.engine.indexes.incumbents import Incumbents
-from factory.engine.indexes.parent_changes import arrivals_since, cases_at
+from factory.engine.indexes.parent_changes import cases_at
 from factory.engine.indexes.restoring import restored
 from factory.engine.indexes.rules_in_force import RulesInForce
 from factory.engine.indexes.scheduled import ReviewBasis, ScheduledIndex, ScheduledState
@@ -120,7 +121,9 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
                 parent.evidence.notify(warning(message))
             decided = review_keeping_factors(spec, parent, kept.members, selects=selects)
             chosen = marked(decided.securities, len(close.prices))
-            values = self._with_kept_factors(decided.factors(), chosen, kept, close, states)
+            values = with_kept_factors(
+                decided.factors(), chosen, kept, close.values(states[self.parent])
+            )
         else:
             decided = review(spec, parent, kept.members if kept and not selects else None)
             values = decided.factors()
@@ -170,15 +173,6 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
             Sales(self, close, parent, parent).of_holding(event, kept.values, values)
         return replace(kept, values=values, unsold=kept.unsold[:0])
 
-    def _with_kept_factors(
-        self, wanted: Floats, members: Mask, kept: Factors, close: Close, states: States
-    ) -> Floats:
-        """At a review that does not weight, only the `members` that join get `wanted` weights."""
-        entering = np.flatnonzero(members & ~kept.members).tolist()
-        caps = close.values(states[self.parent])
-        wanted = wanted * (caps.sum() / (dot(wanted, caps) or 1.0))
-        return at_review_weights(kept.values * members, wanted, caps, entering)
-
     def incumbents(self, state: FactorState, close: Close) -> Incumbents:
         return Incumbents.by_value(state.kept.members, close.values(state))
 
@@ -211,7 +205,7 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         self.notify_of_review(close, basis.label, decided.evidence.notices)
         values = decided.factors()
         if not plan.weights:
-            values = self._with_kept_factors(values, members, old, close, states)
+            values = with_kept_factors(values, members, old, close.values(states[self.parent]))
         return new.with_values(values)
 
     def _recalled_by(self, review: str) -> list[str]:
@@ -237,62 +231,23 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
     def revise(
         self, rules: RulesInForce, plan: FactorPlan, close: Close, before: States, after: States
     ) -> FactorPlan:
-        """The event table edits the announced factors, as it edits those in force."""
-        was, parent = before[self.parent], after[self.parent]
-        considered = marked(plan.considered, len(close.prices))
-        late = [
-            case
-            for case in cases_at(close, plan.factors.values > 0, was, parent)
-            if case.event and case.row not in ("", "addition", "ipo")
-            if considered[list(case.event.ends)].any() or not considered[case.subject]
-        ]
-        plan = replace(plan, factors=plan.factors.passed_on(close.successions))
-        return EventTable(self, rules, close, was, after).revised(late, plan) if late else plan
+        return LateNews(self, rules, close, before[self.parent], after).revised(plan)
 
     def enact(
         self, plan: FactorPlan, close: Close, states: States, kept: Factors | None
     ) -> Factors:
-        """The event table decides on a security that has joined the parent unforeseen."""
         if kept and not plan.goes_ahead:  # an amendment's groups count from here all the same
             new, old = plan.factors.groups, kept.groups
-            return (
-                kept if not new or (old and old.column == new.column) else replace(kept, groups=new)
-            )
-        parent = states[self.parent]
+            is_regrouped = new and not (old and old.column == new.column)
+            return replace(kept, groups=new) if is_regrouped else kept
         rules = self.rules_on(close.day).of_review(plan.review, self.timetable.month_of(close.day))
-        # The day's payouts are behind it, so the table must not count them again.
-        table = EventTable(self, rules, replace(close, payoffs=close.prices), parent, states)
-        factors = replace(plan.factors, values=plan.factors.values * parent.held)
-        if plan.sized_on is not None:
-            factors = table.with_shares_as_announced(factors, plan.sized_on)
-        kept = kept and self._settled(kept, close, states)
-        is_unforeseen = close.values(parent) > 0
-        is_unforeseen[plan.considered] = False
-        if kept and factors.groups:
-            factors = replace(
-                factors, groups=factors.groups.filled_from(kept.groups, is_unforeseen)
-            )
-        if kept and not plan.weights:  # those that stay keep what capping checks have cut, or will
-            members = kept.members
-            if plan.selects:
-                members = np.where(is_unforeseen, members, factors.members)
-            values = self._with_kept_factors(factors.values, members, kept, close, states)
-            factors = replace(
-                factors, values=values, recapping=kept.recapping, recapping_in=kept.recapping_in
-            )
-        if kept and not plan.selects and rules.calendar.members_fixed == "announcement":
-            return table.with_members_of(kept, factors, plan.dropped)
-        if entering := plan.joining[parent.held[plan.joining]].tolist():
-            factors = table.with_newcomers(factors, entering)
-        has_late_members = bool(factors.values[is_unforeseen].any())
-        if plan.is_revised or has_late_members:
-            factors = table.within_count(factors, has_late_members=has_late_members)
-        if not is_unforeseen.any() or (kept and not plan.weights):  # its arrival's factor stands
-            return factors
         dates = self.timetable.effective_on.get(close.day)
-        since = dates.announced if dates else close.eve
-        newcomers = np.flatnonzero(is_unforeseen).tolist()
-        return table.applied(arrivals_since(since, newcomers, close, parent), factors)
+        # The day's payouts are behind it, so the table must not count them again.
+        news = LateNews(
+            self, rules, replace(close, payoffs=close.prices), states[self.parent], states
+        )
+        kept = kept and self._settled(kept, close, states)
+        return news.enacted(plan, kept, dates.announced if dates else close.eve)
 
     def restore(self, close: Close, states: States, current: CurrentIndex) -> Factors:
         return restored(self, close, states, current)

@@ -19,7 +19,6 @@ from factory.engine.indexes.between_reviews.newcomers import (
 )
 from factory.engine.indexes.between_reviews.spin_off_sales import Sales, must_wait
 from factory.engine.indexes.daily_filter import passes_filter
-from factory.engine.indexes.factor_state import FactorPlan
 from factory.engine.indexes.factors import Factors
 from factory.engine.indexes.groups import Groups
 from factory.engine.indexes.incumbents import Incumbents
@@ -36,7 +35,7 @@ from factory.rules.worksheet import Worksheet, need_truth
 from factory.spec.expression import Expression
 
 _BY_CAPS = ("average_factor", "group_factor", "float_weight")
-_LEAVE_ALONE = ("", "wait", "keep_factor", "filtered_out")
+LEAVE_ALONE = ("", "wait", "keep_factor", "filtered_out")
 Treated = list[tuple[Case, str]]
 
 
@@ -106,28 +105,6 @@ class EventTable:
             log.append(Treatment(close.day, case, action, before, after))
         return new
 
-    def revised(self, cases: list[Case], plan: FactorPlan) -> FactorPlan:
-        """An announced plan after late events."""
-        planned = plan.factors
-        treated = [(case, self._action(case, planned)) for case in cases]
-        values = planned.values.copy()
-        groups = self._pass_on_factors(treated, planned, planned.values, values)
-        entering = [case.subject for case, action in treated if action == "review_weight"]
-        revised = replace(planned, values=values, groups=groups)
-        if self._spec.events.get("spin_off") == "sell":
-            revised, _ = self._with_sales(cases, (), planned, revised)
-        sized_on = None if plan.sized_on is None else plan.sized_on.copy()
-        if sized_on is not None:  # another row has ruled these, so their new shares count
-            sized_on[[case.subject for case, action in treated if action not in _LEAVE_ALONE]] = -1
-        return replace(
-            plan,
-            factors=revised,
-            considered=np.union1d(plan.considered, [case.subject for case in cases]),
-            joining=np.union1d(plan.joining, entering).astype(np.int64),
-            is_revised=True,
-            sized_on=sized_on,
-        )
-
     def _with_sales(
         self, cases: Sequence[Case], due: Sequence[Event], old: Factors, new: Factors
     ) -> tuple[Factors, Treated]:
@@ -154,35 +131,6 @@ class EventTable:
         unsold = new.unsold[values[new.unsold] > 0]
         sold = [(Case("sale", security, "spin_off"), "sell") for security in moved]
         return replace(new, values=values, unsold=unsold), sold
-
-    def within_count(self, planned: Factors, *, has_late_members: bool) -> Factors:
-        """Announced factors that late events have added to, as they take effect."""
-        actions = self._spec.events.values()
-        if not ("trim" in actions or (has_late_members and "displace" in actions)):
-            return planned
-        nobody = np.zeros(len(planned.values), dtype=bool)
-        return self._without_surplus(self.worksheet(planned), nobody, planned)[0]
-
-    def with_shares_as_announced(self, planned: Factors, sized_on: Ints) -> Factors:
-        """Under `keep_weight`, announced factors offset the share changes that came unforeseen."""
-        if not self._keeps_weights:
-            return planned
-        return planned.with_values(planned.values * self._offsets(sized_on, sized_on >= 0))
-
-    def with_newcomers(self, factors: Factors, entering: list[int]) -> Factors:
-        values = self._entered(self.worksheet(factors), factors.values, entering, None)
-        return factors if values is None else factors.with_values(values)
-
-    def with_members_of(self, kept: Factors, planned: Factors, dropped: Ints) -> Factors:
-        """A plan that keeps the members has not foreseen all that have come and gone since."""
-        members = kept.members & (planned.members | ~marked(dropped, len(kept.values)))
-        values = planned.values * members
-        if entering := np.flatnonzero(members & (values == 0)).tolist():
-            entered = self._entered(self.worksheet(kept), values, entering, members)
-            values = (
-                np.where(values > 0, values, kept.values * members) if entered is None else entered
-            )
-        return planned.with_values(values)
 
     def _with_groups_held(self, groups: Groups, old: Factors, new: Factors) -> Floats:
         """An unsold spin-off counts in its owner's group, where its value will go."""
@@ -211,7 +159,7 @@ class EventTable:
         if case.row in FIXED_ROWS:
             return FIXED_ROWS[case.row]
         action, close = self._spec.events.get(case.row, ""), self._close
-        if action not in _LEAVE_ALONE and not old.values[case.subject]:
+        if action not in LEAVE_ALONE and not old.values[case.subject]:
             known = partial(self.incumbency, old)
             if not passes_filter(self._index, self._rules, close, self._parent, known)[
                 case.subject
@@ -239,14 +187,14 @@ class EventTable:
         """Most events are of securities that the index does not hold, or leaves as they are."""
         if acting and old.groups and old.groups.is_dated:  # even one that waits gets its group
             return True
-        if any(action not in _LEAVE_ALONE for _, action in acting):
+        if any(action not in LEAVE_ALONE for _, action in acting):
             return True
         return any(map(old.values.item, moves_at(self._close, self._was, self._parent)))
 
     def _share_changes(self, treated: Treated, old: Factors) -> tuple[Floats, Treated]:
         """What offsets each change of a member's shares or float, unless another row rules it."""
         stays = old.values > 0
-        stays[[case.subject for case, action in treated if action not in _LEAVE_ALONE]] = False
+        stays[[case.subject for case, action in treated if action not in LEAVE_ALONE]] = False
         offsets = self._offsets(self._was.shares.rows, stays)
         changed = np.flatnonzero(offsets != 1).tolist()
         return offsets, [(Case("share_change", n, "share_change"), "keep_weight") for n in changed]

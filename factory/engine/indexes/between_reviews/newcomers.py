@@ -8,6 +8,7 @@ import numpy as np
 from factory.basics.arrays import Floats, Mask, dot
 from factory.engine.close import Close
 from factory.engine.indexes.base import State
+from factory.engine.indexes.factors import Factors
 from factory.errors import Notice, warning
 from factory.rules.review import choosing_steps, drafted
 from factory.rules.selection.admission import CERTAIN, Admission
@@ -127,3 +128,10 @@ def _last_stage(spec: Spec, parent: Worksheet) -> tuple[Worksheet, Ranking]:
 
 def _units_by_pool(rule: Selection, sheet: Worksheet) -> Counter[str]:
     return Counter(pools_of(rule, sheet, sheet.groups(rule.per)).spelled_out().tolist())
+
+
+def with_kept_factors(wanted: Floats, members: Mask, kept: Factors, caps: Floats) -> Floats:
+    """At a review that does not weight, only the `members` that join get `wanted` weights."""
+    entering = np.flatnonzero(members & ~kept.members).tolist()
+    wanted = wanted * (caps.sum() / (dot(wanted, caps) or 1.0))
+    return at_review_weights(kept.values * members, wanted, caps, entering)
