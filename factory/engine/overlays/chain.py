@@ -15,10 +15,12 @@ from factory.engine.overlays.step import Day, OverlayStep, StepState
 from factory.errors import FactoryError, Notice
 from factory.files.cells.currencies import major
 from factory.files.source import TOTAL_RETURN
+from factory.market.prices.panel import spacing_of
 from factory.rules.fields.price_windows import month_end
 from factory.spec.model import Spec
 
 LEVELS = ("price", "gross", "net")
+_RECENT_CLOSES = 10
 _KINDS: dict[str, type[OverlayStep]] = {
     "hedge": Hedge,
     "exposure": Exposure,
@@ -127,8 +129,11 @@ class Overlay:
         """
         prices = close.market.history()
         quoted_on = prices.last_quoted(np.flatnonzero(parent.held), close.day).item()
+        if quoted_on == close.day or not self.states:
+            return False
         # Between weekly closes the zeros must count, or a week's return would pass for a day's.
-        if quoted_on == close.day or prices.spacing > 1 or not self.states:
+        count = max(int(prices.dates.searchsorted(close.day.toordinal())), 3)
+        if spacing_of(prices.dates[:count][-_RECENT_CLOSES:])[0] > 1:
             return False
         is_hedged = any(isinstance(step, Hedge) for step in self._steps)
         return not (is_hedged and close.day == self._month_end(close.day))
