@@ -56,7 +56,11 @@ def classify(
 ) -> list[Case]:
     """`member` is as before the close, `in_parent` as after it. `joins` maps each of the
     parent's newcomers to the row that it falls under if no event explains it."""
-    successors = {event.security: event.new for event in events if event.type in SUCCESSIONS}
+    successors = {
+        event.security: event.new
+        for event in events
+        if event.type in SUCCESSIONS and not member[event.new]
+    }
     cases = [
         case_of(event, member, in_parent, joins, successors)
         for event in (*events, *(each for each in late_spin_offs if each.new in joins))
