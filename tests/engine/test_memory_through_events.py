@@ -98,3 +98,12 @@ def test_a_peer_that_announces_later_may_yet_change(desk, days, is_warned):
     spec = desk.spec("filter: not member_of('big')", calendar(5))
     result = factory.calculate(spec, data=market(desk, flat(A=50, B=30)))
     assert ("announces its review after" in said(result)) == is_warned
+
+
+def test_a_buyer_that_joins_at_its_review_weight_takes_no_cut(desk):
+    data = succeeded(desk, GROWS | {"Z": {CUT: 30}}, CUT, "acquisition,A,Z,", "A")
+    spec = desk.spec(
+        CAPPING, "events: {acquisition: {outsider_buys_member: review_weight}}", YEARLY
+    )
+    # It joins with a third, and what A was to give up still goes to the others.
+    assert by_id(factory.calculate(spec, data=data).holdings)["Z"] == near(30 / (30 + 60 * 1.2))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
-from itertools import product
+from itertools import product, takewhile
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from factory.rules.worksheet import Worksheet
 from factory.spec.capping import DAILY, Capping, Check
 
 _NO_CHANGE = 1e-11  # the solver of constraints is no more exact
+_FROM_PREDECESSORS = ("inherit_factor", "inherit_if_linked", "average_factor", "group_factor")
 
 
 class CappingChecks:
@@ -80,17 +81,17 @@ class CappingChecks:
         return constrain(rules.spec.constraints, members, weights, rules.weighting).values
 
     def _passed_on(self, close: Close, was: State, recapping: Floats) -> Floats:
-        """A holding that is made of others gets their cuts, by their values."""
-        recapping = recapping.copy()
-        averages = self._rules.spec.events.get("acquisition.member_buys_member") == "average_factor"
-        for event in close.events:
-            heir = event.other if event.type == "acquisition" else event.new
-            is_joined = event.type == "merger" or (event.type == "acquisition" and averages)
-            if heir >= 0 and (is_joined or not was.held[heir]):
-                parties = list(event.securities)
-                if (values := close.earnings(was)[parties]).any():
-                    recapping[heir] = dot(values, recapping[parties]) / values.sum()
-        return recapping
+        """A factor that today's events have made of others gets their cuts, by their values."""
+        log = reversed(close.journal.treatments[self._index])
+        parties: dict[int, set[int]] = {}
+        for each in takewhile(lambda each: each.day == close.day, log):
+            if each.action in _FROM_PREDECESSORS:
+                parties.setdefault(each.case.subject, set()).update(each.case.predecessors)
+        passed_on = recapping.copy()
+        for heir, rows in ((heir, sorted(rows)) for heir, rows in parties.items()):
+            if (values := close.earnings(was)[rows]).any():
+                passed_on[heir] = dot(values, recapping[rows]) / values.sum()
+        return passed_on
 
     def applied(self, close: Close, was: State, kept: Factors) -> Factors:
         """`was` is the index as it went into the close."""
