@@ -55,3 +55,13 @@ def test_a_spin_off_is_sold_under_a_built_parent(desk):
     (data / "members.csv").unlink()
     found = factory.calculate(desk.spec("events: {spin_off: sell}", YEARLY), data=data)
     assert by_id(found.holdings) == near({"A": 0.5, "B": 0.5})
+
+
+def test_another_members_new_shares_are_no_change_of_scale(desk):
+    closes = flat(B=100) | {"A": {DAYS[0]: 100, DAYS[3]: 60}, "N": {DAYS[3]: 40}}
+    events = f"date,type,security_id,new_id,ratio | {DAYS[3]},spin_off,A,N,1"
+    data = market(desk, closes, {"N": DAYS[3]}, events=events)
+    counts = f"{DAYS[0]},A,1 | {DAYS[0]},B,1 | {DAYS[3]},N,1 | {DAYS[3]},B,3"
+    desk.write("data/shares.csv", rows(f"date,security_id,shares | {counts}"))
+    desk.spec(YEARLY, id="above")
+    assert child(desk, data, "spin_off: sell") == near({"A": 0.25, "B": 0.75})

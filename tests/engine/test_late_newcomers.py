@@ -5,7 +5,7 @@ import pytest
 
 import factory
 from tests.stepped_markets import DAYS, flat, market
-from tests.support import YEARLY, by_id, near, rows
+from tests.support import YEARLY, by_id, near, refusal, rows
 
 JOINS = DAYS[11]
 MARCH = "months: [March], effective: third Friday, announce: 5 business days before"
@@ -102,3 +102,33 @@ def test_a_late_change_of_shares_moves_no_announced_weight_under_keep_weight(des
     factory.publish(spec, record="record", data=data)
     assert by_id(factory.read_record("record").day("mine", DAYS[-1], "close"))["A"] == near(0.5)
     assert by_id(factory.calculate(spec, data=data).holdings)["A"] == near(0.5)
+
+
+def test_it_displaces_no_more_than_one_where_there_is_no_count(desk):
+    data = late_market(desk, "ipo")
+    lines = "selection: {rank_by: market_cap, coverage: 100%}", "events: {ipo: displace}"
+    assert set(holdings(desk, data, *lines, KEEP, YEARLY)) == {"A", "N"}
+
+
+def test_a_change_of_shares_that_is_put_off_by_a_day_is_not_offset_twice(desk):
+    data = market(desk, flat(A=60, B=20))
+    spec = desk.spec(
+        "weighting: {strategy: equal}", "events: {share_change: keep_weight}", AS_ANNOUNCED
+    )
+    for changed, last in ((DAYS[12], DAYS[10]), (DAYS[13], DAYS[-1])):
+        counts = f"{DAYS[0]},A,1 | {DAYS[0]},B,1 | {changed},A,2"
+        desk.write("data/shares.csv", rows(f"date,security_id,shares | {counts}"))
+        factory.publish(spec, record="record", data=data, end=last)
+    assert by_id(factory.read_record("record").day("mine", DAYS[-1], "close"))["A"] == near(0.5)
+
+
+def test_a_review_whose_members_have_all_left_is_refused(desk):
+    data = market(
+        desk,
+        flat(A=60) | {"B": {DAYS[0]: 20, DAYS[1]: 100}},
+        events=f"date,type,security_id,announced_on | {JOINS},delisting,B,{JOINS}",
+    )
+    spells = f"A,{DAYS[0]}, | B,{DAYS[0]},{JOINS}"
+    desk.write("data/members.csv", rows(f"security_id,start,end | {spells}"))
+    with refusal("no constituent left"):
+        holdings(desk, data, "selection: {rank_by: market_cap, count: 1}", AS_ANNOUNCED)

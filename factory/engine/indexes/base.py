@@ -110,6 +110,11 @@ class Index(ABC):
         return self.has_memory and bool(self.sources)
 
     @cached_property
+    def is_reweighted(self) -> bool:
+        """Whether its holdings are other than share counts, by its own rules or those above it."""
+        return any(each.is_derived for each in self.line)
+
+    @cached_property
     def ancestors(self) -> tuple["Index", ...]:
         """Each after its own sources."""
         found = (each for source in self.sources for each in (*source.ancestors, source))

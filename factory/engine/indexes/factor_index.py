@@ -142,8 +142,10 @@ class FactorIndex(ScheduledIndex[Factors, FactorPlan]):
         )
         if kept and not selects:
             plan = replace(plan, dropped=np.flatnonzero(kept.members & (values == 0)))
-        if weights and close.is_ahead and spec.events.get("share_change") == "keep_weight":
-            plan = replace(plan, sized_on=states[self.parent].shares.rows)
+        keeps_weights = weights and spec.events.get("share_change") == "keep_weight"
+        # A derived parent's holdings also change with its own weights, which pass through.
+        if keeps_weights and close.is_ahead and not self.parent.is_reweighted:
+            plan = replace(plan, sized_on=states[self.parent].holdings)
         if calendar.weighs_again and close.is_ahead:
             plan = replace(plan, announced=as_announced(spec, decided))
         return plan, decided

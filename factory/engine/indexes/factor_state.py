@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 
 from factory.basics.arrays import Floats, Ints
-from factory.basics.state_fields import POSITIONS, SHARE_ROWS
+from factory.basics.state_fields import POSITIONS
 from factory.engine.indexes.base import State
 from factory.engine.indexes.factors import Factors
 from factory.engine.indexes.scheduled import ScheduledState
@@ -27,8 +27,8 @@ class FactorPlan:
     review: str = ""  # the name of an extra review
     # Members that it gives no weight, though it does not select.
     dropped: Annotated[Ints, POSITIONS] = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
-    # Under `keep_weight`, the share counts for which its factors give the announced weights.
-    sized_on: Annotated[Ints | None, SHARE_ROWS] = None
+    # Under `keep_weight`, the parent's holdings at which its factors give the announced weights.
+    sized_on: Floats | None = None
 
 
 FactorState = ScheduledState[Factors, FactorPlan]

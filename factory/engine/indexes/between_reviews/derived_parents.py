@@ -34,9 +34,12 @@ def on_new_scale(index: Index, close: Close, was: State, parent: State, factors:
     A derived parent may scale all its holdings, as at a review. A value that moves from one
     security to another must be scaled with them, or its weight would change.
     """
-    if not any(each.is_derived for each in index.parent.line):
+    if not index.parent.is_reweighted:
         return was
     staying = factors * was.held * parent.held
+    # A change of shares is no change of scale, so members without one show it best.
+    if (unchanged := staying * (was.shares.rows == parent.shares.rows)).any():
+        staying = unchanged
     before, after = (dot(staying, close.values(each)) for each in (was, parent))
     scale = after / before if before and after else 1.0
     return State(was.holdings * scale, was.held, was.shares, was.reviewed)

@@ -74,7 +74,7 @@ class EventTable:
         treated = [
             (c, "inherit_factor" if a == "sell" and c.subject in unsold else a) for c, a in treated
         ]
-        if self._keeps_weights:
+        if self._spec.events.get("share_change") == "keep_weight":
             offsets, changes = self._share_changes(treated, old)
             new = old.with_values(old.values * offsets)
             treated += changes
@@ -148,13 +148,6 @@ class EventTable:
     def _rescaled(self, old: Factors) -> State:
         return on_new_scale(self._index, self._close, self._was, self._parent, old.values)
 
-    @property
-    def _keeps_weights(self) -> bool:
-        keeps = self._spec.events.get("share_change") == "keep_weight"
-        return keeps and not is_done_above(
-            self._index, "share_change", "keep_weight", self._close.eve
-        )
-
     def _action(self, case: Case, old: Factors) -> str:
         if case.row in FIXED_ROWS:
             return FIXED_ROWS[case.row]
@@ -193,19 +186,17 @@ class EventTable:
 
     def _share_changes(self, treated: Treated, old: Factors) -> tuple[Floats, Treated]:
         """What offsets each change of a member's shares or float, unless another row rules it."""
-        stays = old.values > 0
+        floating = self._index.share_table.floating
+        then, now = self._was.shares.rows, self._parent.shares.rows
+        stays = (old.values > 0) & self._parent.held & (then != now)
         stays[[case.subject for case, action in treated if action not in LEAVE_ALONE]] = False
-        offsets = self._offsets(self._was.shares.rows, stays)
-        changed = np.flatnonzero(offsets != 1).tolist()
-        return offsets, [(Case("share_change", n, "share_change"), "keep_weight") for n in changed]
-
-    def _offsets(self, then: Ints, wanted: Mask) -> Floats:
-        """What undoes the changes since some rows of the shares table, for the `wanted`."""
-        floating, now = self._index.share_table.floating, self._parent.shares.rows
-        rows = np.flatnonzero(wanted & self._parent.held & (then != now))
-        offsets = np.ones(len(now))
+        rows = np.flatnonzero(stays)
+        offsets = np.ones(len(stays))
         offsets[rows] = divide(floating[then[rows]], floating[now[rows]], 1.0)
-        return offsets
+        changed = rows[offsets[rows] != 1].tolist()
+        if changed and is_done_above(self._index, "share_change", "keep_weight", self._close.eve):
+            return np.ones(len(stays)), []
+        return offsets, [(Case("share_change", n, "share_change"), "keep_weight") for n in changed]
 
     def _edited(self, treated: Treated, old: Factors, values: Floats) -> Factors:
         parent = self._parent

@@ -1,16 +1,18 @@
 """What happens between a review's announcement and its effective day, unknown to the first."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
-from factory.basics.arrays import Ints, marked
+from factory.basics.arrays import Floats, Ints, divide, marked
 from factory.engine.indexes.between_reviews.event_table import LEAVE_ALONE, EventTable
-from factory.engine.indexes.between_reviews.newcomers import with_kept_factors
+from factory.engine.indexes.between_reviews.newcomers import surplus, with_kept_factors
 from factory.engine.indexes.factor_state import FactorPlan
 from factory.engine.indexes.factors import Factors
 from factory.engine.indexes.parent_changes import arrivals_since, cases_at
+from factory.rules.treatments import Case
 
 
 class LateNews(EventTable):
@@ -38,7 +40,7 @@ class LateNews(EventTable):
             revised, _ = self._with_sales(cases, (), planned, revised)
         sized_on = None if plan.sized_on is None else plan.sized_on.copy()
         if sized_on is not None:  # another row has ruled these, so their new shares count
-            sized_on[[case.subject for case, action in treated if action not in LEAVE_ALONE]] = -1
+            sized_on[[case.subject for case, action in treated if action not in LEAVE_ALONE]] = 0
         return replace(
             plan,
             factors=revised,
@@ -70,27 +72,42 @@ class LateNews(EventTable):
             return self._with_members_of(kept, factors, plan.dropped)
         if entering := plan.joining[parent.held[plan.joining]].tolist():
             factors = self._with_newcomers(factors, entering)
-        has_late_members = bool(factors.values[is_unforeseen].any())
-        if plan.is_revised or has_late_members:
-            factors = self._within_count(factors, has_late_members=has_late_members)
-        if not is_unforeseen.any() or (kept and not plan.weights):  # its arrival's factor stands
-            return factors
         newcomers = np.flatnonzero(is_unforeseen).tolist()
-        return self.applied(arrivals_since(announced, newcomers, self._close, parent), factors)
+        arrivals = arrivals_since(announced, newcomers, self._close, parent) if newcomers else []
+        if kept and not plan.weights:  # the table has decided on them when they came
+            factors = self._with_room_for(arrivals, factors)
+        if plan.is_revised or factors.values[is_unforeseen].any():
+            factors = self._within_count(factors)
+        return (
+            self.applied(arrivals, factors) if arrivals and (plan.weights or not kept) else factors
+        )
 
-    def _within_count(self, planned: Factors, *, has_late_members: bool) -> Factors:
+    def _with_room_for(self, arrivals: Sequence[Case], planned: Factors) -> Factors:
+        """A newcomer that has displaced a member does so among the announced members too."""
+        displacing = [
+            case.subject
+            for case in arrivals
+            if self._spec.events.get(case.row) == "displace" and planned.values[case.subject]
+        ]
+        if not displacing:
+            return planned
+        others, values = planned.members, planned.values.copy()
+        others[displacing] = False
+        sheet = self.worksheet(planned)
+        values[surplus(self._spec, sheet, others, planned.members, displacing)] = 0.0
+        return planned.with_values(values)
+
+    def _within_count(self, planned: Factors) -> Factors:
         """Announced factors that late events have added to, as they take effect."""
-        actions = self._spec.events.values()
-        if not ("trim" in actions or (has_late_members and "displace" in actions)):
+        if self._spec.events.get("surplus") != "trim":
             return planned
         nobody = np.zeros(len(planned.values), dtype=bool)
         return self._without_surplus(self.worksheet(planned), nobody, planned)[0]
 
-    def _with_shares_as_announced(self, planned: Factors, sized_on: Ints) -> Factors:
+    def _with_shares_as_announced(self, planned: Factors, sized_on: Floats) -> Factors:
         """Under `keep_weight`, announced factors offset the share changes that came unforeseen."""
-        if not self._keeps_weights:
-            return planned
-        return planned.with_values(planned.values * self._offsets(sized_on, sized_on >= 0))
+        offsets = divide(sized_on, self._parent.holdings, 1.0)
+        return planned.with_values(planned.values * np.where(sized_on > 0, offsets, 1.0))
 
     def _with_newcomers(self, factors: Factors, entering: list[int]) -> Factors:
         values = self._entered(self.worksheet(factors), factors.values, entering, None)
