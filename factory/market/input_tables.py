@@ -65,9 +65,13 @@ class InputTables:
     hashings: list[Hashing] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    unread: dict[str, list[Problem]] = field(default_factory=dict)  # optional tables, and why
 
     def __getitem__(self, name: str) -> Table:
-        return self.tables[name] if name in self.tables else Table.empty(TABLES[name])
+        """One that could not be read is empty, and has its problems for a rule that needs it."""
+        if name in self.tables:
+            return self.tables[name]
+        return replace(Table.empty(TABLES[name]), problems=self.unread.get(name, []))
 
     def lines(self) -> Table:
         """The securities of the run as far as they are read, with what a securities table adds."""
@@ -150,9 +154,7 @@ class _Reader:
             refuse(table.problems)
             self._found.tables[name] = self._found.keep(table)
         except FactoryError as error:
-            # A rule that needs the table says what is wrong with it.
-            unread = replace(Table.empty(TABLES[name]), problems=list(error.problems))
-            self._found.tables[name] = unread
+            self._found.unread[name] = list(error.problems)
             said = map(str, error.problems)
             self._found.notices.append(warning(f"The {name} table of --data was not read.", said))
 

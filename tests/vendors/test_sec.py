@@ -134,6 +134,13 @@ def test_a_name_that_shares_no_word_is_a_warning(desk, downloads):
     assert "ALD OAK INC: Alder" in said(result)
 
 
+def test_a_tickers_table_that_cannot_be_read_is_none(desk, downloads):
+    data, fund = desk.data(tickers="colour | red"), desk.table("fund", FUND)
+    tables = {"fundamentals": downloads["fundamentals"]}
+    with refusal("Give --table tickers"):
+        factory.proforma(by_sales(desk), "2026-05", parent=fund, data=data, tables=tables)
+
+
 def test_facts_need_tickers_and_a_user_can_add_tags(desk, downloads):
     with refusal("Give --table tickers"):
         desk.review(by_sales(desk), FUND, fundamentals=downloads["fundamentals"])
