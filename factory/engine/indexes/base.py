@@ -14,7 +14,7 @@ from factory.basics.weekdays import weekdays
 from factory.engine.calendar.reviews import reviews_from
 from factory.engine.close import Close
 from factory.engine.indexes.rules_in_force import RulesInForce
-from factory.errors import NOWHERE, FactoryError, Notice, warning
+from factory.errors import NOWHERE, Emptied, FactoryError, Notice, Place, warning
 from factory.market.current_index import CurrentIndex
 from factory.market.market import Market
 from factory.market.securities.members import Membership
@@ -173,6 +173,11 @@ class SpecIndex(Index):
         self.notices += [warning(f"{self.id}: {each}") for each in self.spec.warnings]
         self.peers: Mapping[str, Index] = {}  # the sources that `member_of` names
 
+    @property
+    def components(self) -> tuple[Index, ...]:
+        """The indexes that it blends, if it is a blend."""
+        return self.sources[1 : 1 + len(self.spec.blend)]
+
     @cached_property
     def rulebook(self) -> list[RulesInForce]:
         """Its first rules, and then each amendment's from the first review under it."""
@@ -190,6 +195,9 @@ class SpecIndex(Index):
             if rules.since <= day:
                 return rules
         return self.rulebook[0]
+
+    def emptied(self, day: date, place: Place) -> Emptied:
+        return Emptied(f"{self.id} has no constituent left on {day}. End sooner (--to).", place)
 
     def peers_in(self, states: States) -> dict[str, Mask]:
         return {name: states[index].held for name, index in self.peers.items()}

@@ -9,7 +9,7 @@ from factory.basics.arrays import Floats, dot
 from factory.basics.state_fields import UNALIGNED
 from factory.basics.words import percent, weight
 from factory.engine.close import Close
-from factory.engine.indexes.base import Index, State, States, parent_sheet
+from factory.engine.indexes.base import State, States, parent_sheet
 from factory.engine.indexes.scheduled import ReviewBasis, ScheduledIndex, ScheduledState
 from factory.errors import FactoryError, some, warning
 from factory.market.current_index import CurrentIndex
@@ -32,16 +32,12 @@ class Reset:
 class Blend(ScheduledIndex[Units, Reset]):
     state_type = ScheduledState[Units, Reset]
 
-    @property
-    def _components(self) -> tuple[Index, ...]:
-        return self.sources[1 : 1 + len(self.spec.blend)]
-
     def _values(self, states: States, prices: Floats) -> Floats:
-        return np.array([dot(states[each].holdings, prices) for each in self._components])
+        return np.array([dot(states[each].holdings, prices) for each in self.components])
 
     def _caps(self, states: States, prices: Floats) -> Floats:
         """A row for each component."""
-        return np.array([states[each].holdings * prices for each in self._components])
+        return np.array([states[each].holdings * prices for each in self.components])
 
     def decide(
         self, close: Close, states: States, basis: ReviewBasis, kept: Units | None
@@ -58,7 +54,7 @@ class Blend(ScheduledIndex[Units, Reset]):
         shares = list(self.rules_on(close.day).spec.blend.values())
 
         def explain(row: int) -> list[str]:
-            parts = zip(self._components, shares, weights[:, row], strict=True)
+            parts = zip(self.components, shares, weights[:, row], strict=True)
             lines = [
                 f"{percent(share)} of its {weight(own)} in {index.name}"
                 for index, share, own in parts
@@ -110,7 +106,7 @@ class Blend(ScheduledIndex[Units, Reset]):
 
     def hold(self, kept: Units, close: Close, states: States) -> State:
         parent = states[self.parent]
-        holdings = np.einsum("i,ij", kept.counts, [states[c].holdings for c in self._components])
+        holdings = np.einsum("i,ij", kept.counts, [states[c].holdings for c in self.components])
         held = holdings > 0
         if (outside := held & ~parent.held).any():
             message = (

@@ -16,7 +16,7 @@ from factory.engine.indexes.base import Index, SpecIndex, State, States, look_ah
 from factory.engine.indexes.incumbents import Incumbents, successors_of
 from factory.engine.indexes.rules_in_force import RulesInForce
 from factory.engine.journal import Journal, ReviewNotice
-from factory.errors import Emptied, FactoryError, Notice, note, warning
+from factory.errors import FactoryError, Notice, note, warning
 from factory.market.current_index import CurrentIndex
 from factory.rules.cross_section import AsOf
 from factory.rules.evidence import Decision
@@ -271,8 +271,7 @@ class ScheduledIndex(SpecIndex, Generic[Memory, Plan]):
             kept = self.weigh_again(plan, close, after, basis, (state.kept, kept))
         new = self._state_of(kept, close, after)
         if not new.held.any():
-            message = f"{self.id} has no constituent left on {close.day}. End sooner (--to)."
-            raise Emptied(message, self.spec.document.place())
+            raise self.emptied(close.day, self.spec.document.place())
         return replace(new, reviewed=reviewed, warnings=warnings)
 
     def _state_of(self, kept: Memory, close: Close, states: States) -> ScheduledState[Memory, Plan]:

@@ -16,7 +16,7 @@ def is_done_above(index: Index, row: str, action: str, day: date) -> bool:
             return False
         if each.rules_on(day).spec.events.get(row) == action:
             return True
-        answers = set(map(does, each.sources[1 : 1 + len(each.spec.blend)] or (each.parent,)))
+        answers = set(map(does, each.components or (each.parent,)))
         if len(answers) > 1:
             message = (
                 f"{index.id} has `{row}: {action}`, and so do only some of the indexes in "

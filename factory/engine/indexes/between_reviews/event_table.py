@@ -25,7 +25,7 @@ from factory.engine.indexes.incumbents import Incumbents
 from factory.engine.indexes.parent_changes import moves_at
 from factory.engine.indexes.rules_in_force import RulesInForce
 from factory.engine.journal import Treatment
-from factory.errors import Emptied, FactoryError, some, warning
+from factory.errors import FactoryError, some, warning
 from factory.market.securities.events import Event
 from factory.rules.incumbency import Incumbency
 from factory.rules.review import review
@@ -93,10 +93,7 @@ class EventTable:
             new, replacing = self._fill_vacancies(old, new)
             treated += displaced + trimmed + replacing
             if not new.values.max() > 0:
-                message = (
-                    f"{self._index.id} has no constituent left on {close.day}. End sooner (--to)."
-                )
-                raise Emptied(message, self._spec.document.key_place("events"))
+                raise self._index.emptied(close.day, self._spec.document.key_place("events"))
         if self._rules.weighting.holds_groups and new.groups:
             new = new.with_values(self._with_groups_held(new.groups, old, new))
         log = close.journal.treatments[self._index]
@@ -228,8 +225,14 @@ class EventTable:
             inherited = inherited_weights(heirs, close.values(parent), leaving)
             factors[list(inherited)] = list(inherited.values())
             entering += [security for security in heirs if security not in inherited]
-        entered = self._entered(self.worksheet(old), factors, entering, None) if entering else None
-        return new.with_values(factors if entered is None else entered)
+        return self._with_newcomers(old, new.with_values(factors), entering)
+
+    def _with_newcomers(self, old: Factors, new: Factors, entering: list[int]) -> Factors:
+        """At their review weights. If that review fails they wait, and `new` stands."""
+        values = (
+            self._entered(self.worksheet(old), new.values, entering, None) if entering else None
+        )
+        return new if values is None else new.with_values(values)
 
     def _pass_on_factors(
         self, treated: Treated, old: Factors, counted: Floats, factors: Floats
@@ -278,9 +281,9 @@ class EventTable:
         return self._without_surplus(sheet, before, new)
 
     def _without_surplus(
-        self, sheet: Worksheet, before: Mask, new: Factors
+        self, sheet: Worksheet, before: Mask, new: Factors, safe: Sequence[int] = ()
     ) -> tuple[Factors, Treated]:
-        leaving = surplus(self._spec, sheet, before, new.members, [])
+        leaving = surplus(self._spec, sheet, before, new.members, list(safe))
         values = new.values.copy()
         values[leaving] = 0.0
         left = [(Case("displacement", security, "surplus"), "trim") for security in leaving]

@@ -8,7 +8,7 @@ import numpy as np
 
 from factory.basics.arrays import Floats, Ints, divide, marked
 from factory.engine.indexes.between_reviews.event_table import LEAVE_ALONE, EventTable
-from factory.engine.indexes.between_reviews.newcomers import surplus, with_kept_factors
+from factory.engine.indexes.between_reviews.newcomers import with_kept_factors
 from factory.engine.indexes.factor_state import FactorPlan
 from factory.engine.indexes.factors import Factors
 from factory.engine.indexes.parent_changes import arrivals_since, cases_at
@@ -70,17 +70,16 @@ class LateNews(EventTable):
             )
         if kept and not plan.selects and self._rules.calendar.members_fixed == "announcement":
             return self._with_members_of(kept, factors, plan.dropped)
-        if entering := plan.joining[parent.held[plan.joining]].tolist():
-            factors = self._with_newcomers(factors, entering)
+        entering = plan.joining[parent.held[plan.joining]].tolist()
+        factors = self._with_newcomers(factors, factors, entering)
         newcomers = np.flatnonzero(is_unforeseen).tolist()
         arrivals = arrivals_since(announced, newcomers, self._close, parent) if newcomers else []
-        if kept and not plan.weights:  # the table has decided on them when they came
+        are_settled = kept and not plan.weights  # the table decided on them when they came
+        if are_settled:
             factors = self._with_room_for(arrivals, factors)
         if plan.is_revised or factors.values[is_unforeseen].any():
             factors = self._within_count(factors)
-        return (
-            self.applied(arrivals, factors) if arrivals and (plan.weights or not kept) else factors
-        )
+        return factors if are_settled or not arrivals else self.applied(arrivals, factors)
 
     def _with_room_for(self, arrivals: Sequence[Case], planned: Factors) -> Factors:
         """A newcomer that has displaced a member does so among the announced members too."""
@@ -91,11 +90,9 @@ class LateNews(EventTable):
         ]
         if not displacing:
             return planned
-        others, values = planned.members, planned.values.copy()
+        others = planned.members
         others[displacing] = False
-        sheet = self.worksheet(planned)
-        values[surplus(self._spec, sheet, others, planned.members, displacing)] = 0.0
-        return planned.with_values(values)
+        return self._without_surplus(self.worksheet(planned), others, planned, displacing)[0]
 
     def _within_count(self, planned: Factors) -> Factors:
         """Announced factors that late events have added to, as they take effect."""
@@ -108,10 +105,6 @@ class LateNews(EventTable):
         """Under `keep_weight`, announced factors offset the share changes that came unforeseen."""
         offsets = divide(sized_on, self._parent.holdings, 1.0)
         return planned.with_values(planned.values * np.where(sized_on > 0, offsets, 1.0))
-
-    def _with_newcomers(self, factors: Factors, entering: list[int]) -> Factors:
-        values = self._entered(self.worksheet(factors), factors.values, entering, None)
-        return factors if values is None else factors.with_values(values)
 
     def _with_members_of(self, kept: Factors, planned: Factors, dropped: Ints) -> Factors:
         """A plan that keeps the members has not foreseen all that have come and gone since."""
