@@ -17,8 +17,9 @@ from factory.market.market import Market
 from factory.reports.charts import line_chart
 from factory.reports.context import heading, records
 from factory.reports.measure_words import measure_rows
-from factory.reports.methodology import in_force, topics_today
+from factory.reports.methodology import in_force
 from factory.reports.return_sources import return_sources
+from factory.rules.describe import describe
 from factory.rules.fields.price_windows import month_end, months_before
 from factory.rules.plain_words import worded
 
@@ -69,14 +70,15 @@ def _summary(history: LevelHistory) -> str:
     is_a_slice = parent and not history.definition.spec.calendar and parent.calendar
     cut_from = parent.spec.name if parent and is_a_slice else history.parent_name
     source = f" from {cut_from}" if cut_from else ""
-    definition = worded(history.definition)
-    rules = definition.spec.at(in_force(definition, last))
+    definition = worded(history.definition).at(in_force(history.definition, last))
+    rules = definition.spec
     ranked_by = listed(dict.fromkeys(stage.label for stage in rules.selection))
     chosen = (
         f", chosen by {ranked_by}" if ranked_by else " that pass its filter" * bool(rules.filter)
     )
-    topics = topics_today(definition, last)
-    weighting = next(each["paragraphs"][0] for each in topics if each["title"] == "Weighting")
+    weighting = next(
+        each.paragraphs[0] for each in describe(definition) if each.title == "Weighting"
+    )
     limits = ", within limits" * bool(rules.constraints or rules.capping)
     how = weighting.partition(". ")[0].removesuffix(".")
     return f"{name} holds {size}{source}{chosen}. {how}{limits}."

@@ -30,7 +30,7 @@ from factory.market.securities.events import Event
 from factory.rules.incumbency import Incumbency
 from factory.rules.review import review
 from factory.rules.steps.filtering import passing
-from factory.rules.treatments import BY_REVIEW, FIXED_ROWS, Case, treated_factors
+from factory.rules.treatments import BY_REVIEW, FIXED_ROWS, Case, heirs_of_several, treated_factors
 from factory.rules.worksheet import Worksheet, need_truth
 from factory.spec.expression import Expression
 
@@ -251,10 +251,10 @@ class EventTable:
         of_group = groups.factor_finder(counted, caps) if groups else lambda _: 0.0
         for security, factor in treated_factors(treated, old.values, caps, of_group):
             factors[security] = factor
-        for heir, factor in summed_holdings(
-            treated, close, old.values, self._rescaled(old), self._parent
-        ):
-            factors[heir] = factor
+        if heirs := heirs_of_several(treated, old.values):
+            was = self._rescaled(old)
+            for heir, factor in summed_holdings(heirs, close, old.values, was, self._parent):
+                factors[heir] = factor
         return groups
 
     def _make_way(self, arrivals: list[int], old: Factors, new: Factors) -> tuple[Factors, Treated]:

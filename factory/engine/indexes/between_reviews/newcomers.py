@@ -1,7 +1,7 @@
 """Who joins an index between its reviews in another's place, and at what weight."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from factory.errors import Notice, warning
 from factory.rules.review import choosing_steps, drafted
 from factory.rules.selection.admission import CERTAIN, Admission
 from factory.rules.selection.ranking import Ranking, pools_of
-from factory.rules.treatments import Case, heirs_of_several
+from factory.rules.treatments import Case
 from factory.rules.worksheet import Worksheet
 from factory.spec.model import Spec
 from factory.spec.selection import Selection
@@ -38,7 +38,7 @@ def inherited_weights(heirs: list[int], caps: Floats, leaving: Floats) -> dict[i
 
 
 def summed_holdings(
-    treated: Sequence[tuple[Case, str]], close: Close, factors: Floats, was: State, parent: State
+    heirs: Mapping[int, Sequence[Case]], close: Close, factors: Floats, was: State, parent: State
 ) -> Iterator[tuple[int, float]]:
     """Where several members lead to one newcomer, the factor that holds what they all received."""
 
@@ -53,7 +53,7 @@ def summed_holdings(
             )
         return dot(factors[owners], close.values(was)[owners])
 
-    for heir, cases in heirs_of_several(treated, factors).items():
+    for heir, cases in heirs.items():
         if cap := close.values(parent).item(heir):
             yield heir, sum(map(received, cases)) / cap
 
