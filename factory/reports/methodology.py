@@ -8,6 +8,7 @@ from difflib import SequenceMatcher
 from itertools import chain, pairwise
 from typing import Any
 
+from factory.basics.words import sentence
 from factory.changes.classify import statements
 from factory.engine.calendar.reviews import upcoming
 from factory.engine.overlays.chain import described
@@ -50,7 +51,7 @@ def _rules(definition: Definition, review: str, day: str) -> list[Topic]:
 
 def _sentences(topics: Sequence[Topic]) -> list[str]:
     prose = (re.split(r"(?<=\.) (?=[A-Z])", text) for each in topics for text in each.paragraphs)
-    rows = (f"{row[0][:1].upper()}{row[0][1:]}: {row[-1]}." for each in topics for row in each.rows)
+    rows = (f"{sentence(row[0])}: {row[-1]}." for each in topics for row in each.rows)
     return [*chain.from_iterable(prose), *rows]
 
 

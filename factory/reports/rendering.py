@@ -22,6 +22,7 @@ from markupsafe import Markup
 
 from factory.basics import words
 from factory.basics.shipped_files import TEMPLATES
+from factory.basics.words import sentence
 from factory.errors import FactoryError, Place
 from factory.version import __version__
 
@@ -130,5 +131,5 @@ _FILTERS = {
     "figure": _figure,
     "day": _day,
     "counted": words.counted,
-    "sentence": lambda text: text[:1].upper() + text[1:],
+    "sentence": sentence,
 }

@@ -15,7 +15,7 @@ from factory.reports.rendering import render
 from factory.rules.client_words import BUILT_IN, OF_THE_REVIEW
 from factory.rules.names import OF_A_BUFFER
 from factory.rules.steps.contract import Topic
-from factory.spec.model import Definition, Rule
+from factory.spec.model import Definition, Rule, Spec
 
 MARK = b": Rulebook"  # in its title
 _REVIEWS_SHOWN = 6
@@ -93,15 +93,20 @@ def _closing_topics(definition: Definition, day: date) -> list[Topic]:
         "the parent's constituents." if definition.spec.parent else "share counts."
     )
     more: tuple[str, ...] = (f"The rules also read {listed(names)}.",) if names else ()
-    whose = ("The overlay starts from its parent's level, which is worked out as follows.",)
-    levels = (
-        *whose * bool(definition.spec.overlay),
-        *_LEVELS,
-        *[_FACTORS] * bool(definition.spec.parent),
-    )
     if any("market_class" in each.names for spec in specs for each in spec.expressions()):
         more += _market_classes(definition, day)
-    return [*topics, Topic("Levels", levels), Topic("Data", (data, *more))]
+    return [*topics, _levels(definition.spec), Topic("Data", (data, *more))]
+
+
+def _levels(spec: Spec) -> Topic:
+    said = list(_LEVELS)
+    if spec.overlay:
+        said.insert(
+            0, "The overlay starts from its parent's level, which is worked out as follows."
+        )
+    if spec.parent:
+        said.append(_FACTORS)
+    return Topic("Levels", tuple(said))
 
 
 def _market_classes(definition: Definition, day: date) -> tuple[str, ...]:
