@@ -22,7 +22,6 @@ from markupsafe import Markup
 
 from factory.basics import words
 from factory.basics.shipped_files import TEMPLATES
-from factory.basics.words import sentence
 from factory.errors import FactoryError, Place
 from factory.version import __version__
 
@@ -131,5 +130,5 @@ _FILTERS = {
     "figure": _figure,
     "day": _day,
     "counted": words.counted,
-    "sentence": sentence,
+    "sentence": words.sentence,
 }
